@@ -1,0 +1,1 @@
+"""Machinery that the strategies and the evaluators share."""

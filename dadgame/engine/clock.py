@@ -1,0 +1,34 @@
+"""Time limits."""
+
+import math
+import time
+
+from dadgame.errors import number
+
+
+class OutOfTime(Exception):
+    """Unwinds a computation whose time limit has passed. It never reaches the user."""
+
+
+class Clock:
+    """Counts the seconds since it was made, towards an optional limit."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        unlimited = limit is None or limit == math.inf
+        self.limit = math.inf if unlimited else number(limit, "time_limit")
+        self._start = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """The time used."""
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        """The time left, which may be infinite."""
+        return max(self.limit - self.seconds, 0.0)
+
+    def check(self) -> None:
+        """Raise `OutOfTime` once the limit has passed."""
+        if self.seconds >= self.limit:
+            raise OutOfTime

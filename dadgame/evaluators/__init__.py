@@ -1,0 +1,1 @@
+"""Evaluators: the ways to score a given defense."""

@@ -1,0 +1,1 @@
+"""Scenarios, network files, plans and results."""

@@ -1,0 +1,121 @@
+"""The two players who spread units over components, and their planning constraints."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+import attrs
+
+from dadgame.errors import DadgameError, flag, number, whole
+from dadgame.frozen import FrozenDict
+from dadgame.limits import MAX_UNITS
+
+
+def _amounts(given: Mapping[Any, float]) -> FrozenDict[Any, float]:
+    if not isinstance(given, Mapping):
+        raise DadgameError(f"Expected a mapping from component to number, not {given!r}.")
+    return FrozenDict(given)
+
+
+def _several(given: Iterable[Any]) -> tuple[Any, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return (given,)
+    return tuple(given)
+
+
+def _least_units(given: Mapping[Any, float] | Iterable[Any]) -> FrozenDict[Any, float]:
+    return FrozenDict(given if isinstance(given, Mapping) else dict.fromkeys(_several(given), 1))
+
+
+@attrs.frozen
+class Constraint:
+    """A linear limit on a player's plan: at_least ≤ Σ weight × units ≤ at_most."""
+
+    weights: FrozenDict[Any, float] = attrs.field(converter=_amounts)
+    at_most: float | None = attrs.field(default=None, kw_only=True)
+    at_least: float | None = attrs.field(default=None, kw_only=True)
+    name: str = attrs.field(default="", kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.at_most is None and self.at_least is None:
+            raise DadgameError("A constraint needs `at_most`, `at_least` or both.")
+        for side in ("at_most", "at_least"):
+            if getattr(self, side) is not None:
+                number(getattr(self, side), f"A constraint's {side}", -math.inf)
+        for component, weight in self.weights.items():
+            number(weight, f"A constraint's weight on {component!r}", -math.inf)
+
+
+@attrs.frozen(repr=False)
+class Allocator:
+    """What the defender and the attacker have in common.
+
+    `budget` limits the sum of units times unit cost, and `max_units` the units on one component.
+    `unit_costs` overrides the prices that the components carry, and `caps` overrides `max_units`.
+    `forbidden` components get nothing, and `constraints` are further linear limits.
+    """
+
+    role: ClassVar[str]
+
+    budget: float
+    max_units: float = 1
+    unit_costs: FrozenDict[Any, float] = attrs.field(default={}, converter=_amounts, kw_only=True)
+    continuous: bool = attrs.field(default=False, kw_only=True)
+    caps: FrozenDict[Any, float] = attrs.field(default={}, converter=_amounts, kw_only=True)
+    forbidden: tuple[Any, ...] = attrs.field(default=(), converter=_several, kw_only=True)
+    constraints: tuple[Constraint, ...] = attrs.field(default=(), converter=_several, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        flag(self.continuous, f"{self.role}.continuous")
+        number(self.budget, f"{self.role}.budget")
+        self._check_units(self.max_units, "max_units")
+        for component, cap in self.caps.items():
+            self._check_units(cap, f"caps for {component!r}")
+        for component, price in self.unit_costs.items():
+            number(price, f"{self.role}.unit_costs for {component!r}")
+        for constraint in self.constraints:
+            if not isinstance(constraint, Constraint):
+                raise DadgameError(
+                    f"{self.role}.constraints takes Constraint objects, not {constraint!r}."
+                )
+
+    def _check_units(self, units: float, what: str) -> None:
+        if self.continuous:
+            number(units, f"{self.role}.{what}")
+        else:
+            whole(units, f"{self.role}.{what}", 0, MAX_UNITS)
+
+    def __repr__(self) -> str:
+        shown = [f"budget={self.budget!r}", f"max_units={self.max_units!r}"]
+        for field in attrs.fields(type(self))[2:]:
+            if value := getattr(self, field.name):
+                shown.append(f"{field.name}={value!r}")
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+@attrs.frozen(repr=False)
+class Defender(Allocator):
+    """Moves first, and hardens components.
+
+    `required` lists components that must have a unit, or maps them to their least units.
+    `existing` maps components to units already in place: they are free, count towards the caps
+    and `required`, and are not repeated in plans. See `Allocator` for the other fields.
+    """
+
+    role: ClassVar[str] = "defender"
+
+    required: FrozenDict[Any, float] = attrs.field(default=(), converter=_least_units, kw_only=True)
+    existing: FrozenDict[Any, float] = attrs.field(default={}, converter=_amounts, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        for field in ("required", "existing"):
+            for component, units in getattr(self, field).items():
+                self._check_units(units, f"{field} for {component!r}")
+
+
+@attrs.frozen(repr=False)
+class Attacker(Allocator):
+    """Sees the defense, and then attacks components. See `Allocator` for the fields."""
+
+    role: ClassVar[str] = "attacker"

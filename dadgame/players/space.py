@@ -1,0 +1,207 @@
+"""The set of plans that one player can afford, as arrays over the components."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from dadgame.errors import DadgameError, number, whole
+from dadgame.frozen import Allocation, Bools, Floats, FrozenDict, Units
+from dadgame.players.allocators import Allocator, Defender
+from dadgame.recourse.base import Components
+
+ROUNDING = 1e-9
+"""The share by which a plan may pass a limit, so that three units at 0.1 fit a budget of 0.3."""
+
+
+@attrs.frozen(eq=False, slots=False)
+class AllocationSpace:
+    """All `units` with least ≤ units ≤ most and row_low ≤ rows @ units ≤ row_high.
+
+    Row 0 is the budget, and the others are the player's side constraints.
+    """
+
+    role: str
+    components: Components
+    continuous: bool
+    least: Units
+    most: Units
+    """No more than the cap leaves room for, nor than the budget buys."""
+    caps: Floats
+    in_place: Floats
+    rows: Floats
+    row_low: Floats
+    row_high: Floats
+    row_names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, player: Allocator, components: Components, prices: Floats) -> "AllocationSpace":
+        """Resolve a player's limits against the components and their own prices."""
+        role, count = player.role, len(components)
+
+        def spread(field: str, amounts: Mapping[Any, float], default: Floats | float) -> Floats:
+            values = np.full(count, default, dtype=float)
+            for key, amount in amounts.items():
+                values[components.index(key, f"{role}.{field}")] = amount
+            return values
+
+        in_place = required = np.zeros(count)
+        if isinstance(player, Defender):
+            in_place = spread("existing", player.existing, 0)
+            required = spread("required", player.required, 0)
+        prices = spread("unit_costs", player.unit_costs, prices)
+        caps = np.maximum(spread("caps", player.caps, player.max_units) - in_place, 0)
+        caps = spread("forbidden", dict.fromkeys(player.forbidden, 0), caps)
+        least = np.maximum(required - in_place, 0)
+        affordable = np.divide(player.budget, prices, out=caps.copy(), where=prices > 0)
+        most: Units = np.minimum(caps, affordable)
+        if not player.continuous:
+            least, most = least.astype(np.int64), (most * (1 + ROUNDING)).astype(np.int64)
+        sides = player.constraints
+        space = cls(
+            role=role,
+            components=components,
+            continuous=player.continuous,
+            least=least,
+            most=most,
+            caps=caps,
+            in_place=in_place,
+            rows=np.array([prices, *(spread("constraints", side.weights, 0) for side in sides)]),
+            row_low=_limits([None, *(side.at_least for side in sides)], -math.inf),
+            row_high=_limits([player.budget, *(side.at_most for side in sides)], math.inf),
+            row_names=("budget", *(side.name or f"#{n}" for n, side in enumerate(sides, 1))),
+        )
+        if (space.packing or (least > most).any()) and (fault := space.fault(least)):
+            raise DadgameError(
+                f"No plan meets {role}.required: the smallest one {fault}, or require less."
+            )
+        return space
+
+    @property
+    def prices(self) -> Floats:
+        """What one unit costs on each component."""
+        return np.asarray(self.rows[0])
+
+    @property
+    def budget(self) -> float:
+        """The most that a plan may cost."""
+        return float(self.row_high[0])
+
+    @cached_property
+    def slack(self) -> Floats:
+        """By how much each row may pass its limits, for rounding."""
+        sides = np.abs([self.row_low, self.row_high])
+        sizes = np.where(np.isfinite(sides), sides, 0).max(axis=0)
+        weights = np.abs(self.rows).max(axis=1, initial=0)
+        mixed = (self.rows < 0).any(axis=1)
+        return np.asarray(ROUNDING * np.where(mixed, np.maximum(sizes, weights), sizes))
+
+    @cached_property
+    def packing(self) -> bool:
+        """Does a feasible plan stay feasible when it drops units, down to `least`?"""
+        return bool(
+            (self.rows >= 0).all() and (self.row_low <= 0).all() and (self.row_high >= 0).all()
+        )
+
+    def allows(self, units: Units) -> bool:
+        """Is this plan feasible?"""
+        return self.fault(units) is None
+
+    def fault(self, units: Units) -> str | None:
+        """The first limit that the plan breaks, with the remedy; None if it is feasible."""
+        names, role = self.components.names, self.role
+        for over in np.flatnonzero(units > self.caps * (1 + ROUNDING)):
+            return (
+                f"puts {units[over]:g} units on {names[over]!r}, which can take "
+                f"{self.caps[over]:g}. Use fewer, or change {role}.max_units, caps or forbidden"
+            )
+        for under in np.flatnonzero(units < self.least * (1 - ROUNDING)):
+            return (
+                f"puts {units[under]:g} units on {names[under]!r}, which needs "
+                f"{self.least[under]:g}. Add units, or change {role}.required"
+            )
+        totals = self.rows @ units
+        broken = (totals > self.row_high + self.slack) | (totals < self.row_low - self.slack)
+        for row in np.flatnonzero(broken):
+            if row == 0:
+                return (
+                    f"costs {totals[0]:.10g}, over the budget of {self.budget:.10g}. "
+                    f"Drop units, or raise {role}.budget"
+                )
+            return (
+                f"totals {totals[row]:g} in constraint {self.row_names[row]!r}, outside "
+                f"[{self.row_low[row]:g}, {self.row_high[row]:g}]. Change the plan or the limit"
+            )
+        return None
+
+    def room(self, units: Units) -> Bools:
+        """Which components could take one more unit, the rest of the plan unchanged?"""
+        totals = (self.rows @ units)[:, None] + self.rows
+        fits = (totals <= (self.row_high + self.slack)[:, None]) & (
+            totals >= (self.row_low - self.slack)[:, None]
+        )
+        return np.asarray((units + 1 <= self.most) & fits.all(axis=0))
+
+    def encode(self, plan: Mapping[Any, float]) -> Units:
+        """A user's plan as units per component, once it is known to be feasible."""
+        what = "defense" if self.role == "defender" else "attack"
+        if not isinstance(plan, Mapping):
+            raise DadgameError(
+                f"The {what} must map components to units, as in {{'a->b': 2}}, not {plan!r}."
+            )
+        units, seen = np.zeros(len(self.components)), set()
+        check = number if self.continuous else whole
+        for key, amount in plan.items():
+            component = self.components.index(key, f"the {what}")
+            if component in seen:
+                name = self.components.names[component]
+                raise DadgameError(f"The {what} names {name!r} twice. Keep one entry.")
+            seen.add(component)
+            units[component] = check(amount, f"The {what} on {key!r}")
+        if fault := self.fault(units):
+            raise DadgameError(f"The {what} {fault}.")
+        return units.astype(self.most.dtype)
+
+    def decode(self, units: Units) -> Allocation:
+        """Units per component as a plan by name, without zeros."""
+        names, kind = self.components.names, float if self.continuous else round
+        return FrozenDict({names[used]: kind(float(units[used])) for used in np.flatnonzero(units)})
+
+    def plans(self) -> Iterator[Units]:
+        """Every feasible whole-number plan, each once."""
+        prices, budget = self.prices, self.budget + self.slack[0]
+        free = np.flatnonzero(self.most > self.least).tolist()
+        pending = [(self.least.copy(), 0)]
+        while pending:
+            units, first = pending.pop()
+            if self.allows(units):
+                yield units
+            left = budget - prices @ units
+            for place in reversed(range(first, len(free))):
+                if units[free[place]] < self.most[free[place]] and prices[free[place]] <= left:
+                    more = units.copy()
+                    more[free[place]] += 1
+                    pending.append((more, place))
+
+    def count(self, enough: int = 10**12) -> int:
+        """How many plans the budget and the caps allow, counting no further than `enough`."""
+        budget = self.budget + self.slack[0] - self.prices @ self.least
+        ways = Counter({0.0: 1})
+        for price, spare in zip(
+            self.prices.tolist(), (self.most - self.least).tolist(), strict=True
+        ):
+            for spent, number_of_plans in list(ways.items()) if spare else ():
+                for units in range(1, int(spare) + 1):
+                    if (total := spent + units * price) <= budget:
+                        ways[float(f"{total:.12g}")] += number_of_plans
+            if ways.total() >= enough or len(ways) > 20_000:
+                return enough
+        return ways.total()
+
+
+def _limits(given: list[float | None], absent: float) -> Floats:
+    return np.array([absent if limit is None else limit for limit in given], dtype=float)

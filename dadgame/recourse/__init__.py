@@ -1,0 +1,1 @@
+"""The operator's problems, their shared network model and their compiled kernels."""

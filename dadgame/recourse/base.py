@@ -1,0 +1,148 @@
+"""What every operator's problem provides to the strategies and the evaluators.
+
+Inside dadgame the defender always maximizes a *payoff*: the operator's value if that is maximized,
+and minus its cost otherwise. Results turn payoffs back into the operator's own terms.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from dadgame.errors import DadgameError, unknown
+from dadgame.frozen import Floats, Ints
+from dadgame.limits import MAX_COMPONENTS
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from dadgame.recourse.flow_graph import FlowGraph
+
+
+def node_name(node: object) -> str:
+    """Node names are text: 1, 1.0 and "1" are one node."""
+    if isinstance(node, float | np.floating) and float(node).is_integer():
+        return str(int(node))
+    return str(node)
+
+
+@attrs.frozen(eq=False, slots=False, repr=False)
+class Components:
+    """The parts of a system that can be defended and attacked, in a fixed order."""
+
+    names: tuple[str, ...]
+    defense_costs: Floats
+    attack_costs: Floats
+    contests: Mapping[int, Any] = attrs.Factory(dict)
+    """The components that pick their own contest, by its name or as an object."""
+    locate: Callable[[Any], int | None] | None = None
+    """Finds a component by a key other than its name, such as (tail, head)."""
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.names) > MAX_COMPONENTS:
+            raise DadgameError(
+                f"The system has {len(self.names):,} components, over the limit of "
+                f"{MAX_COMPONENTS:,}. Mark those that cannot be attacked as not vulnerable."
+            )
+
+    @classmethod
+    def named(cls, names: Iterable[object]) -> "Components":
+        """Components with unit prices and the game's default contest."""
+        texts = tuple(map(node_name, names))
+        if len(set(texts)) < len(texts):
+            twice = next(name for place, name in enumerate(texts) if name in texts[:place])
+            raise DadgameError(f"The component {twice!r} is listed twice. Give each its own name.")
+        return cls(texts, np.ones(len(texts)), np.ones(len(texts)))
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.names)}
+
+    def index(self, key: object, where: str) -> int:
+        """The place of the component that a user's `key`, found in `where`, stands for."""
+        place = self._places.get(node_name(key))
+        if place is None and self.locate is not None:
+            place = self.locate(key)
+        if place is None:
+            raise DadgameError(f"In {where}: {unknown('component', key, self.names)}")
+        return place
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"Components({len(self):,})"
+
+
+class Outcome(NamedTuple):
+    """The operator's optimum at given states."""
+
+    payoff: float
+    needs: Floats | None = None
+    """Per component, the least state at which this solution still works; None if unknown."""
+
+
+Operation = Callable[[Floats], Outcome]
+"""Solves the operator's problem at one state per component. It may keep a warm start."""
+
+
+@attrs.frozen(eq=False)
+class LinearForm:
+    """Maximize offset + objective @ y, with row_low ≤ matrix @ y ≤ row_high and low ≤ y ≤ high.
+
+    A variable with `owner` ≥ 0 has low = 0 and a finite `high`, which its owner's state scales.
+    `worth` is its big-M: one unit of its upper bound adds at most this much to the payoff, so
+    charging `worth` per unit for passing the bound changes no optimum. It is infinite where no
+    bound is known, and 0 for variables without an owner.
+    """
+
+    objective: Floats
+    offset: float
+    matrix: "csr_array"
+    row_low: Floats
+    row_high: Floats
+    low: Floats
+    high: Floats
+    owner: Ints
+    worth: Floats
+    worth_proven: bool = True
+    """False if the user supplied `worth`, which must then be checked on the states met."""
+
+    def high_at(self, states: Floats) -> Floats:
+        """The upper bounds at one state per component."""
+        return np.asarray(self.high * np.append(states, 1.0)[self.owner])
+
+
+class Recourse(ABC):
+    """The operator's problem. Only `maximize`, `components` and `operation` are required."""
+
+    maximize: bool
+    components: Components
+    quantity: str = "value"
+    """What the value is called in reports, such as "flow" or "cost"."""
+    monotone: bool = False
+    """True only if a higher state can never lower the payoff."""
+
+    @property
+    def sign(self) -> float:
+        """payoff = sign × value"""
+        return 1.0 if self.maximize else -1.0
+
+    @abstractmethod
+    def operation(self) -> Operation:
+        """A fresh solver of this problem, for use by one thread."""
+
+    def linear_form(self, least_state: float = 1.0) -> LinearForm | None:
+        """The problem as an LP, exact at state 0 and at states from `least_state` to 1."""
+        return None
+
+    def flow_graph(self) -> "FlowGraph | None":
+        """The problem as a network flow, which the compiled search needs."""
+        return None
+
+    def identity(self) -> Sequence[object]:
+        """Arrays and plain values that tell this problem from any other, for fingerprints."""
+        return [repr(self)]

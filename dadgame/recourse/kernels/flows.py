@@ -1,0 +1,253 @@
+"""Maximum and least-cost flows, solved afresh or repaired after one capacity changes."""
+
+import numpy as np
+
+from dadgame.recourse.flow_graph import SINK, SOURCE
+from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
+from dadgame.recourse.kernels.residual import Graph
+
+ALL = wide(2**62)
+START, END = wide(SOURCE), wide(SINK)
+
+
+@kernel
+def _new_stamp(graph: Graph) -> int:
+    graph.seen[-1] += 2
+    return int(graph.seen[-1])
+
+
+@kernel
+def _meet(graph: Graph, room: Array, start: int, goal: int) -> int:
+    """Search from both ends for a path with room. Return the slot where they meet, or −1."""
+    first, target, twin, via = graph.first, graph.target, graph.twin, graph.via
+    seen, queue = graph.seen, graph.queue
+    ahead = _new_stamp(graph)
+    behind, half = ahead - 1, len(via)
+    seen[start], seen[goal] = ahead, behind
+    queue[0], queue[half] = start, goal
+    front, front_end, back, back_end = 0, 1, half, half + 1
+    found = -1
+    while found < 0 and front < front_end and back < back_end:
+        if front_end - front <= back_end - back:
+            node = queue[front]
+            front += 1
+            for slot in range(first[node], first[node + 1]):
+                other = target[slot]
+                if room[slot] > 0 and seen[other] != ahead:
+                    if seen[other] == behind:
+                        found = wide(slot)
+                        break
+                    seen[other], via[other], queue[front_end] = ahead, slot, other
+                    front_end += 1
+        else:
+            node = queue[back]
+            back += 1
+            for slot in range(first[node], first[node + 1]):
+                other = target[slot]
+                if room[twin[slot]] > 0 and seen[other] != behind:
+                    if seen[other] == ahead:
+                        found = wide(twin[slot])
+                        break
+                    seen[other], via[other], queue[back_end] = behind, twin[slot], other
+                    back_end += 1
+    seen[-1] += front + back - half
+    return found
+
+
+@kernel
+def _augment(graph: Graph, room: Array, start: int, goal: int, middle: int, most: int) -> int:
+    """Send what fits along the path that `via` records on both sides of the slot `middle`."""
+    target, twin, via, path = graph.target, graph.twin, graph.via, graph.queue
+    path[0], length = middle, 1
+    node = target[twin[middle]]
+    while node != start:
+        path[length] = via[node]
+        node, length = target[twin[via[node]]], length + 1
+    node = target[middle]
+    while node != goal:
+        path[length] = via[node]
+        node, length = target[via[node]], length + 1
+    for step in range(length):
+        most = min(most, room[path[step]])
+    for step in range(length):
+        room[path[step]] -= most
+        room[twin[path[step]]] += most
+    return most
+
+
+@kernel
+def _heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> None:
+    while size > 0 and keys[(size - 1) >> 1] > key:
+        parent = (size - 1) >> 1
+        keys[size], items[size], size = keys[parent], items[parent], parent
+    keys[size], items[size] = key, item
+
+
+@kernel
+def _heap_pop(keys: Array, items: Array, last: int) -> None:
+    hole, child = 0, 1
+    while child < last:
+        if child + 1 < last and keys[child + 1] < keys[child]:
+            child += 1
+        if keys[child] >= keys[last]:
+            break
+        keys[hole], items[hole] = keys[child], items[child]
+        hole, child = child, 2 * child + 1
+    keys[hole], items[hole] = keys[last], items[last]
+
+
+@kernel
+def _cheapest(graph: Graph, room: Array, potential: Array, start: int, goal: int) -> int:
+    """Dijkstra on reduced costs, which stay non-negative. Return the path's last slot, or −1."""
+    first, target, price, via = graph.first, graph.target, graph.price, graph.via
+    seen, distance, keys, heap = graph.seen, graph.distance, graph.keys, graph.queue
+    settled = _new_stamp(graph)
+    reached, size, work = settled - 1, 1, 0
+    keys[0], heap[0], seen[start], distance[start] = 0.0, start, reached, 0.0
+    bound = np.inf
+    while size > 0 and keys[0] < bound:
+        node = heap[0]
+        size -= 1
+        _heap_pop(keys, heap, size)
+        if seen[node] == settled:
+            continue
+        seen[node] = settled
+        work += 4
+        here, level = distance[node], potential[node]
+        for slot in range(first[node], first[node + 1]):
+            other = target[slot]
+            if room[slot] > 0 and seen[other] != settled:
+                length = here + max(price[slot] + level - potential[other], 0.0)
+                if length < bound and (seen[other] != reached or length < distance[other]):
+                    seen[other], distance[other], via[other] = reached, length, slot
+                    if other == goal:
+                        bound = length
+                    else:
+                        _heap_push(keys, heap, size, length, other)
+                        size += 1
+    seen[-1] += work
+    if bound == np.inf:
+        return -1
+    for node in range(len(via)):
+        if seen[node] == settled:
+            potential[node] += distance[node] - bound
+    return wide(via[goal])
+
+
+@kernel
+def send(graph: Graph, room: Array, potential: Array, start: int, goal: int, amount: int) -> int:
+    """Move up to `amount` between two nodes, at least cost if priced. Return what is left."""
+    while amount > 0 and start != goal:
+        if graph.priced:
+            slot = _cheapest(graph, room, potential, start, goal)
+        else:
+            slot = _meet(graph, room, start, goal)
+        if slot < 0:
+            return amount
+        amount -= _augment(graph, room, start, goal, slot, amount)
+    return 0
+
+
+@kernel
+def _first_potentials(graph: Graph, room: Array, potential: Array) -> None:
+    """Bellman-Ford from everywhere, which ends after one pass unless a cost is negative."""
+    for node in range(len(potential)):
+        potential[node] = 0.0
+    for _ in range(len(potential) if graph.priced else 0):
+        changed = False
+        for slot in graph.forward:
+            through = potential[graph.target[graph.twin[slot]]] + graph.price[slot]
+            if through < potential[graph.target[slot]]:
+                potential[graph.target[slot]], changed = through, True
+        if not changed:
+            break
+
+
+@kernel
+def solve(graph: Graph, room: Array, potential: Array, capacity: Array) -> None:
+    """Find an optimal flow from nothing."""
+    for arc in range(len(capacity)):
+        room[graph.forward[arc]], room[graph.backward[arc]] = capacity[arc], 0
+    _first_potentials(graph, room, potential)
+    send(graph, room, potential, START, END, ALL)
+
+
+@kernel
+def resize(graph: Graph, room: Array, potential: Array, arc: int, capacity: int) -> None:
+    """Give an arc a new capacity, and keep the flow optimal.
+
+    Flow that no longer fits is rerouted from the arc's tail to its head. Where none can be, the
+    nodes that the tail reaches form a full cut, so taking the rest back leaves a maximum flow.
+    """
+    ahead, back = graph.forward[arc], graph.backward[arc]
+    tail, head = wide(graph.target[back]), wide(graph.target[ahead])
+    carried, was_full = room[back], room[ahead] == 0
+    room[ahead], room[back] = max(capacity - carried, 0), min(carried, capacity)
+    if carried > capacity:
+        stuck = send(graph, room, potential, tail, head, carried - capacity)
+        send(graph, room, potential, tail, START, stuck)
+        send(graph, room, potential, END, head, stuck)
+    elif was_full and carried < capacity:
+        if not graph.priced:
+            send(graph, room, potential, START, END, ALL)
+        elif graph.price[ahead] + potential[tail] < potential[head]:
+            room[ahead], room[back] = 0, capacity
+            send(graph, room, potential, head, tail, capacity - carried)
+
+
+@kernel
+def payoff_of(graph: Graph, room: Array) -> float:
+    """The flow's size, or minus its cost."""
+    total = 0.0
+    if graph.priced:
+        for slot in graph.backward:
+            total += graph.price[slot] * room[slot]
+    else:
+        for slot in range(graph.first[SINK], graph.first[SINK + 1]):
+            total += room[slot]
+    return total * graph.unit
+
+
+@kernel
+def mark_cut(graph: Graph, room: Array, potential: Array, from_sink: bool) -> None:
+    """Set a maximum flow's potentials: 0 on the source's side of a minimum cut, 1 on the other.
+
+    The cut is the one nearest to the source, or to the sink.
+    """
+    inside = 1.0 if from_sink else 0.0
+    for node in range(len(potential)):
+        potential[node] = 1 - inside
+    queue, done, size = graph.queue, 0, 1
+    queue[0] = SINK if from_sink else SOURCE
+    potential[queue[0]] = inside
+    while done < size:
+        node = queue[done]
+        done += 1
+        for slot in range(graph.first[node], graph.first[node + 1]):
+            other = graph.target[slot]
+            if potential[other] != inside and room[graph.twin[slot] if from_sink else slot] > 0:
+                potential[other], queue[size] = inside, other
+                size += 1
+    graph.seen[-1] += size
+
+
+@kernel
+def shadow_price(graph: Graph, room: Array, potential: Array, arc: int) -> float:
+    """The dual of the arc's capacity. By weak duality, these bound the payoff at any capacities."""
+    slot = graph.forward[arc]
+    if room[slot] > 0:
+        return 0.0
+    rise = potential[graph.target[slot]] - potential[graph.target[graph.backward[arc]]]
+    return max(rise - graph.price[slot], 0.0)
+
+
+@entry
+def reoptimize(graph: Graph, room: Array, potential: Array, capacity: Array, warm: bool) -> float:
+    """Bring a flow to new capacities, repairing it if `warm`. Return its payoff."""
+    if warm:
+        for arc in range(len(capacity)):
+            if room[graph.forward[arc]] + room[graph.backward[arc]] != capacity[arc]:
+                resize(graph, room, potential, arc, capacity[arc])
+    else:
+        solve(graph, room, potential, capacity)
+    return payoff_of(graph, room)

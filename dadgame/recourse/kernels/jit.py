@@ -1,0 +1,70 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+wide = cast(Callable[[Any], int], np.int64)
+"""Makes an argument a plain 64-bit integer. Numba compiles a callee anew for each other type, and
+for each literal."""
+
+_PACKAGE = Path(__file__).parents[2]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder of the user's own, named after the source of all kernels.
+
+    Numba notices a change in a kernel's own file, but not in the files of its callees.
+    """
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted(_PACKAGE.glob("*/kernels/*.py")):
+        digest.update(source.read_bytes())
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    choices = [os.environ.get("DADGAME_CACHE"), Path(home, "dadgame")]
+    for base in filter(None, [*choices, Path(tempfile.gettempdir(), f"dadgame-{user}")]):
+        folder = Path(base, digest.hexdigest()[:16])
+        try:
+            Path(base).mkdir(mode=0o700, parents=True, exist_ok=True)
+            if Path(base).stat().st_uid != user and base not in choices:
+                continue  # anyone can plant code in the shared temporary folder
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    # Kernels allocate nothing, so they can do without reference counts (`_nrt`), which would cost
+    # more than the work itself on every call that passes a tuple of arrays.
+    decorate = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
+    return cast(Function, decorate(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the interpreter lock, and is cached."""
+    folder, before = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        return _compile(function, nogil=True, cache=folder is not None)
+    finally:
+        numba.config.CACHE_DIR = before

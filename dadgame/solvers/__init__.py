@@ -1,0 +1,1 @@
+"""One thin interface over the LP and MIP solvers."""

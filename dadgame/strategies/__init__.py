@@ -1,0 +1,1 @@
+"""Strategies: the ways to find a defense."""

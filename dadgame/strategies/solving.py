@@ -1,0 +1,89 @@
+"""`solve`: pick a strategy, run it within its limits, and report what it proved."""
+
+import os
+
+import attrs
+
+from dadgame.engine.clock import Clock, OutOfTime
+from dadgame.engine.preflight import preflight
+from dadgame.engine.run import Progress, Run
+from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
+from dadgame.game import Game
+from dadgame.results import Solution, Status
+from dadgame.strategies.base import Strategy
+from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
+
+
+def solve(
+    game: Game,
+    strategy: str | Strategy = "auto",
+    *,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Find the defense that guarantees the most against the attacker's best response.
+
+    `gap` is the relative distance between the bounds that counts as optimal: 1e-6 by default, and
+    1e-3 in a continuous game. After `time_limit` seconds, or Ctrl-C, the best defense so far comes
+    back with proven bounds. `threads` limits the cores used, and `progress` is called with the
+    `Bounds` whenever they move.
+    """
+    preflight(game)
+    chosen = _choose(game, strategy)
+    gap = (1e-3 if game.continuous else 1e-6) if gap is None else number(gap, "gap", most=1)
+    cores = os.cpu_count() or 1 if threads is None else whole(threads, "threads", 1)
+    run = Run(game, Clock(time_limit), gap, cores, progress)
+    status: Status = "optimal"
+    try:
+        chosen.solve(game, run)
+    except OutOfTime:
+        status = "optimal" if run.closed else "time_limit"
+    except KeyboardInterrupt:
+        status = "interrupted"
+    if status == "optimal" and not run.closed:
+        raise DadgameError(
+            f"The strategy {chosen.name!r} stopped at the bounds {run.bounds[1:]}, short of the "
+            f"gap {gap:g}. Ask for a wider gap, or use another strategy."
+        )
+    bounds = run.bounds
+    options = attrs.asdict(chosen) if attrs.has(type(chosen)) else {}  # type: ignore[arg-type]
+    return Solution(
+        status=status,
+        value=bounds.lower if game.recourse.maximize else bounds.upper,
+        lower_bound=bounds.lower,
+        upper_bound=bounds.upper,
+        defense=game.defenses.decode(game.defenses.least if run.defense is None else run.defense),
+        attack=game.attacks.decode(run.attack),
+        maximize=game.recourse.maximize,
+        strategy=chosen.name,
+        seconds=bounds.seconds,
+        history=(*run.history, bounds),
+        details=run.details,
+        settings={"time_limit": time_limit, "gap": gap, "threads": threads, **options},
+        fingerprint=game.fingerprint,
+    )
+
+
+def _choose(game: Game, strategy: str | Strategy) -> Strategy:
+    """The strategy asked for, if it applies; for "auto", the fastest one that does."""
+    refusals = {}
+    if strategy != "auto":
+        asked = strategy if isinstance(strategy, Strategy) else strategy_named(str(strategy))
+        if (reason := asked.refusal(game)) is None:
+            return asked
+        refusals[asked.name] = reason
+    for name in FASTEST_FIRST:
+        other = strategy_named(name)
+        if (reason := other.refusal(game)) is not None:
+            refusals.setdefault(name, reason)
+        elif strategy == "auto":
+            return other
+        else:
+            raise UnsupportedGameError(
+                f"The strategy {asked.name!r} cannot solve this game: {refusals[asked.name]}. "
+                f"Use {name!r}."
+            )
+    reasons = " ".join(f"For {name!r}, {reason}." for name, reason in refusals.items())
+    raise UnsupportedGameError(f"No strategy can solve this game. {reasons}")
