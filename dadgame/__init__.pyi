@@ -13,6 +13,8 @@ from .players import Attacker as Attacker
 from .players import Constraint as Constraint
 from .players import Defender as Defender
 from .players import Operator as Operator
+from .plugins import register as register
+from .recourse.base import Recourse as Recourse
 from .recourse.operators import MaxFlow as MaxFlow
 from .recourse.operators import MinCostFlow as MinCostFlow
 from .recourse.operators import ShortestPath as ShortestPath
@@ -20,6 +22,7 @@ from .recourse.operators import Transportation as Transportation
 from .results import Distribution as Distribution
 from .results import Evaluation as Evaluation
 from .results import Solution as Solution
+from .strategies.base import Strategy as Strategy
 from .strategies.enumeration import Enumerate as Enumerate
 from .strategies.solving import solve as solve
 

@@ -1,22 +1,21 @@
-"""The strategies by name."""
+"""The strategies by name. `dadgame.plugins` lists them."""
 
-from importlib import import_module
-
-from dadgame.errors import unknown
+from dadgame import plugins
+from dadgame.errors import DadgameError
 from dadgame.strategies.base import Strategy
-
-BUILT_IN = {
-    "enumerate": "dadgame.strategies.enumeration:Enumerate",
-}
 
 FASTEST_FIRST = ("enumerate",)
 """The exact strategies in the order that `auto` tries them."""
 
 
-def strategy_named(name: str) -> Strategy:
-    """The strategy with this name, with its default options."""
-    if name not in BUILT_IN:
-        raise unknown("strategy", name, ["auto", *BUILT_IN])
-    module, _, attribute = BUILT_IN[name].partition(":")
-    strategy: Strategy = getattr(import_module(module), attribute)()
+def strategy_named(name: str, **options: object) -> Strategy:
+    """The strategy with this name, built in or from a plug-in."""
+    strategy = plugins.build("strategy", name, options)
+    if not isinstance(strategy, Strategy):
+        raise DadgameError(
+            f"The plug-in {name!r} gives a {type(strategy).__name__}, which is not a strategy. "
+            "Derive it from dadgame.Strategy."
+        )
+    if not hasattr(strategy, "name"):
+        object.__setattr__(strategy, "name", name)
     return strategy
