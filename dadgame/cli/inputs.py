@@ -1,0 +1,75 @@
+"""From the shared options to the library's objects."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dadgame.cli.terminal import note
+from dadgame.errors import DadgameError
+
+if TYPE_CHECKING:
+    from dadgame.game import Game
+    from dadgame.io.scenario import Scenario
+    from dadgame.strategies.base import Strategy
+
+
+def load_plugins(files: Sequence[Path] | None) -> None:
+    """Run the files given with `--plugin`. What they print stays off standard output."""
+    from dadgame.plugins import load_file
+
+    with redirect_stdout(sys.stderr):
+        for file in files or ():
+            load_file(file)
+
+
+def read_scenario(
+    path: Path, overrides: Sequence[str] | None = None, plugins: Sequence[Path] | None = None
+) -> "Scenario":
+    """The scenario, with `--set` and `--plugin` applied."""
+    from dadgame.io.scenario import Scenario, parse_override
+
+    load_plugins(plugins)
+    return Scenario.read(path, dict(map(parse_override, overrides or ())))
+
+
+def read_game(
+    path: Path, overrides: Sequence[str] | None = None, plugins: Sequence[Path] | None = None
+) -> "Game":
+    """The scenario's game, with `--set` and `--plugin` applied."""
+    scenario = read_scenario(path, overrides, plugins)
+    with redirect_stdout(sys.stderr):
+        return scenario.game()
+
+
+def check_output(path: Path | None) -> None:
+    """Refuse an unwritable `-o` before any work is done."""
+    from dadgame.io.files import check_writable
+
+    if path is not None:
+        check_writable(path)
+
+
+def pick_strategy(name: str, solver: str | None, game: "Game") -> "str | Strategy":
+    """The strategy for `--strategy` and `--solver`. A solver never goes unused without a word."""
+    if solver is None:
+        return name
+
+    import attrs
+
+    from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
+
+    on_solver = attrs.evolve(strategy_named("sra"), solver=solver)  # type: ignore[misc]
+    if name == "auto":
+        valid = (one for one in map(strategy_named, FASTEST_FIRST) if one.refusal(game) is None)
+        strategy = next(valid, on_solver)
+    else:
+        strategy = strategy_named(name)
+    if attrs.has(type(strategy)) and hasattr(strategy, "solver"):
+        return attrs.evolve(strategy, solver=solver)  # type: ignore[misc]
+    remedy = f"Drop --solver, or use --strategy sra to run on {solver}."
+    if name != "auto":
+        raise DadgameError(f"The strategy {name!r} takes no solver. {remedy}")
+    note(f"Note: the fastest strategy here is {strategy.name!r}, which takes no solver. {remedy}")
+    return strategy

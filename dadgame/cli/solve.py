@@ -1,0 +1,32 @@
+"""`dadgame solve`."""
+
+from dadgame.cli import options
+from dadgame.cli.delivery import deliver
+from dadgame.cli.inputs import check_output, pick_strategy, read_game
+from dadgame.cli.progress import working
+from dadgame.cli.terminal import say
+
+
+def solve(
+    scenario: options.ScenarioPath,
+    strategy: options.StrategyName = "auto",
+    solver: options.SolverName = None,
+    time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
+    threads: options.Threads = None,
+    overrides: options.Overrides = None,
+    plugins: options.Plugins = None,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+) -> None:
+    """Find the best defense, and prove it."""
+    import dadgame as dg
+
+    check_output(output)
+    game = read_game(scenario, overrides, plugins)
+    chosen = pick_strategy(strategy, solver, game)
+    with working() as progress:
+        solution = dg.solve(
+            game, chosen, time_limit=time_limit, gap=gap, threads=threads, progress=progress
+        )
+    deliver(solution, lambda: say(str(solution)), as_json, output, solution.status == "interrupted")
