@@ -5,3 +5,10 @@ MAX_UNITS = 1_000
 MAX_STATES = 101
 MAX_PROBABILITIES = 2_000_000
 """Defense levels × attack levels × states, summed over a game's contests."""
+MAX_FILE_BYTES = 500_000_000
+"""Of a network or a linear program, and of a workbook once unpacked."""
+MAX_DOCUMENT_BYTES = 50_000_000
+"""Of a scenario, a plan or a saved result."""
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 20_000
+MAX_NESTING = 32
