@@ -9,6 +9,11 @@ from .errors import DadgameError as DadgameError
 from .errors import UnsupportedGameError as UnsupportedGameError
 from .evaluators.evaluation import evaluate as evaluate
 from .game import Game as Game
+from .io.networks import read_network as read_network
+from .io.plans import read_plan as read_plan
+from .io.results import load_result as load_result
+from .io.results import save as save
+from .io.scenario import load as load
 from .players import Attacker as Attacker
 from .players import Constraint as Constraint
 from .players import Defender as Defender
