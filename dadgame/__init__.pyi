@@ -1,3 +1,5 @@
+from .analysis.compare import compare as compare
+from .analysis.comparison import Comparison as Comparison
 from .contests import Binomial as Binomial
 from .contests import Contest as Contest
 from .contests import Logistic as Logistic

@@ -57,6 +57,7 @@ BUILT_IN: dict[Kind, dict[str, str]] = {
         "transportation": "dadgame.recourse.operators:Transportation",
     },
     "strategy": {
+        "perfect": "dadgame.strategies.perfect:PerfectHardening",
         "enumerate": "dadgame.strategies.enumeration:Enumerate",
     },
 }

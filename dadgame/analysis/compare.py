@@ -1,0 +1,118 @@
+"""`compare`: what does it cost to assume that hardening is perfect?"""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from dadgame.analysis.comparison import Comparison, TiedPlans
+from dadgame.analysis.stages import Stages, finished
+from dadgame.analysis.ties import TieFinder
+from dadgame.engine.clock import Clock
+from dadgame.engine.preflight import preflight
+from dadgame.engine.response import responder
+from dadgame.engine.run import Progress
+from dadgame.errors import whole
+from dadgame.evaluators.evaluation import evaluate
+from dadgame.frozen import Units
+from dadgame.game import Game
+from dadgame.results import Evaluation, Solution
+from dadgame.strategies.base import Strategy
+from dadgame.strategies.perfect import in_full
+from dadgame.strategies.solving import solve
+
+__all__ = ["MAX_TIES", "Comparison", "TiedPlans", "compare"]
+
+MAX_TIES = 100
+
+
+def compare(
+    game: Game,
+    strategy: str | Strategy = "auto",
+    *,
+    max_ties: int = MAX_TIES,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Solve the game and its perfect-hardening model, and play that model's plan in the game.
+
+    Up to `max_ties` of the perfect model's tied optima are played too. `time_limit` covers the
+    whole comparison. `strategy` and `progress` apply to the real game; see `solve`.
+    """
+    preflight(game)
+    max_ties, stages = whole(max_ties, "max_ties"), Stages(time_limit)
+    perfect = stages.needed(
+        lambda limit: solve(game, "perfect", time_limit=limit, gap=gap, threads=threads), 1 / 3
+    )
+    played = stages.needed(
+        lambda limit: evaluate(game, perfect.defense, time_limit=limit, gap=gap), 1 / 3
+    )
+    imperfect = stages.needed(
+        lambda limit: solve(
+            game, strategy, time_limit=limit, gap=gap, threads=threads, progress=progress
+        ),
+        0.8 if max_ties else 1,
+    )
+    ties = _score_ties(game, perfect, imperfect, max_ties, gap, stages)
+    return Comparison(
+        status=stages.status,
+        imperfect=imperfect,
+        perfect=perfect,
+        perfect_plan=played,
+        ties=ties,
+        quantity=game.recourse.quantity,
+    )
+
+
+def _score_ties(
+    game: Game, perfect: Solution, imperfect: Solution, cap: int, gap: float | None, stages: Stages
+) -> TiedPlans:
+    scored: list[tuple[float, Units, Units]] = []
+    complete = capped = False
+    if perfect.status == "optimal":
+        with stages.optional() as clock:
+            attacker = responder(game, gap)
+            for defense in _tied_plans(game, perfect, imperfect, clock):
+                if capped := len(scored) == cap:
+                    break
+                response = finished(attacker.respond(defense, clock))
+                scored.append((response.payoff, defense, response.attack))
+            complete = not capped
+    scored.sort(key=lambda entry: entry[0])
+
+    def played(place: int) -> Evaluation | None:
+        if not scored:
+            return None
+        _, defense, attack = scored[place]
+        plans = game.defenses.decode(defense), game.attacks.decode(attack)
+        return stages.needed(lambda _: evaluate(game, *plans))
+
+    return TiedPlans(
+        status="capped" if capped else "complete" if complete else stages.status,
+        count=len(scored),
+        cap=cap,
+        best=played(-1),
+        worst=played(0),
+    )
+
+
+def _tied_plans(
+    game: Game, perfect: Solution, imperfect: Solution, clock: Clock
+) -> Iterator[Units]:
+    """The plan reported first, then in turn those most and least like the real optimum.
+
+    When the cap cuts the list short, it has then seen both ends of the range.
+    """
+    classic = game.with_perfect_hardening()
+    finder = TieFinder(classic, game.recourse.sign * perfect.value, clock)
+    order = np.argsort([-imperfect.defense.get(name, 0) for name in game.components], kind="stable")
+    reported = (game.defenses.encode(perfect.defense) > 0).astype(np.int64)
+    first = [] if classic.defenses.room(reported).any() else [reported]
+    ends = zip(finder.plans(order.tolist()), finder.plans(order[::-1].tolist()), strict=False)
+    seen = set()
+    for hardened in chain(first, chain.from_iterable(ends)):
+        if (key := tuple(np.flatnonzero(hardened))) not in seen:
+            seen.add(key)
+            yield in_full(game.defenses, hardened)

@@ -1,0 +1,154 @@
+"""What `compare` returns, and the sentence that sums it up."""
+
+import math
+from typing import Literal
+
+import attrs
+
+from dadgame.results import Evaluation, Result, Solution
+
+
+@attrs.frozen(kw_only=True)
+class TiedPlans:
+    """How the perfect model's tied optima fare in the real game.
+
+    Only plans that leave no affordable hardening unused count. `best` and `worst` are among the
+    `count` that were scored, which are all of them only if `status` is "complete".
+    """
+
+    status: Literal["complete", "capped", "time_limit", "interrupted"]
+    count: int
+    cap: int
+    best: Evaluation | None
+    worst: Evaluation | None
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Comparison:
+    """What it costs to assume that hardening is perfect."""
+
+    status: Literal["complete", "time_limit", "interrupted"]
+    imperfect: Solution
+    """The real game's best defense."""
+    perfect: Solution
+    """The perfect model's best defense, valued by that model."""
+    perfect_plan: Evaluation
+    """That defense in the real game, against the best response."""
+    ties: TiedPlans
+    quantity: str = "value"
+    """What the values measure, such as "flow" or "cost"."""
+
+    @property
+    def loss(self) -> float:
+        """How much worse the perfect model's plan does than the real optimum. Never negative.
+
+        After a time limit or Ctrl-C, it is the part of the loss that is proven.
+        """
+        return self.loss_bounds[0]
+
+    @property
+    def loss_bounds(self) -> tuple[float, float]:
+        """The least and the most that the loss can be."""
+        return regret_bounds(self.imperfect, self.perfect_plan)
+
+    @property
+    def relative_loss(self) -> float | None:
+        """The loss as a share of the real optimum; None if that is zero or unknown."""
+        size = abs(self.imperfect.value)
+        return self.loss / size if 0 < size < math.inf else None
+
+    @property
+    def sentence(self) -> str:
+        """The promise, what is delivered, the optimum and the loss, in plain words."""
+        delivered = _amount(self.perfect_plan)
+        if self.perfect.status == "optimal":
+            promise = f"promises a {self.quantity} of {_figure(self.perfect.value)}"
+        else:
+            promise = f"gives an unproven plan (that model's optimum is {_amount(self.perfect)})"
+        return (
+            f"Assuming perfect hardening {promise}; that plan's real expected {self.quantity} is "
+            f"{delivered} and the best plan's is {_amount(self.imperfect)}, so {self._verdict}."
+        )
+
+    @property
+    def _verdict(self) -> str:
+        least, most = self.loss_bounds
+        share = f" ({self.relative_loss:.1%})" if self.relative_loss else ""
+        if self.imperfect.status == "optimal" and self.perfect_plan.status == "exact":
+            if least > 0:
+                return f"the assumption loses {_figure(least)}{share}"
+            if self.imperfect.gap <= 1e-6:
+                return "the assumption loses nothing with this plan"
+        if self.imperfect.status == "optimal" and self.perfect_plan.status == "sampled":
+            return f"the assumption loses about {_figure(least)}{share}"
+        if least > 0:
+            return f"the assumption loses at least {_figure(least)}{share}"
+        if most < math.inf:
+            return f"the assumption loses at most {_figure(most)}"
+        return "the loss is not yet known"
+
+    @property
+    def ties_sentence(self) -> str:
+        """How much the choice among the perfect model's tied optima matters, in plain words."""
+        ties = self.ties
+        why = {
+            "complete": "",
+            "capped": f"the cap of {ties.cap:,} was hit",
+            "time_limit": "time ran out",
+            "interrupted": "the comparison was interrupted",
+        }[ties.status]
+        if ties.best is None or ties.worst is None:
+            return f"No tied plan of the perfect model was scored{why and ': '}{why}."
+        best, worst = _amount(ties.best), _amount(ties.worst)
+        spread = best if best == worst else f"{best} at best and {worst} at worst"
+        if ties.status != "complete":
+            plans = "plan" if ties.count == 1 else "plans"
+            return (
+                f"Over {ties.count:,} tied {plans} of the perfect model, the real expected "
+                f"{self.quantity} is {spread}; {why}, so others may do better or worse."
+            )
+        if ties.count == 1:
+            return "The perfect model has only one best plan that leaves no hardening unused."
+        return (
+            f"The perfect model rates {ties.count:,} plans equally; their real expected "
+            f"{self.quantity} is {spread}."
+        )
+
+    def __repr__(self) -> str:
+        return f"Comparison({self.sentence} {self.ties_sentence})"
+
+
+def regret_bounds(optimum: Solution, plan: Evaluation) -> tuple[float, float]:
+    """The least and the most by which a plan falls short of the optimum, without rounding noise."""
+    low, high = (plan.value,) * 2 if plan.status == "sampled" else _bracket(plan)
+    if optimum.maximize:
+        least, most = optimum.lower_bound - high, optimum.upper_bound - low
+    else:
+        least, most = low - optimum.upper_bound, high - optimum.lower_bound
+    noise = 1e-9 * abs(plan.value) if math.isfinite(plan.value) else 0.0
+    return least if least > noise else 0.0, most if most > noise else 0.0
+
+
+def _bracket(result: Result) -> tuple[float, float]:
+    return result.lower_bound, result.upper_bound
+
+
+def _amount(result: Solution | Evaluation) -> str:
+    """A value if it is proven, and otherwise what is known about it."""
+    low, high = map(_figure, _bracket(result))
+    if result.status == "sampled":
+        return f"about {_figure(result.value)}"
+    if result.gap <= 1e-6 or low == high:
+        return _figure(result.value)
+    match tuple(map(math.isfinite, _bracket(result))):
+        case True, True:
+            return f"between {low} and {high}"
+        case True, False:
+            return f"at least {low}"
+        case False, True:
+            return f"at most {high}"
+    return "unknown"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:,.5g}"

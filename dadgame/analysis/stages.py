@@ -1,0 +1,63 @@
+"""One time limit, and one Ctrl-C, for an analysis that solves and scores many times."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Literal, TypeVar
+
+from dadgame.engine.clock import Clock, OutOfTime
+from dadgame.engine.response import Response
+from dadgame.results import Evaluation, Solution
+
+Completion = Literal["complete", "time_limit", "interrupted"]
+Staged = TypeVar("Staged", Solution, Evaluation)
+
+
+class Stages:
+    """Shares the time left among the stages of an analysis, and records what cut them short."""
+
+    def __init__(self, time_limit: float | None) -> None:
+        self.clock = Clock(time_limit)
+        self.status: Completion = "complete"
+
+    def limit(self, share: float = 1.0) -> float | None:
+        """A share of the time left, of which there is none after Ctrl-C."""
+        if self.status == "interrupted":
+            return 0.0
+        return None if self.clock.limit == math.inf else share * self.clock.remaining
+
+    def needed(self, work: Callable[[float | None], Staged], share: float = 1.0) -> Staged:
+        """Run a stage that takes a time limit and must give a result, however loose its bounds."""
+        try:
+            result = work(self.limit(share))
+        except KeyboardInterrupt:
+            self.status = "interrupted"
+            result = work(0.0)
+        self.note(result.status)
+        return result
+
+    @contextmanager
+    def optional(self, share: float = 1.0) -> Iterator[Clock]:
+        """Run a stage that is abandoned when its clock runs out or on Ctrl-C."""
+        try:
+            yield Clock(self.limit(share))
+        except OutOfTime:
+            self.note("time_limit")
+        except KeyboardInterrupt:
+            self.note("interrupted")
+
+    def note(self, status: str) -> None:
+        """Record how a stage ended."""
+        if status == "interrupted":
+            self.status = "interrupted"
+        elif status == "time_limit" and self.status == "complete":
+            self.status = "time_limit"
+
+
+def finished(response: Response) -> Response:
+    """A response that is proven best. One that was cut short abandons the stage."""
+    if response.stopped == "interrupted":
+        raise KeyboardInterrupt
+    if response.stopped == "time_limit":
+        raise OutOfTime
+    return response
