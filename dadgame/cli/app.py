@@ -13,6 +13,7 @@ from dadgame.version import __version__
 COMMANDS = {
     "solve": "solve:solve",
     "list": "listing:list_available",
+    "generate": "generate:generate",
 }
 """Each command's module in this package, and its function or group of subcommands."""
 
