@@ -22,6 +22,8 @@ from .players import Defender as Defender
 from .players import Operator as Operator
 from .plugins import register as register
 from .recourse.base import Recourse as Recourse
+from .recourse.black_box import BlackBox as BlackBox
+from .recourse.linear_program import LinearProgram as LinearProgram
 from .recourse.operators import MaxFlow as MaxFlow
 from .recourse.operators import MinCostFlow as MinCostFlow
 from .recourse.operators import ShortestPath as ShortestPath

@@ -55,6 +55,7 @@ BUILT_IN: dict[Kind, dict[str, str]] = {
         "shortest-path": "dadgame.recourse.operators:ShortestPath",
         "min-cost-flow": "dadgame.recourse.operators:MinCostFlow",
         "transportation": "dadgame.recourse.operators:Transportation",
+        "linear-program": "dadgame.recourse.linear_program:LinearProgram",
     },
     "strategy": {
         "perfect": "dadgame.strategies.perfect:PerfectHardening",

@@ -70,6 +70,14 @@ class Components:
             raise DadgameError(f"In {where}: {unknown('component', key, self.names)}")
         return place
 
+    def damage(self, states: Floats) -> str:
+        """One state per component, in words for a message."""
+        damaged = [
+            f"{self.names[at]!r} at state {states[at]:g}" for at in np.flatnonzero(states < 1)
+        ]
+        more = f" and {len(damaged) - 8:,} more" if len(damaged) > 8 else ""
+        return ", ".join(damaged[:8]) + more or "every component whole"
+
     def __len__(self) -> int:
         return len(self.names)
 
@@ -125,6 +133,8 @@ class Recourse(ABC):
     """What the value is called in reports, such as "flow" or "cost"."""
     monotone: bool = False
     """True only if a higher state can never lower the payoff."""
+    can_fail: bool = False
+    """Whether low states leave no solution, so that the operation raises a `DadgameError`."""
 
     @property
     def sign(self) -> float:

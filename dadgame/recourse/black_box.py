@@ -1,0 +1,88 @@
+"""The operator that is any Python function."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from dadgame.errors import DadgameError, flag, number
+from dadgame.frozen import Floats
+from dadgame.recourse.base import Components, Operation, Outcome, Recourse
+
+_PROBES = 8
+
+
+@attrs.frozen(eq=False, init=False, repr=False)
+class BlackBox(Recourse):
+    """Any function from the components' states, as a dict by name, to the operator's value.
+
+    `maximize` says whether the defender wants that value high or low. The function must give the
+    same finite number whenever it gets the same states. Nothing else is assumed: damage may even
+    help, so every outcome is listed, and `enumerate` is the strategy that applies.
+    """
+
+    function: Callable[[dict[Any, float]], float]
+    maximize: bool
+    components: Components
+    _keys: tuple[Any, ...]
+
+    def __init__(
+        self,
+        function: Callable[[dict[Any, float]], float],
+        components: Iterable[Any],
+        *,
+        maximize: bool,
+    ) -> None:
+        if not callable(function):
+            raise DadgameError(
+                f"A BlackBox takes a function from states to a value first, not {function!r}."
+            )
+        if isinstance(components, str) or not isinstance(components, Iterable):
+            raise DadgameError(
+                f"A BlackBox's components are a list of names, such as ['pump', 'valve'], not "
+                f"{components!r}."
+            )
+        # A set's order changes from run to run, and the plan among equals would change with it.
+        unordered = isinstance(components, set | frozenset)
+        keys = tuple(sorted(components, key=str) if unordered else components)
+        self.__attrs_init__(function, flag(maximize, "maximize"), Components.named(keys), keys)
+
+    def operation(self) -> Operation:
+        return self._operate
+
+    def _operate(self, states: Floats) -> Outcome:
+        try:
+            value = self.function(dict(zip(self._keys, states.tolist(), strict=True)))
+        except Exception as error:
+            raise DadgameError(
+                f"{self!r} raised {type(error).__name__}: {error} with "
+                f"{self.components.damage(states)}. Make it return a number there."
+            ) from error
+        if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+            value = value.item()
+        try:
+            amount = number(int(value) if isinstance(value, bool) else value, "", -math.inf)
+        except DadgameError:
+            raise DadgameError(
+                f"{self!r} returned {value!r} with {self.components.damage(states)}. Make it "
+                "return a finite number there, such as a penalty where the system fails."
+            ) from None
+        return Outcome(self.sign * amount)
+
+    def identity(self) -> Sequence[object]:
+        """The function's name and some of its values, since code has no reliable digest."""
+        count = len(self.components)
+        probes = [np.ones(count), *np.random.default_rng(0).integers(2, size=(_PROBES, count))]
+        return [repr(self), *(self._probe(states.astype(float)) for states in probes)]
+
+    def _probe(self, states: Floats) -> float | None:
+        try:
+            return self._operate(states).payoff
+        except DadgameError:  # the game may never reach these states
+            return None
+
+    def __repr__(self) -> str:
+        name = getattr(self.function, "__name__", type(self.function).__name__)
+        return f"BlackBox({name}, {len(self.components):,} components, maximize={self.maximize})"

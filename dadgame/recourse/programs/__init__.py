@@ -1,0 +1,1 @@
+"""What `LinearProgram` is made of: its input checks, its scaling and its big-Ms."""
