@@ -1,5 +1,6 @@
 """Reads LP and MPS files, with HiGHS's parsers."""
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,6 +9,10 @@ import numpy as np
 
 from dadgame.errors import DadgameError
 from dadgame.solvers.base import Program
+
+# HiGHS reads these two ways of saying "maximize" in an MPS file as "minimize".
+_MAXIMIZES = re.compile(rb"^(\*SENSE:|OBJSENSE)[ \t]*MAX", re.IGNORECASE | re.MULTILINE)
+_ROUNDING_NOISE = re.compile(r"\|value\| in \[\S+, (0|\S+e-(1[6-9]|[2-9]\d|\d{3}))\]")
 
 
 class ProgramFile(NamedTuple):
@@ -43,7 +48,14 @@ def _parse(data: bytes, suffix: str, path: str | Path) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "program" + suffix)
         copy.write_bytes(data.removeprefix(b"\xef\xbb\xbf"))
-        status = highs.readModel(str(copy))
+        status, faults = _read_logged(highs, copy)
+    if faults:
+        raise DadgameError(
+            f"Cannot read {path} as it is written. The reader reports: {faults[0]}. Mend that, or "
+            "export the file again from your modelling tool."
+        )
+    if suffix == ".mps" and _MAXIMIZES.search(data):
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
     if status == highspy.HighsStatus.kError or not highs.getNumCol():
         raise DadgameError(
             f"Cannot read {path} as an {suffix[1:].upper()} file with at least one variable. "
@@ -53,6 +65,23 @@ def _parse(data: bytes, suffix: str, path: str | Path) -> Any:
         raise DadgameError(f"The objective in {path} is quadratic. Make it linear.")
     highs.ensureColwise()
     return highs.getLp()
+
+
+def _read_logged(highs: Any, file: Path) -> tuple[Any, list[str]]:
+    """Read a file. Only the log tells why that failed, or that a part of the file was left out."""
+    log = file.with_suffix(".log")
+    for option, value in (("log_to_console", False), ("output_flag", True), ("log_file", str(log))):
+        highs.setOptionValue(option, value)
+    status = highs.readModel(str(file))
+    highs.setOptionValue("log_file", "")
+    text = log.read_text(errors="replace").replace(str(file), "the file")
+    faults = []
+    for level, message, line in re.findall(
+        r"^(ERROR|WARNING): +(.*)(?:\n *--> the file:(\d+))?", text, re.MULTILINE
+    ):
+        if level == "ERROR" or ("ignored" in message and not _ROUNDING_NOISE.search(message)):
+            faults.append(message[:200] + (f" (line {line})" if line else ""))
+    return status, faults
 
 
 def _as_arrays(lp: Any) -> ProgramFile:
