@@ -1,5 +1,10 @@
+from .analysis.budget import LeastBudget as LeastBudget
+from .analysis.budget import least_budget as least_budget
 from .analysis.compare import compare as compare
 from .analysis.comparison import Comparison as Comparison
+from .analysis.sweeps.journal import load_sweep as load_sweep
+from .analysis.sweeps.sweeping import sweep as sweep
+from .analysis.sweeps.table import Sweep as Sweep
 from .contests import Binomial as Binomial
 from .contests import Contest as Contest
 from .contests import Logistic as Logistic

@@ -54,10 +54,15 @@ class Stages:
             self.status = "time_limit"
 
 
-def finished(response: Response) -> Response:
-    """A response that is proven best. One that was cut short abandons the stage."""
-    if response.stopped == "interrupted":
+def stop_if(status: str | None) -> None:
+    """Abandon the stage if a search in it ended with this status because it was cut short."""
+    if status == "interrupted":
         raise KeyboardInterrupt
-    if response.stopped == "time_limit":
+    if status == "time_limit":
         raise OutOfTime
+
+
+def finished(response: Response) -> Response:
+    """A response that is proven best."""
+    stop_if(response.stopped)
     return response

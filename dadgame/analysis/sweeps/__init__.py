@@ -1,0 +1,1 @@
+"""Sweeps: one question asked at every point of a grid of scenario keys."""

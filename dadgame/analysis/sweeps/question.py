@@ -1,0 +1,118 @@
+"""The work at one point of a sweep, in a form that can travel to any worker."""
+
+import hashlib
+import pickle
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from dadgame import plugins
+from dadgame.analysis.budget import least_budget
+from dadgame.analysis.compare import compare
+from dadgame.analysis.sweeps.table import Task
+from dadgame.errors import DadgameError
+from dadgame.evaluators.evaluation import evaluate
+from dadgame.game import Game
+from dadgame.io.scenario import Scenario
+from dadgame.results import Result
+from dadgame.strategies.solving import solve
+from dadgame.version import __version__
+
+Answer = dict[str, Any]
+"""The cells of a row that depend on the solve."""
+
+_loading = threading.Lock()
+
+
+@attrs.frozen(kw_only=True)
+class Question:
+    """What a sweep asks at every point."""
+
+    task: Task
+    strategy: bytes
+    """Pickled, since a plug-in's class can be restored only after its source has run."""
+    strategy_text: str
+    defense: Mapping[Any, float] | None
+    target: float | None
+    max_ties: int
+    time_limit: float | None
+    gap: float | None
+    sources: dict[str, str] = attrs.Factory(plugins.loaded_sources)
+    version: str = __version__
+
+    def fingerprint(self, scenario: Scenario) -> str:
+        """A digest of all that decides a point's answer, given enough time."""
+        plan = sorted((str(key), float(units)) for key, units in (self.defense or {}).items())
+        settings = self.task, self.strategy_text, plan, self.target, self.max_ties, self.gap
+        parts = scenario.fingerprint, settings, sorted(self.sources.values())
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+    def answer(self, scenario: Scenario) -> Answer:
+        """Work out one point. Whatever goes wrong, other than Ctrl-C, becomes its answer."""
+        start = time.perf_counter()
+        try:
+            self._prepare()
+            game = scenario.game()
+            cells = self._cells(game) | {"quantity": game.recourse.quantity}
+        except (Exception, SystemExit) as error:
+            cells = failure(error)
+        return cells | {"seconds": round(time.perf_counter() - start, 3)}
+
+    def _prepare(self) -> None:
+        if self.version != __version__:
+            raise DadgameError(
+                f"The worker has dadgame {__version__}, and the sweep was started with "
+                f"{self.version}. Install the same version on both."
+            )
+        with _loading:  # a Dask worker runs several points at once, on threads
+            for name, text in self.sources.items():
+                plugins.load_source(name, text)
+
+    def _cells(self, game: Game) -> Answer:
+        limits: dict[str, Any] = {"time_limit": self.time_limit, "gap": self.gap}
+        if self.defense is not None:
+            scored = evaluate(game, self.defense, **limits)
+            return _shared(scored) | {"status": scored.status, "cvar": scored.distribution.cvar()}
+        # One thread a point: the sweep's own workers are what fills the cores.
+        limits |= {"strategy": pickle.loads(self.strategy), "threads": 1}
+        if self.target is not None:
+            least = least_budget(game, self.target, **limits)
+            return (_shared(least.solution) if least.solution else {}) | {
+                "status": least.status,
+                "budget": least.budget,
+                "budget_lower_bound": least.lower_bound,
+            }
+        if self.task == "compare":
+            return self._comparison(game, limits)
+        solution = solve(game, **limits)
+        return _shared(solution) | {"status": solution.status, "strategy": solution.strategy}
+
+    def _comparison(self, game: Game, limits: dict[str, Any]) -> Answer:
+        both = compare(game, max_ties=self.max_ties, **limits)
+        ties = both.ties
+        return _shared(both.imperfect) | {
+            "status": both.imperfect.status if both.status == "complete" else both.status,
+            "promised": both.perfect.value,
+            "delivered": both.perfect_plan.value,
+            "loss": both.loss,
+            "perfect_defense": both.perfect.defense,
+            "perfect_attack": both.perfect_plan.attack,
+            "ties": ties.count,
+            "ties_status": ties.status,
+            "best_tie": ties.best and ties.best.value,
+            "worst_tie": ties.worst and ties.worst.value,
+        }
+
+
+def failure(error: BaseException) -> Answer:
+    """The answer at a point that failed."""
+    kind = "" if isinstance(error, DadgameError) else f"{type(error).__name__}: "
+    return {"status": "error", "error": f"{kind}{error}"}
+
+
+def _shared(result: Result) -> Answer:
+    fields = ("value", "lower_bound", "upper_bound", "defense", "attack")
+    return {field: getattr(result, field) for field in fields}
