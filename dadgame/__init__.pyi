@@ -33,6 +33,14 @@ from .recourse.operators import MaxFlow as MaxFlow
 from .recourse.operators import MinCostFlow as MinCostFlow
 from .recourse.operators import ShortestPath as ShortestPath
 from .recourse.operators import Transportation as Transportation
+from .report.comparison import plot_comparison as plot_comparison
+from .report.contest import plot_contest as plot_contest
+from .report.convergence import plot_convergence as plot_convergence
+from .report.distribution import plot_distribution as plot_distribution
+from .report.network import plot_network as plot_network
+from .report.page import write_report as write_report
+from .report.partition import plot_partition as plot_partition
+from .report.plan import plot_plan as plot_plan
 from .results import Distribution as Distribution
 from .results import Evaluation as Evaluation
 from .results import Solution as Solution

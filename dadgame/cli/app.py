@@ -13,6 +13,8 @@ from dadgame.version import __version__
 COMMANDS = {
     "solve": "solve:solve",
     "list": "listing:list_available",
+    "report": "report:report",
+    "plot": "plot:plots",
     "generate": "generate:generate",
 }
 """Each command's module in this package, and its function or group of subcommands."""

@@ -1,0 +1,103 @@
+"""What the recommendation rests on, in plain words."""
+
+import math
+
+import numpy as np
+
+from dadgame.contests.base import Contest
+from dadgame.frozen import Units
+from dadgame.game import Game
+from dadgame.players import AllocationSpace, Attacker, Defender
+from dadgame.recourse.operators import MaxFlow, MinCostFlow, NetworkRecourse, ShortestPath
+from dadgame.report.contest import contests_in_use
+from dadgame.report.wording import amount, counted, listed
+
+MAX_CONTESTS = 4
+
+
+def assumptions(game: Game) -> dict[str, str]:
+    """Each topic with its sentences."""
+    return {
+        "The system": _system(game),
+        "The defender": _player(game.defender, game.defenses),
+        "The attacker": _player(game.attacker, game.attacks)
+        + " It sees the defense, knows the system, and does the most harm that it can on average.",
+        "Chance": "Each component's fate depends only on the units of defense and attack on it, "
+        "and is independent of the others'. The plan seeks the best average, not the best worst "
+        "case.",
+    }
+
+
+def contest_captions(game: Game) -> tuple[list[tuple[str, str]], int]:
+    """A component and a caption for each of the commonest contests, and how many others exist."""
+    groups = contests_in_use(game)
+    captions = [
+        (game.components[members[0]], _contest(game, contest, members))
+        for contest, members in groups[:MAX_CONTESTS]
+    ]
+    return captions, len(groups) - len(captions)
+
+
+def _contest(game: Game, contest: Contest, members: list[int]) -> str:
+    everything = len(members) == len(game.components)
+    names = "any component" if everything else listed([game.components[at] for at in members])
+    return f"What defense buys against each strength of attack, on {names}. Contest: {contest!r}."
+
+
+def _system(game: Game) -> str:
+    recourse = game.recourse
+    exposed = f"{counted(len(game.components), 'component')} can be defended and attacked."
+    aim = "maximize" if recourse.maximize else "minimize"
+    task = f"runs what is left so as to {aim} the {recourse.quantity}"
+    if not isinstance(recourse, NetworkRecourse):
+        return f"{exposed} After the attack, the operator {task}."
+    route = f"from {_ends(recourse.source, 'source')} to {_ends(recourse.sink, 'sink')}"
+    if isinstance(recourse, MaxFlow):
+        task = f"sends as much as it can {route}"
+    elif isinstance(recourse, ShortestPath):
+        task = f"takes the cheapest route {route}"
+    elif isinstance(recourse, MinCostFlow):
+        task = f"ships {route} at least cost, counting any penalty for unmet demand"
+    network = recourse.network
+    links = counted(len(network.tails), "one-way link" if network.directed else "two-way link")
+    return (
+        f"The network has {counted(len(network.nodes), 'node')} and {links}; {exposed} After the "
+        f"attack, the operator sees what is left and {task}."
+    )
+
+
+def _ends(names: tuple[str, ...], noun: str) -> str:
+    return listed(names) if 0 < len(names) <= 3 else counted(len(names), noun)
+
+
+def _player(player: Defender | Attacker, space: AllocationSpace) -> str:
+    names = space.components.names
+
+    def with_units(units: Units) -> str:
+        return listed([f"{names[at]} ({amount(units[at])})" for at in np.flatnonzero(units)], 6)
+
+    prices = np.unique(space.prices).tolist() or [1]
+    price = " to ".join(dict.fromkeys(amount(end, 6) for end in (prices[0], prices[-1])))
+    parts = [
+        f"The budget is {amount(space.budget, 9)}, and a unit costs {price}.",
+        f"A component takes at most {counted(player.max_units, 'unit')}"
+        + (", in any fraction." if player.continuous else "."),
+    ]
+    if player.caps:
+        own = [f"{name} ({amount(cap)})" for name, cap in player.caps.items()]
+        parts.append(f"Other caps hold for {listed(own, 6)}.")
+    if player.forbidden:
+        barred = {space.components.index(key, "forbidden") for key in player.forbidden}
+        parts.append(f"Off limits: {listed([names[place] for place in sorted(barred)], 6)}.")
+    if space.in_place.any():
+        parts.append(f"Already in place: {with_units(space.in_place)}.")
+    if space.least.any():
+        parts.append(f"Required: {with_units(space.least)}.")
+    for row, name in enumerate(space.row_names[1:], 1):
+        sides = ("at least", space.row_low[row]), ("at most", space.row_high[row])
+        limits = listed(
+            [f"{word} {amount(side, 9)}" for word, side in sides if math.isfinite(side)]
+        )
+        members = listed([names[place] for place in np.flatnonzero(space.rows[row])], 6)
+        parts.append(f"Limit {name}: the weighted units on {members} add up to {limits}.")
+    return " ".join(parts)

@@ -1,0 +1,45 @@
+"""The plots of a game's results by name, for the command line."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from dadgame.analysis.comparison import Comparison
+from dadgame.evaluators.evaluation import score
+from dadgame.game import Game
+from dadgame.report import comparison, convergence, distribution, network, partition, plan
+from dadgame.report.stakes import plans_of, stakes
+from dadgame.results import Evaluation
+
+Drawing = tuple[Callable[[Axes], object], tuple[float, float], bool]
+"""The function that draws, the size in inches, and whether the axes fill the figure."""
+
+
+def drawing(kind: str, game: Game, result: Any) -> Drawing:
+    """How to draw the plot `kind` of a result. Of a comparison, most take the best plan."""
+    quantity, fill = game.recourse.quantity, kind in ("network", "compare")
+    best = result.imperfect if isinstance(result, Comparison) else result
+    plot: Callable[..., Axes]
+    match kind:
+        case "network":
+            size = network.network_size(network.network_of(game))
+            plot = partial(network.plot_network, game, best)
+        case "plan":
+            size = plan.plan_size(len(stakes(game, best)))
+            plot = partial(plan.plot_plan, game, best)
+        case "compare":
+            size = comparison.comparison_size(game, result)
+            plot = partial(comparison.plot_comparison, game, result)
+        case "distribution":
+            size = distribution.SIZE
+            outcome = best if isinstance(best, Evaluation) else score(game, *plans_of(game, best))
+            plot = partial(distribution.plot_distribution, outcome, quantity=quantity)
+        case "convergence":
+            size = convergence.SIZE
+            plot = partial(convergence.plot_convergence, best, quantity=quantity)
+        case _:
+            size = partition.partition_size(best)
+            plot = partial(partition.plot_partition, best)
+    return lambda ax: plot(ax=ax), size, fill

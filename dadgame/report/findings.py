@@ -1,0 +1,114 @@
+"""The numbers behind a report."""
+
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from dadgame.analysis.compare import compare
+from dadgame.analysis.comparison import Comparison
+from dadgame.engine.clock import Clock
+from dadgame.engine.preflight import preflight
+from dadgame.engine.response import responder
+from dadgame.errors import DadgameError
+from dadgame.evaluators.evaluation import score
+from dadgame.game import Game
+from dadgame.report.stakes import plans_of
+from dadgame.results import Evaluation, Solution
+from dadgame.strategies.solving import solve
+
+SOLVING_SHARE = 0.85
+"""Of a time limit. The rest is for the worst attack on the undefended system."""
+
+
+class Findings(NamedTuple):
+    """The recommended plan, and what puts it in proportion."""
+
+    game: Game
+    solution: Solution
+    outcome: Evaluation
+    """The recommended plan under the worst attack known."""
+    unattacked: Evaluation
+    undefended: Evaluation
+    comparison: Comparison | None
+    obstacle: str
+    """Why there is no comparison, if one was tried."""
+
+    @property
+    def cut_short(self) -> set[str]:
+        """What stopped any part early: "time_limit", "interrupted", both or neither."""
+        parts = self.solution, self.undefended, self.comparison
+        return {str(part.status) for part in parts if part} & {"time_limit", "interrupted"}
+
+
+def investigate(
+    game: Game,
+    result: Comparison | Solution | None = None,
+    time_limit: float | None = None,
+    **solving: Any,
+) -> Findings:
+    """Work out whatever `result` does not hold. `solving` are further options of `solve`."""
+    preflight(game)
+    clock, obstacle = Clock(time_limit), ""
+    if result is None:
+        try:
+            result = compare(game, time_limit=SOLVING_SHARE * clock.remaining, **solving)
+        except DadgameError as error:
+            # The perfect model can be unsolvable where the game is not. Else this raises again.
+            result = solve(game, time_limit=SOLVING_SHARE * clock.remaining, **solving)
+            obstacle = str(error)
+        if result.status == "interrupted":
+            clock = Clock(0)
+    check_origin(game, result)
+    comparison = _with_best_proven_plan(result) if isinstance(result, Comparison) else None
+    solution = comparison.imperfect if comparison else result
+    if not isinstance(solution, Solution) or solution.strategy == "perfect":
+        raise DadgameError(
+            "A report recommends the best plan of the real game. Pass the result of compare, or "
+            "of solve with a strategy other than 'perfect'."
+        )
+    nothing = np.zeros_like(game.defenses.least), np.zeros_like(game.attacks.least)
+    return Findings(
+        game=game,
+        solution=solution,
+        outcome=score(game, *plans_of(game, solution)),
+        unattacked=score(game, *nothing),
+        undefended=_undefended(game, clock, solving.get("gap")),
+        comparison=comparison,
+        obstacle=obstacle,
+    )
+
+
+def check_origin(game: Game, result: object) -> None:
+    """Refuse a result of another game, whose numbers would be passed off as this one's."""
+    inner = result.imperfect if isinstance(result, Comparison) else result
+    if getattr(inner, "fingerprint", "") not in ("", game.fingerprint):
+        raise DadgameError(
+            "This result belongs to another game: the system, a budget or a contest differs. Use "
+            "the scenario and the settings that it was made with, or solve this game again."
+        )
+
+
+def _with_best_proven_plan(comparison: Comparison) -> Comparison:
+    """A solve that was cut short can hold a plan with less guarantee than the perfect model's."""
+    solution, rival = comparison.imperfect, comparison.perfect_plan
+    side, sign = ("lower_bound", 1) if solution.maximize else ("upper_bound", -1)
+    guarantee = getattr(rival, side)
+    if solution.status == "optimal" or sign * guarantee <= sign * solution.value:
+        return comparison
+    better = attrs.evolve(
+        solution, value=guarantee, defense=rival.defense, attack=rival.attack, **{side: guarantee}
+    )
+    return attrs.evolve(comparison, imperfect=better)
+
+
+def _undefended(game: Game, clock: Clock, gap: float | None) -> Evaluation:
+    """No new defense at all, which `evaluate` refuses where some is required."""
+    nothing = np.zeros_like(game.defenses.least)
+    response = responder(game, gap).respond(nothing, clock)
+    evaluation = score(game, nothing, response.attack)
+    if response.stopped is None:
+        return evaluation
+    floor = game.recourse.sign * response.floor
+    bound: dict[str, Any] = {"lower_bound" if game.recourse.maximize else "upper_bound": floor}
+    return attrs.evolve(evaluation, status=response.stopped, **bound)

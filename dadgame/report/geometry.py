@@ -1,0 +1,71 @@
+"""A network's shape on the page, in points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dadgame.frozen import Floats
+from dadgame.recourse.network import Network
+from dadgame.recourse.operators import NetworkRecourse
+from dadgame.report.layout import positions
+
+MAX_DETAILED = 600
+"""With more arcs than this, arrowheads and curves would only blur the picture."""
+MAX_VECTOR = 8_000
+"""With more arcs than this, a shape for each would make a file too heavy to open."""
+
+
+class Geometry(NamedTuple):
+    """`nodes` is [node, (x, y)], and `arcs` [arc, point along it, (x, y)]."""
+
+    nodes: Floats
+    arcs: Floats
+    spacing: float
+    """The room around a typical node."""
+
+    @property
+    def detailed(self) -> bool:
+        """Is there room to show each arc on its own, with its direction?"""
+        return len(self.arcs) <= MAX_DETAILED and self.spacing >= 16
+
+    @property
+    def middles(self) -> Floats:
+        """The middle of each arc."""
+        return self.arcs[:, self.arcs.shape[1] // 2]
+
+
+def slenderness(recourse: NetworkRecourse) -> float:
+    """The network's height as a share of its width."""
+    width, height = np.ptp(positions(recourse), axis=0)
+    return float(height / width) if width > 0 else np.inf
+
+
+def fitted(recourse: NetworkRecourse, low: Floats, high: Floats) -> Geometry:
+    """The network as large as fits between two corners, undistorted."""
+    network, points = recourse.network, positions(recourse)
+    points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
+    extent = np.ptp(points, axis=0)
+    scale = (np.maximum(high - low, 1) / np.maximum(extent, 1e-6)).min()
+    nodes = (points - extent / 2) * scale + (low + high) / 2
+    tails, heads = nodes[network.tails], nodes[network.heads]
+    lengths = np.hypot(*(heads - tails).T)
+    spacing = float(min(np.median(lengths), 1.5 * np.sqrt(np.prod(high - low) / len(nodes))))
+    straight = Geometry(nodes, np.linspace(tails, heads, 3, axis=1), spacing)
+    if not straight.detailed:
+        return straight
+    along = np.linspace(0, 1, 13)[:, None]
+    sideways = (heads - tails)[:, ::-1] * [1, -1] / np.maximum(lengths, 1e-9)[:, None]
+    bulges = sideways * (_lanes(network) * np.clip(0.16 * lengths, 5, 14))[:, None]
+    curves = np.linspace(tails, heads, 13, axis=1) + 4 * along * (1 - along) * bulges[:, None]
+    return straight._replace(arcs=curves)
+
+
+def _lanes(network: Network) -> Floats:
+    """How many lanes each arc swings aside, so that arcs between the same two nodes all show."""
+    bundles: dict[frozenset[int], list[int]] = {}
+    for arc, ends in enumerate(zip(network.tails.tolist(), network.heads.tolist(), strict=True)):
+        bundles.setdefault(frozenset(ends), []).append(arc)
+    lanes = np.zeros(len(network.tails))
+    for arcs in bundles.values():
+        lanes[arcs] = (np.arange(len(arcs)) - (len(arcs) - 1) / 2) * min(1, 4 / len(arcs))
+    return np.where(network.tails < network.heads, lanes, -lanes)

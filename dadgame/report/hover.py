@@ -1,0 +1,90 @@
+"""The details that the report shows for whatever the pointer is on."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from dadgame.frozen import Floats
+from dadgame.recourse.network import Network
+from dadgame.recourse.operators import NetworkRecourse
+from dadgame.report.geometry import MAX_VECTOR, Geometry
+from dadgame.report.layout import terminals
+from dadgame.report.stakes import Stake
+from dadgame.report.wording import amount, counted, one_line, percent
+
+MAX_BUNDLE = 4
+
+
+class Target(NamedTuple):
+    """An unseen line over an arc or a node, in SVG coordinates, and what it tells."""
+
+    points: str
+    width: float
+    details: str
+    marked: bool
+
+
+def targets(
+    recourse: NetworkRecourse, geometry: Geometry, marked: list[Stake], height: float
+) -> list[Target]:
+    """The arcs, the nodes over them, and the marked components; of a huge network only those."""
+    network, by_place = recourse.network, {stake.component: stake for stake in marked}
+    everything = len(network.tails) <= MAX_VECTOR
+    reach = float(np.clip(geometry.spacing / 6, 3, 9))
+    bundles: dict[object, list[int]] = {}
+    for arc in np.flatnonzero(np.isin(network.arc_owners, list(by_place)) | everything).tolist():
+        # Without curves, the arcs between two nodes lie on one line, which tells of them all.
+        ends = frozenset((network.tails[arc], network.heads[arc]))
+        bundles.setdefault(arc if geometry.detailed else ends, []).append(arc)
+    found = []
+    for arcs in bundles.values():
+        arcs.sort(key=lambda arc: network.arc_owners[arc] not in by_place)
+        details = "\n\n".join(_arc(recourse, arc, by_place) for arc in arcs[:MAX_BUNDLE])
+        chosen = network.arc_owners[arcs[0]] in by_place
+        points = _points(geometry.arcs[arcs[0], ::2], height)
+        found.append(Target(points, max(reach, 7 * chosen), details, chosen))
+    roles = np.select(terminals(recourse), [" (source)", " (sink)"], "")
+    for node in np.flatnonzero(np.isin(network.node_owners, list(by_place)) | everything).tolist():
+        points, owner = _points(geometry.nodes[[node, node]], height), network.node_owners[node]
+        details = _node(recourse, node, roles[node], by_place)
+        found.append(Target(points, 1.7 * reach, details, owner in by_place))
+    return found if geometry.detailed else sorted(found, key=lambda target: target.marked)
+
+
+def _arc(recourse: NetworkRecourse, arc: int, marked: Mapping[int, Stake]) -> str:
+    network = recourse.network
+    name, owner = network.arc_name(arc), int(network.arc_owners[arc])
+    fate = _fate(network, name, owner, marked) if owner >= 0 else ["Cannot be attacked"]
+    return "\n".join(map(one_line, [name, *_numbers(recourse, network.arc_data, arc), *fate]))
+
+
+def _node(recourse: NetworkRecourse, node: int, role: str, marked: Mapping[int, Stake]) -> str:
+    network = recourse.network
+    name, owner = network.nodes[node], int(network.node_owners[node])
+    fate = _fate(network, name, owner, marked) if owner >= 0 else []
+    numbers = _numbers(recourse, network.node_data, node)
+    return "\n".join(map(one_line, [name + role, *numbers, *fate]))
+
+
+def _numbers(recourse: NetworkRecourse, data: Mapping[str, Floats], row: int) -> list[str]:
+    given = (name for name in recourse.reads if name in data and not np.isnan(data[name][row]))
+    return [f"{column.capitalize()}: {amount(data[column][row], 6)}" for column in given]
+
+
+def _fate(network: Network, name: str, owner: int, marked: Mapping[int, Stake]) -> list[str]:
+    component = network.components.names[owner]
+    lines = [] if component == name else [f"Component: {component}"]
+    if (stake := marked.get(owner)) is None:
+        return [*lines, "Not defended, not attacked"]
+    in_place = f" ({amount(stake.in_place, 3)} already in place)" if stake.in_place else ""
+    return [
+        *lines,
+        f"Defense: {counted(stake.strength, 'unit')}{in_place}",
+        f"Attack: {counted(stake.attack, 'unit')}",
+        f"Chance of surviving: {percent(stake.survival)}",
+    ]
+
+
+def _points(shape: Floats, height: float) -> str:
+    return " ".join(f"{x:.1f},{height - y:.1f}" for x, y in shape.tolist())

@@ -1,0 +1,57 @@
+"""What a pair of plans means for each component that it touches."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dadgame.frozen import Units
+from dadgame.game import Game
+from dadgame.report.style import expect
+from dadgame.results import Result
+
+
+class Stake(NamedTuple):
+    """One component's units, and its chance of staying whole."""
+
+    component: int
+    name: str
+    defense: float
+    in_place: float
+    attack: float
+    survival: float
+
+    @property
+    def strength(self) -> float:
+        """The plan's units and those already in place."""
+        return self.defense + self.in_place
+
+    @property
+    def at_risk(self) -> bool:
+        """Is it attacked, or can it fail on its own?"""
+        return self.attack > 0 or self.survival < 1
+
+
+def plans_of(game: Game, result: Result) -> tuple[Units, Units]:
+    """A result's defense and attack as units per component."""
+    expect(game, Game, "The first argument must be the Game")
+    expect(result, Result, "Pass a Solution or an Evaluation")
+    # A solve stopped at once holds the least plans, which need not meet the side constraints.
+    defense, attack = (
+        space.least if plan == space.decode(space.least) else space.encode(plan)
+        for space, plan in ((game.defenses, result.defense), (game.attacks, result.attack))
+    )
+    return defense, attack
+
+
+def stakes(game: Game, result: Result) -> list[Stake]:
+    """The components that are defended, attacked or at risk: the most fought over first."""
+    defense, attack = plans_of(game, result)
+    states, chances = game.prospects(defense, attack)
+    survival = 1 - (chances * (states < 1)).sum(axis=1)
+    columns = (defense, game.defenses.in_place, attack, survival.clip(0, 1))
+    touched = np.flatnonzero((defense + game.defenses.in_place + attack > 0) | (survival < 1))
+    found = [
+        Stake(place, game.components[place], *(float(column[place]) for column in columns))
+        for place in touched.tolist()
+    ]
+    return sorted(found, key=lambda stake: (-stake.defense, -stake.attack, stake.survival))
