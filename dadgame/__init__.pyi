@@ -41,6 +41,7 @@ from .report.network import plot_network as plot_network
 from .report.page import write_report as write_report
 from .report.partition import plot_partition as plot_partition
 from .report.plan import plot_plan as plot_plan
+from .report.sweep import plot_sweep as plot_sweep
 from .results import Distribution as Distribution
 from .results import Evaluation as Evaluation
 from .results import Solution as Solution

@@ -118,6 +118,30 @@ def contest(
     _save(output, lambda ax: plot_contest(game, component, ax=ax), SIZE)
 
 
+@plots.command()
+def sweep(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS.csv", help="A sweep's saved rows.")],
+    output: Image,
+    x: Annotated[
+        str | None, typer.Option("--x", metavar="KEY", help="The varied key along the bottom.")
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The result to draw, such as loss.")
+    ] = None,
+    heat_map: Annotated[
+        bool | None,
+        typer.Option("--heat-map/--curves", help="By default curves, if there are at most seven."),
+    ] = None,
+) -> None:
+    """A sweep's values, as curves or as a heat map."""
+    import dadgame as dg
+    from dadgame.report.sweep import SIZE, plot_sweep
+
+    _check_image(output)
+    rows = dg.load_sweep(results)
+    _save(output, lambda ax: plot_sweep(rows, x=x, column=column, heat_map=heat_map, ax=ax), SIZE)
+
+
 def _evaluate(game: "Game", defense: str | None, attack: str | None, **limits: Any) -> Any:
     import dadgame as dg
 

@@ -21,7 +21,7 @@ from dadgame.results import Result
 KEY_HEIGHT = 26
 _MARGIN = np.array([34, 26])
 _DEFENDED: dict[str, Any] = {"marker": "s", "ms": 8, "color": style.DEFENSE}
-_ATTACKED: dict[str, Any] = {"marker": "x", "ms": 5.5, "color": style.ATTACK, "mew": 2}
+_ATTACKED: dict[str, Any] = {"marker": "x", "ms": 4.8, "color": style.ATTACK, "mew": 2}
 _SOURCE: dict[str, Any] = {"marker": "^", "mfc": "#009e73", "mec": "white", "mew": 0.5}
 _SINK: dict[str, Any] = {"marker": "v", "mfc": style.INK, "mec": "white", "mew": 0.5}
 _PLAIN: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": style.MUTED, "mew": 0.8}
@@ -151,7 +151,7 @@ def _draw_stakes(
     ax.plot(*middles[held & ~hit].T, ls="", zorder=4, **_DEFENDED)
     ax.plot(*middles[held & hit].T, "s", ms=10, mfc="white", mec=style.DEFENSE, mew=1.6, zorder=4)
     ax.plot(*middles[hit & ~held].T, "o", ms=11, mfc="white", mec=style.ATTACK, mew=0.7, zorder=4)
-    ax.plot(*middles[hit].T, ls="", zorder=4, **_ATTACKED | {"ms": 4.8})
+    ax.plot(*middles[hit].T, ls="", zorder=4, **_ATTACKED)
     held, hit = (np.isin(network.node_owners, chosen) for chosen in (defended, attacked))
     ax.plot(*geometry.nodes[held].T, "s", ms=18, color=style.PALE_DEFENSE, zorder=2.5)
     ax.plot(*geometry.nodes[hit].T, "x", ms=14, color=style.ATTACK, mew=2.2, zorder=2.6)

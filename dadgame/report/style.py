@@ -52,7 +52,7 @@ def chart(ax: Axes, across: str, up: str) -> None:
         axis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, 9)))
 
 
-def legend_above(ax: Axes, columns: int = 4) -> None:
+def legend_above(ax: Axes, columns: int = 4, title: str = "") -> None:
     """A legend that cannot cover the data."""
     ax.legend(
         loc="lower left",
@@ -62,6 +62,10 @@ def legend_above(ax: Axes, columns: int = 4) -> None:
         fontsize=9,
         borderaxespad=0,
         handlelength=2.6,
+        columnspacing=1.4,
+        title=literal(title, 90) or None,
+        title_fontsize=9,
+        alignment="left",
     )
 
 
