@@ -140,5 +140,5 @@ def draw_chart(records: Sequence[Record], path: Path) -> None:
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
-    ax.legend(frameon=False, loc="upper left")
+    chart.legend(frameon=False, loc="outside upper center", ncols=4)
     chart.savefig(path)

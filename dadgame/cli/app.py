@@ -12,6 +12,7 @@ from dadgame.version import __version__
 
 COMMANDS = {
     "solve": "solve:solve",
+    "evaluate": "evaluate:evaluate",
     "list": "listing:list_available",
     "report": "report:report",
     "plot": "plot:plots",

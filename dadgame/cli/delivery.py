@@ -10,9 +10,14 @@ import typer
 from dadgame.cli import INTERRUPTED
 
 
+def _json_text(document: dict[str, Any]) -> str:
+    """Strict JSON, in ASCII so that no name can steer a terminal."""
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
 def print_json(document: dict[str, Any]) -> None:
-    """Print strict JSON, in ASCII so that no name can steer a terminal."""
-    print(json.dumps(document, indent=2, allow_nan=False))
+    """Print one JSON object on standard output."""
+    print(_json_text(document), end="", flush=True)
 
 
 def deliver(
@@ -21,16 +26,22 @@ def deliver(
     as_json: bool = False,
     output: Path | None = None,
     interrupted: bool = False,
+    extra: dict[str, Any] | None = None,
 ) -> None:
-    """Save a result and print it, as JSON or by `show`. If one fails, the other still happens."""
-    from dadgame.io.results import save, to_json
+    """Save a result and print it, as JSON or by `show`. If one fails, the other still happens.
 
+    `extra` adds keys to the JSON.
+    """
+    from dadgame.io.files import write_atomically
+    from dadgame.io.results import to_json
+
+    document = to_json(result) | (extra or {})
     try:
         if output is not None:
-            save(result, output)
+            write_atomically(output, _json_text(document))
     finally:
         if as_json:
-            print_json(to_json(result))
+            print_json(document)
         else:
             show()
     if interrupted:

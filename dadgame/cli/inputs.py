@@ -56,20 +56,19 @@ def pick_strategy(name: str, solver: str | None, game: "Game") -> "str | Strateg
     if solver is None:
         return name
 
-    import attrs
-
+    from dadgame.plugins import parameters
+    from dadgame.solvers import solver_name
     from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
 
-    on_solver = attrs.evolve(strategy_named("sra"), solver=solver)  # type: ignore[misc]
+    solver, chosen = solver_name(solver), name
     if name == "auto":
-        valid = (one for one in map(strategy_named, FASTEST_FIRST) if one.refusal(game) is None)
-        strategy = next(valid, on_solver)
-    else:
-        strategy = strategy_named(name)
-    if attrs.has(type(strategy)) and hasattr(strategy, "solver"):
-        return attrs.evolve(strategy, solver=solver)  # type: ignore[misc]
+        valid = (one for one in FASTEST_FIRST if strategy_named(one).refusal(game) is None)
+        if (chosen := next(valid, name)) == name:
+            return name  # `solve` explains why none applies
+    if "solver" in parameters("strategy", chosen):
+        return strategy_named(chosen, solver=solver)
     remedy = f"Drop --solver, or use --strategy sra to run on {solver}."
     if name != "auto":
         raise DadgameError(f"The strategy {name!r} takes no solver. {remedy}")
-    note(f"Note: the fastest strategy here is {strategy.name!r}, which takes no solver. {remedy}")
-    return strategy
+    note(f"Note: the fastest strategy here is {chosen!r}, which takes no solver. {remedy}")
+    return chosen

@@ -4,7 +4,6 @@ from dadgame.cli import options
 from dadgame.cli.delivery import deliver
 from dadgame.cli.inputs import check_output, pick_strategy, read_game
 from dadgame.cli.progress import working
-from dadgame.cli.terminal import say
 
 
 def solve(
@@ -21,12 +20,14 @@ def solve(
 ) -> None:
     """Find the best defense, and prove it."""
     import dadgame as dg
+    from dadgame.cli.readout import show_solution
 
     check_output(output)
     game = read_game(scenario, overrides, plugins)
-    chosen = pick_strategy(strategy, solver, game)
     with working() as progress:
+        chosen = pick_strategy(strategy, solver, game)
         solution = dg.solve(
             game, chosen, time_limit=time_limit, gap=gap, threads=threads, progress=progress
         )
-    deliver(solution, lambda: say(str(solution)), as_json, output, solution.status == "interrupted")
+    interrupted = solution.status == "interrupted"
+    deliver(solution, lambda: show_solution(game, solution), as_json, output, interrupted)

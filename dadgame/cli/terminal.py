@@ -69,10 +69,13 @@ def show_table(
     say()
     if title is not None:
         say(title, "bold")
+    if not cells:
+        say("  None")
+        return
     screen = console()
     with screen.capture() as captured:
         screen.print(Padding(table, (0, 0, 0, 2), expand=False))
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
 
 
 def amount(value: float) -> str:

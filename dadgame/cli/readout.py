@@ -1,0 +1,130 @@
+"""A solution or an evaluation, for a reader who does not know the paper."""
+
+import math
+
+import attrs
+
+from dadgame.cli import yardsticks
+from dadgame.cli.progress import working
+from dadgame.cli.risk import Risk
+from dadgame.cli.terminal import amount, note, percent, say, show_table
+from dadgame.errors import DadgameError
+from dadgame.game import Game
+from dadgame.report.stakes import Stake, stakes
+from dadgame.results import Evaluation, Solution
+
+MAX_HAZARDS = 20
+"""How many unattacked components that can fail are listed."""
+STOPPED = {"time_limit": "Stopped at the time limit", "interrupted": "Interrupted"}
+
+
+def show_solution(game: Game, solution: Solution) -> None:
+    """Print the verdict, both plans, and the value beside its yardsticks."""
+    _show_name(game)
+    for sentence in _verdict(game, solution):
+        say(sentence)
+    if not math.isfinite(solution.value) and not solution.defense:
+        return
+    model, played = game, solution
+    if solution.strategy == "perfect":
+        # Its value and its survivals are those of the classic model, whose plans are 0 or 1.
+        model = game.with_perfect_hardening()
+        defense, attack = dict.fromkeys(solution.defense, 1), dict.fromkeys(solution.attack, 1)
+        played = attrs.evolve(solution, defense=defense, attack=attack)
+    survival = {one.name: one.survival for one in stakes(model, played)}
+    touched = [one._replace(survival=survival.get(one.name, 1)) for one in stakes(game, solution)]
+    worst = "Worst attack" if solution.status == "optimal" else "Worst attack found"
+    _show_plans(game, touched, worst)
+    _show_values(model, played)
+
+
+def show_evaluation(game: Game, evaluation: Evaluation, risk: Risk, attack_given: bool) -> None:
+    """Print the score, both plans, and the spread of outcomes."""
+    _show_name(game)
+    stopped, quantity = STOPPED.get(evaluation.status), game.recourse.quantity
+    attack = "Given attack" if attack_given else "Worst attack found" if stopped else "Worst attack"
+    say(f"The expected {quantity} is {amount(evaluation.value)} under the {attack.lower()}.")
+    if evaluation.interval is not None:
+        say(
+            f"This is an estimate from {evaluation.settings['samples']:,} samples, with a 95% "
+            f"confidence interval of {yardsticks.between(*evaluation.interval)}."
+        )
+    if stopped:
+        bounds = yardsticks.between(evaluation.lower_bound, evaluation.upper_bound)
+        say(f"{stopped}. Under the true worst attack it is {bounds}.")
+    _show_plans(game, stakes(game, evaluation), attack)
+    among = "" if evaluation.interval is None else ", among the samples"
+    risk.show(f"The {quantity} that can result{among}", evaluation.maximize)
+
+
+def _show_name(game: Game) -> None:
+    if game.name:
+        say(game.name, "bold")
+
+
+def _verdict(game: Game, solution: Solution) -> list[str]:
+    took = f"{solution.strategy}, {solution.seconds:.2f} s"
+    side = "at least" if solution.maximize else "at most"
+    promise = f"an expected {game.recourse.quantity} of {side} {amount(solution.value)}"
+    if solution.status == "optimal":
+        within = f" to within {percent(solution.gap)}" if solution.gap > 1e-6 else ""
+        sentences = [f"This defense is optimal{within} ({took})."]
+    else:
+        sentences = [f"{STOPPED[solution.status]} ({took}), with the best defense so far."]
+    if not math.isfinite(solution.value):
+        sentences = [f"{STOPPED[solution.status]} ({took}), before any guarantee was proven."]
+    elif solution.strategy == "perfect":
+        sentences.append(f"If hardening never fails, it guarantees {promise}.")
+        sentences.append("`dadgame compare` shows what it delivers under the scenario's contests.")
+    else:
+        sentences.append(f"It guarantees {promise}, whatever the attack.")
+    rival = solution.upper_bound if solution.maximize else solution.lower_bound
+    if solution.gap > 1e-6 and math.isfinite(rival):
+        gap = f" (a gap of {percent(solution.gap)})" if math.isfinite(solution.gap) else ""
+        better = "more" if solution.maximize else "less"
+        sentences.append(f"No defense guarantees {better} than {amount(rival)}{gap}.")
+    return sentences
+
+
+def _show_plans(game: Game, touched: list[Stake], attack_title: str) -> None:
+    defended = [one for one in touched if one.defense]
+    attacked = [one for one in touched if one.attack]
+    hazards = [one for one in touched if one.at_risk and not one.attack]
+    hazards.sort(key=lambda one: one.survival)
+    spent = sum(one.defense * game.defenses.prices[one.component] for one in defended)
+    show_table(
+        ("Component", "Units"),
+        ((one.name, one.defense) for one in defended),
+        f"Defense (spends {amount(spent)} of {amount(game.defenses.budget)})",
+    )
+    spent = sum(one.attack * game.attacks.prices[one.component] for one in attacked)
+    show_table(
+        ("Component", "Units", "Defense", "Survives"),
+        ((one.name, one.attack, one.strength, percent(one.survival)) for one in attacked),
+        f"{attack_title} (spends {amount(spent)} of {amount(game.attacks.budget)})",
+    )
+    if hazards:
+        listed = f" (the {MAX_HAZARDS} likeliest of {len(hazards):,})"
+        show_table(
+            ("Component", "Defense", "Survives"),
+            ((one.name, one.strength, percent(one.survival)) for one in hazards[:MAX_HAZARDS]),
+            f"Can fail unattacked{listed if len(hazards) > MAX_HAZARDS else ''}",
+        )
+
+
+def _show_values(game: Game, solution: Solution) -> None:
+    """The yardsticks come last, so that trouble with them never costs the plan."""
+    rows: list[yardsticks.Row] = [("With this defense", solution.value)]
+    stopped = None
+    try:
+        with working("Finding the worst attack on the undefended system"):
+            clock = yardsticks.spare_time(solution)
+            rows.insert(0, yardsticks.unattacked(game, game.defenses.encode(solution.defense)))
+            response = yardsticks.undefended(game, clock, solution.settings.get("gap"))
+        rows.append((yardsticks.undefended_label(game), yardsticks.bracket(game, response)))
+        stopped = response.stopped
+    except DadgameError as error:
+        note(f"Note: the undefended value is unknown. {error}")
+    show_table(("", ""), rows, f"Expected {game.recourse.quantity}")
+    if stopped == "interrupted":
+        raise KeyboardInterrupt

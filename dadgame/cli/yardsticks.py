@@ -1,0 +1,65 @@
+"""The values beside which a defense is judged: with no attack, and with no defense."""
+
+import math
+
+import numpy as np
+
+from dadgame.cli.terminal import amount
+from dadgame.engine.clock import Clock, OutOfTime
+from dadgame.engine.expectation import expected_payoff
+from dadgame.engine.response import Response, responder
+from dadgame.frozen import Units
+from dadgame.game import Game
+from dadgame.results import Solution, relative_gap
+
+MOMENT = 0.25
+"""The seconds that a yardstick gets even when the time limit is used up."""
+PATIENCE = 10.0
+"""The seconds that it may take however quick the solve was."""
+
+Row = tuple[str, float | str]
+
+
+def spare_time(solution: Solution) -> Clock:
+    """What is left of the time limit, and never much more than the solve itself took."""
+    limit = solution.settings.get("time_limit")
+    left = math.inf if limit is None else limit - solution.seconds
+    left = 0 if solution.status == "interrupted" else left
+    return Clock(max(min(left, max(solution.seconds, PATIENCE)), MOMENT))
+
+
+def unattacked(game: Game, defense: Units) -> Row:
+    """The expected value with no attack; if hazards make that slow, the value with no failure."""
+    operate, sign = game.recourse.operation(), game.recourse.sign
+    calm = game.prospects(defense, np.zeros_like(game.attacks.most))
+    try:
+        return "Unattacked", sign * expected_payoff(operate, calm, Clock(MOMENT))
+    except OutOfTime:
+        return "With nothing lost", sign * operate(np.ones(len(game.components))).payoff
+
+
+def undefended(game: Game, clock: Clock, gap: float | None) -> Response:
+    """The best response to a defender who adds nothing but what is required."""
+    return responder(game, gap).respond(game.defenses.least, clock)
+
+
+def undefended_label(game: Game) -> str:
+    """What "undefended" means in this game."""
+    kept = {"existing": game.defenses.in_place, "required": game.defenses.least}
+    words = " and ".join(word for word, units in kept.items() if units.any())
+    return f"With the {words} defense only" if words else "Undefended"
+
+
+def bracket(game: Game, response: Response) -> float | str:
+    """A response's value, or as much as is proven about it."""
+    low, high = sorted(game.recourse.sign * end for end in (response.floor, response.payoff))
+    if relative_gap(low, high) <= 1e-6:
+        return game.recourse.sign * response.payoff
+    return between(low, high)
+
+
+def between(low: float, high: float) -> str:
+    """Bounds in words. Either may be infinite."""
+    if low == -math.inf:
+        return "unknown" if high == math.inf else f"at most {amount(high)}"
+    return f"at least {amount(low)}" if high == math.inf else f"{amount(low)} to {amount(high)}"
