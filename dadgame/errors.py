@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Real
+from typing import TypeVar
+
+Kind = TypeVar("Kind")
 
 
 class DadgameError(Exception):
@@ -57,3 +60,10 @@ def flag(value: object, what: str) -> bool:
     if value not in (True, False):
         raise DadgameError(f"{what} must be true or false, not {value!r}.")
     return bool(value)
+
+
+def expect(given: object, kind: type[Kind], wanted: str) -> Kind:
+    """`given`, once it is known to be of the kind that is `wanted`."""
+    if not isinstance(given, kind):
+        raise DadgameError(f"{wanted}, not a {type(given).__name__}.")
+    return given

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dadgame.errors import expect
 from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.report.style import expect
 from dadgame.results import Result
 
 

@@ -4,13 +4,11 @@ The colors are Okabe and Ito's, which color-blind readers can tell apart. No mea
 alone: each also has its own marker or dashes.
 """
 
-from typing import TypeVar
-
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from dadgame.errors import DadgameError
+from dadgame.errors import expect as expect
 from dadgame.report.wording import amount, one_line
 
 DEFENSE, ATTACK = "#0072b2", "#d55e00"
@@ -19,8 +17,6 @@ INK, MUTED, FAINT, RULE = "#1c2733", "#5b6875", "#aab3bc", "#e4e8ec"
 _COLORS = (DEFENSE, ATTACK, "#009e73", "#cc79a7", INK, "#e69f00", "#56b4e9")
 _MARKERS = "osD^vPX*"
 _DASHES = ("-", "--", "-.", ":")
-
-Kind = TypeVar("Kind")
 
 
 def series(place: int) -> dict[str, str]:
@@ -73,10 +69,3 @@ def literal(name: object, most: int = 40) -> str:
     """A user's name as a label, which matplotlib would read as mathematics between two `$`."""
     text = one_line(name, most)
     return text.replace("$", r"\$") if mpl.rcParams["text.parse_math"] else text
-
-
-def expect(given: object, kind: type[Kind], wanted: str) -> Kind:
-    """`given`, once it is known to be what a plot needs."""
-    if not isinstance(given, kind):
-        raise DadgameError(f"{wanted}, not a {type(given).__name__}.")
-    return given
