@@ -10,7 +10,7 @@ from dadgame.cli.risk import Risk
 from dadgame.cli.terminal import amount, note, percent, say, show_table
 from dadgame.errors import DadgameError
 from dadgame.game import Game
-from dadgame.report.stakes import Stake, stakes
+from dadgame.report.stakes import Stake, plans_of, stakes
 from dadgame.results import Evaluation, Solution
 
 MAX_HAZARDS = 20
@@ -119,7 +119,7 @@ def _show_values(game: Game, solution: Solution) -> None:
     try:
         with working("Finding the worst attack on the undefended system"):
             clock = yardsticks.spare_time(solution)
-            rows.insert(0, yardsticks.unattacked(game, game.defenses.encode(solution.defense)))
+            rows.insert(0, yardsticks.unattacked(game, plans_of(game, solution)[0]))
             response = yardsticks.undefended(game, clock, solution.settings.get("gap"))
         rows.append((yardsticks.undefended_label(game), yardsticks.bracket(game, response)))
         stopped = response.stopped

@@ -45,5 +45,7 @@ class Risk(NamedTuple):
         ]
         if self.threshold is not None and self.shortfall is not None:
             worse = "less" if maximize else "more"
-            rows.append((f"Chance of {worse} than {amount(self.threshold)}", percent(self.shortfall)))
+            rows.append(
+                (f"Chance of {worse} than {amount(self.threshold)}", percent(self.shortfall))
+            )
         show_table(("", ""), rows, title)

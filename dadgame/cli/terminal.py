@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 from unicodedata import category
 
+from dadgame.report import wording
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -80,9 +82,7 @@ def show_table(
 
 def amount(value: float) -> str:
     """A number to six significant digits, or to the unit where that is finer."""
-    if math.isinf(value):
-        return "inf" if value > 0 else "-inf"
-    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:,.6g}"
+    return wording.amount(value, 6) if math.isfinite(value) else str(value)
 
 
 def percent(share: float) -> str:

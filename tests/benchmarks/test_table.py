@@ -42,12 +42,17 @@ def test_a_rerun_does_only_what_is_missing(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out.endswith("| All | 2/2 | 2/2 |\n")
     assert "auto: 2 of 2" in chart.read_text()
     saved = table.read_records(results)["2x2-b2-L2-s2", "auto"]
-    assert saved["lower_bound"] == pytest.approx(dg.solve(Grid(2, seed=2).game(), "enumerate").value)
+    assert saved["lower_bound"] == pytest.approx(
+        dg.solve(Grid(2, seed=2).game(), "enumerate").value
+    )
 
 
 def test_only_a_longer_limit_reruns_an_unsolved_instance():
     grid = Grid(3)
-    trial, stopped = Trial(grid.name, grid.game, "sra", 60, 1), record(grid, "sra", "time_limit", 60)
+    trial, stopped = (
+        Trial(grid.name, grid.game, "sra", 60, 1),
+        record(grid, "sra", "time_limit", 60),
+    )
     assert table.is_done(trial, stopped)
     assert not table.is_done(trial._replace(time_limit=61), stopped)
     assert not table.is_done(trial._replace(threads=2), stopped)
@@ -69,7 +74,9 @@ def test_ratios_cover_only_what_both_sides_solve():
 
 def test_a_dying_worker_costs_one_instance():
     builds = {"dies": partial(os._exit, 1), "lives": Grid(2).game}
-    records = list(harness.run([Trial(name, build, "auto", 60, 1) for name, build in builds.items()]))
+    records = list(
+        harness.run([Trial(name, build, "auto", 60, 1) for name, build in builds.items()])
+    )
     assert [one["status"] for one in records] == ["failed", "optimal"]
     assert records[1]["peak_mb"] > 10
 

@@ -1,5 +1,6 @@
 import json
 
+import attrs
 import pytest
 
 import dadgame as dg
@@ -102,12 +103,12 @@ def test_no_time_at_all_still_gives_strict_json_and_a_readout(command, pipes):
 
 
 def test_the_undefended_value_gets_only_the_time_that_is_left(pipes):
-    import attrs
-
     solution = dg.solve(dg.load(pipes))
 
     def allowed(limit, seconds, status="optimal"):
-        ended = attrs.evolve(solution, settings={"time_limit": limit}, seconds=seconds, status=status)
+        ended = attrs.evolve(
+            solution, settings={"time_limit": limit}, seconds=seconds, status=status
+        )
         return yardsticks.spare_time(ended).limit
 
     assert allowed(5, 2) == 3
@@ -139,7 +140,9 @@ def test_an_unwritable_output_is_found_before_the_solve(command, pipes, tmp_path
 def test_a_failed_save_still_prints_the_result(command, pipes, tmp_path):
     (folder := tmp_path / "vanishing").mkdir()
     stall = stalling(tmp_path, f"run.cap(9); __import__('os').rmdir({str(folder)!r})")
-    ran = command("solve", pipes, "--plugin", stall, "--strategy=stall", "--json", "-o", folder / "x")
+    ran = command(
+        "solve", pipes, "--plugin", stall, "--strategy=stall", "--json", "-o", folder / "x"
+    )
     assert (ran.status, ran.json["value"]) == (2, 9)
     assert "Cannot write" in ran.err
 
@@ -162,7 +165,7 @@ def test_a_solver_is_used_or_its_absence_is_explained(command, pipes):
         (["--strategy", "enumerat"], "Did you mean 'enumerate'"),
         (["--solver", "cplex"], "Unknown solver"),
         (["--time-limit", "-1"], "time_limit"),
-        (["--time-limit", "soon"], "soon"),
+        (["--time-limit", "soon"], "--time-limit"),
         (["--gap", "nan"], "gap"),
         (["--threads", "0"], "threads"),
         (["--plugin", "absent.py"], "absent.py"),
