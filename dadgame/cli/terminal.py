@@ -9,8 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 from unicodedata import category
 
-from dadgame.report import wording
-
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -82,6 +80,8 @@ def show_table(
 
 def amount(value: float) -> str:
     """A number to six significant digits, or to the unit where that is finer."""
+    from dadgame.report import wording
+
     return wording.amount(value, 6) if math.isfinite(value) else str(value)
 
 
