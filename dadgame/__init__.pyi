@@ -5,6 +5,9 @@ from .analysis.comparison import Comparison as Comparison
 from .analysis.sweeps.journal import load_sweep as load_sweep
 from .analysis.sweeps.sweeping import sweep as sweep
 from .analysis.sweeps.table import Sweep as Sweep
+from .conformance import check_contest as check_contest
+from .conformance import check_operator as check_operator
+from .conformance import check_strategy as check_strategy
 from .contests import Binomial as Binomial
 from .contests import Contest as Contest
 from .contests import Logistic as Logistic
@@ -26,6 +29,8 @@ from .players import Constraint as Constraint
 from .players import Defender as Defender
 from .players import Operator as Operator
 from .plugins import register as register
+from .recourse.base import Components as Components
+from .recourse.base import Outcome as Outcome
 from .recourse.base import Recourse as Recourse
 from .recourse.black_box import BlackBox as BlackBox
 from .recourse.linear_program import LinearProgram as LinearProgram

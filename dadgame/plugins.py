@@ -13,7 +13,7 @@ stands for:
 - An object that is ready for use takes no keys.
 
 An operator with a parameter named `graph` receives there the network that `arcs` and `nodes`
-describe, as the built-in operators do.
+describe, as the built-in operators do. Its `to_networkx()` gives a networkx graph.
 """
 
 import hashlib

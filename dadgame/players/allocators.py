@@ -1,7 +1,7 @@
 """The two players who spread units over components, and their planning constraints."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any, ClassVar
 
 import attrs
@@ -18,18 +18,34 @@ def _amounts(given: Mapping[Any, float]) -> FrozenDict[Any, float]:
 
 
 def _several(given: Iterable[Any]) -> tuple[Any, ...]:
+    if given is None:
+        return ()
     if isinstance(given, str) or not isinstance(given, Iterable):
         return (given,)
     return tuple(given)
 
 
+def _keys(given: Iterable[Any]) -> tuple[Any, ...]:
+    """Components, where [tail, head] is as good as (tail, head), and a set gets a fixed order."""
+    listed = sorted(given, key=str) if isinstance(given, Set) else _several(given)
+    keys = tuple(tuple(key) if isinstance(key, list) else key for key in listed)
+    try:
+        hash(keys)
+    except TypeError:
+        raise DadgameError(f"Expected a list of component names, not {given!r}.") from None
+    return keys
+
+
 def _least_units(given: Mapping[Any, float] | Iterable[Any]) -> FrozenDict[Any, float]:
-    return FrozenDict(given if isinstance(given, Mapping) else dict.fromkeys(_several(given), 1))
+    return FrozenDict(given if isinstance(given, Mapping) else dict.fromkeys(_keys(given), 1))
 
 
 @attrs.frozen
 class Constraint:
-    """A linear limit on a player's plan: at_least ≤ Σ weight × units ≤ at_most."""
+    """A linear limit on a player's plan: at_least ≤ Σ weight × units ≤ at_most.
+
+    It counts the units in the plan, and not those already in place.
+    """
 
     weights: FrozenDict[Any, float] = attrs.field(converter=_amounts)
     at_most: float | None = attrs.field(default=None, kw_only=True)
@@ -42,6 +58,11 @@ class Constraint:
         for side in ("at_most", "at_least"):
             if getattr(self, side) is not None:
                 number(getattr(self, side), f"A constraint's {side}", -math.inf)
+        if self.at_most is not None and self.at_least is not None and self.at_least > self.at_most:
+            raise DadgameError(
+                f"A constraint's at_least, {self.at_least:g}, is above its at_most, "
+                f"{self.at_most:g}. Swap them."
+            )
         for component, weight in self.weights.items():
             number(weight, f"A constraint's weight on {component!r}", -math.inf)
 
@@ -62,7 +83,7 @@ class Allocator:
     unit_costs: FrozenDict[Any, float] = attrs.field(default={}, converter=_amounts, kw_only=True)
     continuous: bool = attrs.field(default=False, kw_only=True)
     caps: FrozenDict[Any, float] = attrs.field(default={}, converter=_amounts, kw_only=True)
-    forbidden: tuple[Any, ...] = attrs.field(default=(), converter=_several, kw_only=True)
+    forbidden: tuple[Any, ...] = attrs.field(default=(), converter=_keys, kw_only=True)
     constraints: tuple[Constraint, ...] = attrs.field(default=(), converter=_several, kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -45,8 +45,7 @@ class AllocationSpace:
 
         def spread(field: str, amounts: Mapping[Any, float], default: Floats | float) -> Floats:
             values = np.full(count, default, dtype=float)
-            for key, amount in amounts.items():
-                values[components.index(key, f"{role}.{field}")] = amount
+            values[components.indices(amounts, f"{role}.{field}")] = list(amounts.values())
             return values
 
         in_place = required = np.zeros(count)
@@ -55,7 +54,7 @@ class AllocationSpace:
             required = spread("required", player.required, 0)
         prices = spread("unit_costs", player.unit_costs, prices)
         caps = np.maximum(spread("caps", player.caps, player.max_units) - in_place, 0)
-        caps = spread("forbidden", dict.fromkeys(player.forbidden, 0), caps)
+        caps[[components.index(key, f"{role}.forbidden") for key in player.forbidden]] = 0
         least = np.maximum(required - in_place, 0)
         affordable = np.divide(player.budget, prices, out=caps.copy(), where=prices > 0)
         most: Units = np.minimum(caps, affordable)
@@ -75,11 +74,32 @@ class AllocationSpace:
             row_high=_limits([player.budget, *(side.at_most for side in sides)], math.inf),
             row_names=("budget", *(side.name or f"#{n}" for n, side in enumerate(sides, 1))),
         )
-        if (space.packing or (least > most).any()) and (fault := space.fault(least)):
-            raise DadgameError(
-                f"No plan meets {role}.required: the smallest one {fault}, or require less."
-            )
+        space._require_reachable_limits()
         return space
+
+    def _require_reachable_limits(self) -> None:
+        """Refuse a limit that no plan meets. Clashes between limits are found when solving."""
+        role, names = self.role, self.components.names
+        for component in np.flatnonzero(self.least > self.caps):
+            raise DadgameError(
+                f"{role}.required needs {self.least[component]:g} more on {names[component]!r}, "
+                f"which can take {self.caps[component]:g}. Require less, or change "
+                f"{role}.max_units, caps or forbidden."
+            )
+        if (cost := self.prices @ self.least) > self.budget + self.slack[0]:
+            raise DadgameError(
+                f"{role}.required costs {cost:.10g}, over the budget of {self.budget:.10g}. "
+                f"Require less, or raise {role}.budget."
+            )
+        ends = self.rows * self.least, self.rows * self.most
+        lowest, highest = np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1)
+        beyond = (lowest > self.row_high + self.slack) | (highest < self.row_low - self.slack)
+        for row in np.flatnonzero(beyond):
+            raise DadgameError(
+                f"No plan meets {self.row_names[row]!r} in {role}.constraints: the budget, the "
+                f"caps and what is required keep its total from {lowest[row]:g} to "
+                f"{highest[row]:g}. Loosen one of them."
+            )
 
     @property
     def prices(self) -> Floats:
@@ -93,12 +113,16 @@ class AllocationSpace:
 
     @cached_property
     def slack(self) -> Floats:
-        """By how much each row may pass its limits, for rounding."""
-        sides = np.abs([self.row_low, self.row_high])
-        sizes = np.where(np.isfinite(sides), sides, 0).max(axis=0)
-        weights = np.abs(self.rows).max(axis=1, initial=0)
-        mixed = (self.rows < 0).any(axis=1)
-        return np.asarray(ROUNDING * np.where(mixed, np.maximum(sizes, weights), sizes))
+        """By how much each row may pass its limits: more than rounding, and far less than a unit.
+
+        It follows the smaller limit and the smallest weight, which a huge one must not drown.
+        """
+        sides, weights = np.abs([self.row_low, self.row_high]).T, np.abs(self.rows)
+        side, weight = _smallest_positive(sides), _smallest_positive(weights)
+        cancels = (self.rows < 0).any(axis=1)
+        size = np.maximum(side, cancels * weight)
+        noise = 1e-14 * np.maximum(side, cancels * weights.max(axis=1, initial=0))
+        return np.asarray(np.maximum(np.minimum(ROUNDING * size, 1e-3 * weight), noise))
 
     @cached_property
     def packing(self) -> bool:
@@ -153,15 +177,10 @@ class AllocationSpace:
             raise DadgameError(
                 f"The {what} must map components to units, as in {{'a->b': 2}}, not {plan!r}."
             )
-        units, seen = np.zeros(len(self.components)), set()
-        check = number if self.continuous else whole
-        for key, amount in plan.items():
-            component = self.components.index(key, f"the {what}")
-            if component in seen:
-                name = self.components.names[component]
-                raise DadgameError(f"The {what} names {name!r} twice. Keep one entry.")
-            seen.add(component)
-            units[component] = check(amount, f"The {what} on {key!r}")
+        units, check = np.zeros(len(self.components)), number if self.continuous else whole
+        units[self.components.indices(plan, f"the {what}")] = [
+            check(amount, f"The {what} on {key!r}") for key, amount in plan.items()
+        ]
         if fault := self.fault(units):
             raise DadgameError(f"The {what} {fault}.")
         return units.astype(self.most.dtype)
@@ -173,31 +192,37 @@ class AllocationSpace:
 
     def plans(self) -> Iterator[Units]:
         """Every feasible whole-number plan, each once."""
-        prices, budget = self.prices, self.budget + self.slack[0]
-        free = np.flatnonzero(self.most > self.least).tolist()
-        pending = [(self.least.copy(), 0)]
+        rising = (self.rows >= 0).all(axis=1)  # once over such a limit, more units cannot help
+        rows, limits = self.rows[rising], (self.row_high + self.slack)[rising]
+
+        def grown(units: Units, first: int) -> Iterator[tuple[Units, int]]:
+            """The plans with one more unit, at `first` or later, so that none comes twice."""
+            fits = (rows[:, first:] <= (limits - rows @ units)[:, None]).all(axis=0)
+            for component in first + np.flatnonzero(fits & (units < self.most)[first:]):
+                more = units.copy()
+                more[component] += 1
+                yield more, int(component)
+
+        pending = [iter([(self.least.copy(), 0)])]
         while pending:
-            units, first = pending.pop()
-            if self.allows(units):
-                yield units
-            left = budget - prices @ units
-            for place in reversed(range(first, len(free))):
-                if units[free[place]] < self.most[free[place]] and prices[free[place]] <= left:
-                    more = units.copy()
-                    more[free[place]] += 1
-                    pending.append((more, place))
+            if (step := next(pending[-1], None)) is None:
+                pending.pop()
+                continue
+            pending.append(grown(*step))
+            if self.allows(step[0]):
+                yield step[0].copy()
 
     def count(self, enough: int = 10**12) -> int:
         """How many plans the budget and the caps allow, counting no further than `enough`."""
         budget = self.budget + self.slack[0] - self.prices @ self.least
         ways = Counter({0.0: 1})
-        for price, spare in zip(
-            self.prices.tolist(), (self.most - self.least).tolist(), strict=True
-        ):
-            for spent, number_of_plans in list(ways.items()) if spare else ():
+        for component in np.flatnonzero(self.most > self.least):
+            price, spare = self.prices[component], self.most[component] - self.least[component]
+            for spent, plans in list(ways.items()):
                 for units in range(1, int(spare) + 1):
-                    if (total := spent + units * price) <= budget:
-                        ways[float(f"{total:.12g}")] += number_of_plans
+                    if (total := spent + units * price) > budget:
+                        break
+                    ways[float(f"{total:.15g}")] += plans
             if ways.total() >= enough or len(ways) > 20_000:
                 return enough
         return ways.total()
@@ -205,3 +230,9 @@ class AllocationSpace:
 
 def _limits(given: list[float | None], absent: float) -> Floats:
     return np.array([absent if limit is None else limit for limit in given], dtype=float)
+
+
+def _smallest_positive(rows: Floats) -> Floats:
+    """Each row's smallest finite number above 0, or 0 if it has none."""
+    smallest = rows.min(axis=1, where=rows > 0, initial=np.inf)
+    return np.where(np.isfinite(smallest), smallest, 0)

@@ -5,6 +5,7 @@ and minus its cost otherwise. Results turn payoffs back into the operator's own 
 """
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,7 +14,7 @@ import attrs
 import numpy as np
 
 from dadgame.errors import DadgameError, unknown
-from dadgame.frozen import Floats, Ints
+from dadgame.frozen import Floats, Ints, Key
 from dadgame.limits import MAX_COMPONENTS
 
 if TYPE_CHECKING:
@@ -26,7 +27,13 @@ def node_name(node: object) -> str:
     """Node names are text: 1, 1.0 and "1" are one node."""
     if isinstance(node, float | np.floating) and float(node).is_integer():
         return str(int(node))
+    if isinstance(node, tuple):  # a grid's (0, 1) must not read (np.int64(0), np.int64(1))
+        node = tuple(part.item() if isinstance(part, np.generic) else part for part in node)
     return str(node)
+
+
+def _repeated(items: Iterable[Key]) -> Key | None:
+    return next((item for item, times in Counter(items).items() if times > 1), None)
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -52,8 +59,7 @@ class Components:
     def named(cls, names: Iterable[object]) -> "Components":
         """Components with unit prices and the game's default contest."""
         texts = tuple(map(node_name, names))
-        if len(set(texts)) < len(texts):
-            twice = next(name for place, name in enumerate(texts) if name in texts[:place])
+        if (twice := _repeated(texts)) is not None:
             raise DadgameError(f"The component {twice!r} is listed twice. Give each its own name.")
         return cls(texts, np.ones(len(texts)), np.ones(len(texts)))
 
@@ -69,6 +75,13 @@ class Components:
         if place is None:
             raise DadgameError(f"In {where}: {unknown('component', key, self.names)}")
         return place
+
+    def indices(self, keys: Iterable[object], where: str) -> list[int]:
+        """The place of each key, once no two of them are known to stand for one component."""
+        places = [self.index(key, where) for key in keys]
+        if (twice := _repeated(places)) is not None:
+            raise DadgameError(f"In {where}: {self.names[twice]!r} is named twice. Keep one entry.")
+        return places
 
     def damage(self, states: Floats) -> str:
         """One state per component, in words for a message."""

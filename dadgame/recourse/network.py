@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from dadgame.errors import DadgameError, flag, unknown
 from dadgame.frozen import Bools, Floats, Ints
 from dadgame.recourse.base import Components, node_name
+from dadgame.recourse.ownership import Rows, assign_components
 
 Columns = Mapping[str, Any]
 """A table by column. None or NaN is a blank cell."""
@@ -46,17 +47,9 @@ class Network:
     ) -> "Network":
         """Build from clean columns under their standard names."""
         nodes = nodes or {"node": []}
-        for what, table, known, needed in (
-            ("arc", arcs, ARC_COLUMNS, ("tail", "head")),
-            ("node", nodes, NODE_COLUMNS, ("node",)),
-        ):
-            for column in sorted(table.keys() - set(known)):
-                raise unknown(f"{what} column", column, known)
-            for column in sorted(set(needed) - table.keys()):
-                raise DadgameError(f"The {what}s have no {column!r} column. Add one.")
-        listed, tails, heads = (
-            _names(t, c) for t, c in ((nodes, "node"), (arcs, "tail"), (arcs, "head"))
-        )
+        _check_columns(arcs, "arc", ARC_COLUMNS, needed=("tail", "head"))
+        _check_columns(nodes, "node", NODE_COLUMNS, needed=("node",))
+        listed, tails, heads = _names(nodes, "node"), _names(arcs, "tail"), _names(arcs, "head")
         for name, times in Counter(listed).items():
             if times > 1:
                 raise DadgameError(f"The node {name!r} is listed {times} times. Keep one row.")
@@ -84,28 +77,23 @@ class Network:
                 f"Expected a networkx graph, not a {type(graph).__name__}. For a file or a pandas "
                 "frame, pass read_network(...)."
             )
-        edges, points = list(graph.edges(data=True)), list(graph.nodes(data=True))
+        edges, points = list(graph.edges(data=True)), _merged_nodes(graph)
         on_edges = {key for *_, data in edges for key in data}
-        on_nodes = {key for _, data in points for key in data}
-        for ours, theirs in (columns or {}).items():
-            if ours not in (*ARC_COLUMNS, *NODE_COLUMNS):
-                raise unknown("column", ours, (*ARC_COLUMNS, *NODE_COLUMNS))
-            if theirs not in on_edges | on_nodes:
-                raise unknown("attribute", theirs, sorted(map(str, on_edges | on_nodes)))
-        renamed = {"cost": "cost" if "cost" in on_edges else "weight", **(columns or {})}
+        on_nodes = {key for data in points.values() for key in data}
+        theirs = _attribute_names(columns or {}, on_edges, on_nodes)
 
         def table(rows: list[Any], known: Sequence[str], present: set[str]) -> dict[str, Any]:
-            keys = {column: renamed.get(column, column) for column in known}
-            return {c: [row[-1].get(k) for row in rows] for c, k in keys.items() if k in present}
+            given = (column for column in known if theirs.get(column) in present)
+            return {column: [row.get(theirs[column]) for row in rows] for column in given}
 
-        arcs = table(edges, ARC_COLUMNS, on_edges)
-        nodes = table(points, NODE_COLUMNS, on_nodes)
+        arcs = table([data for *_, data in edges], ARC_COLUMNS, on_edges)
+        nodes = table(list(points.values()), NODE_COLUMNS, on_nodes)
         if "x" not in nodes and "pos" in on_nodes:
-            spots = [data.get("pos", ()) for _, data in points]
+            spots = [data.get("pos", ()) for data in points.values()]
             if all(np.shape(spot) == (2,) for spot in spots):
                 nodes["x"], nodes["y"] = zip(*spots, strict=True)
         arcs |= {"tail": [edge[0] for edge in edges], "head": [edge[1] for edge in edges]}
-        return cls.from_tables(arcs, nodes | {"node": list(graph.nodes)}, graph.is_directed())
+        return cls.from_tables(arcs, nodes | {"node": list(points)}, graph.is_directed())
 
     def arc_column(self, column: str, default: float) -> Floats:
         """An arc column, with `default` for blanks."""
@@ -152,92 +140,91 @@ class Network:
         """Each node's component, or −1."""
         return self._ownership[1][len(self.tails) :]
 
-    def _both(self, column: str) -> dict[int, Any]:
-        """A label column over the arcs and then the nodes."""
-        on_nodes = self.node_labels.get(column, {}).items()
-        return {**self.arc_labels.get(column, {}), **{len(self.tails) + n: v for n, v in on_nodes}}
-
     @cached_property
     def _ownership(self) -> tuple[Components, Ints]:
-        link, nodes = "->" if self.directed else "--", self.nodes
-        given = {row: node_name(name) for row, name in self._both("component").items()}
-        vulnerable = np.append(self.arc_column("vulnerable", 1), self.node_column("vulnerable", 0))
-        ends = list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
-        owners = [-1] * len(vulnerable)
-        places: dict[str, int] = {}
-        repeats: dict[str, int] = {}
-        for row in np.flatnonzero(vulnerable).tolist():
-            name = given.get(row)
-            if name is None and row >= len(ends):
-                name = nodes[row - len(ends)]
-            elif name is None:
-                tail, head = ends[row]
-                name = nodes[tail] + link + nodes[head]
-                if (times := repeats.get(name, 0) + 1) > 1:
-                    repeats[name], name = times, f"{name}#{times}"
-                else:
-                    repeats[name] = 1
-            owners[row] = places.setdefault(name, len(places))
-        names, owner = tuple(places), np.array(owners, dtype=np.int64)
-        prices = []
-        for column in ("defense_cost", "attack_cost"):
-            cells = np.append(self.arc_column(column, np.nan), self.node_column(column, np.nan))
-            rows = np.flatnonzero(~np.isnan(cells))
-            agreed = _agreed(
-                dict(zip(rows.tolist(), cells[rows].tolist(), strict=True)), owners, names, column
-            )
-            prices.append(np.ones(len(names)))
-            prices[-1][list(agreed)] = list(agreed.values())
-        contests = _agreed(self._both("contest"), owners, names, "contest")
-        finder = _ArcFinder(nodes, self.tails, self.heads, self.directed, owner, names)
-        return Components(names, prices[0], prices[1], contests, finder), owner
+        def numbers(column: str, on_arcs: float = np.nan, on_nodes: float = np.nan) -> Floats:
+            return np.append(self.arc_column(column, on_arcs), self.node_column(column, on_nodes))
+
+        def labels(column: str) -> dict[int, Any]:
+            on_nodes = self.node_labels.get(column, {}).items()
+            shifted = {len(self.tails) + node: label for node, label in on_nodes}
+            return {**self.arc_labels.get(column, {}), **shifted}
+
+        rows = Rows(
+            nodes=self.nodes,
+            tails=self.tails,
+            heads=self.heads,
+            directed=self.directed,
+            vulnerable=numbers("vulnerable", on_arcs=1, on_nodes=0) > 0,
+            component=labels("component"),
+            contest=labels("contest"),
+            defense_cost=numbers("defense_cost"),
+            attack_cost=numbers("attack_cost"),
+        )
+        return assign_components(rows)
+
+    def to_networkx(self) -> Any:
+        """A new multigraph with the filled cells as attributes.
+
+        Each vulnerable arc and node has its component's name as `component`.
+        """
+        import networkx as nx
+
+        graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
+        on_nodes = self._attributes(self.node_data, self.node_labels, self.node_owners)
+        graph.add_nodes_from(zip(self.nodes, on_nodes, strict=True))
+        on_arcs = self._attributes(self.arc_data, self.arc_labels, self.arc_owners)
+        for tail, head, attributes in zip(self.tails, self.heads, on_arcs, strict=True):
+            graph.add_edge(self.nodes[tail], self.nodes[head], **attributes)
+        return graph
+
+    def _attributes(
+        self, data: Mapping[str, Floats], labels: Mapping[str, Mapping[int, Any]], owners: Ints
+    ) -> Iterator[dict[str, Any]]:
+        for row, owner in enumerate(owners.tolist()):
+            cells = {column: cells[row].item() for column, cells in data.items()}
+            cells["contest"] = labels.get("contest", {}).get(row)
+            cells["component"] = self.components.names[owner] if owner >= 0 else None
+            yield {column: cell for column, cell in cells.items() if not _blank(cell)}
 
     def __repr__(self) -> str:
         links = "arcs" if self.directed else "edges"
         return f"Network({len(self.nodes):,} nodes, {len(self.tails):,} {links})"
 
 
-@attrs.frozen(eq=False)
-class _ArcFinder:
-    """Finds the component of the arc (tail, head), or of an edge named from its other end."""
-
-    nodes: tuple[str, ...]
-    tails: Ints
-    heads: Ints
-    directed: bool
-    owners: Ints
-    names: tuple[str, ...]
-
-    def __call__(self, key: Any) -> int | None:
-        if isinstance(key, str) and not self.directed:
-            key = tuple(key.split("--"))
-        if not (isinstance(key, tuple) and len(key) == 2):
-            return None
-        if not all(node_name(end) in self.nodes for end in key):
-            return None
-        tail, head = (self.nodes.index(node_name(end)) for end in key)
-        joins = (self.tails == tail) & (self.heads == head)
-        if not self.directed:
-            joins |= (self.tails == head) & (self.heads == tail)
-        found = sorted(set(self.owners[np.flatnonzero(joins)].tolist()) - {-1})
-        if len(found) > 1:
-            choices = ", ".join(repr(self.names[owner]) for owner in found)
-            raise DadgameError(f"{key!r} stands for parallel arcs. Name one of: {choices}.")
-        return found[0] if found else None
+def _check_columns(table: Columns, what: str, known: Sequence[str], needed: Sequence[str]) -> None:
+    for column in sorted(table.keys() - set(known)):
+        raise unknown(f"{what} column", column, known)
+    for column in sorted(set(needed) - table.keys()):
+        raise DadgameError(f"The {what}s have no {column!r} column. Add one.")
+    if len({len(cells) for cells in table.values()}) > 1:
+        raise DadgameError(f"The {what}s' columns differ in length. Give each one cell per {what}.")
 
 
-def _agreed(
-    cells: Mapping[int, Any], owners: list[int], names: tuple[str, ...], column: str
-) -> dict[int, Any]:
-    """Each component's value in a column, on which all of its filled rows must agree."""
-    values: dict[int, Any] = {}
-    for row, value in cells.items():
-        if (owner := owners[row]) >= 0 and values.setdefault(owner, value) != value:
-            raise DadgameError(
-                f"The rows of component {names[owner]!r} disagree on {column}: {values[owner]!r} "
-                f"and {value!r}. Give them one value, or give the rows different component names."
-            )
-    return values
+def _merged_nodes(graph: Any) -> dict[str, dict[str, Any]]:
+    """Each node's attributes by its name, under which 1 and "1" are one node."""
+    merged: dict[str, dict[str, Any]] = {}
+    for node, attributes in graph.nodes(data=True):
+        merged.setdefault(node_name(node), {}).update(attributes)
+    return merged
+
+
+def _attribute_names(
+    columns: Mapping[str, str], on_edges: set[str], on_nodes: set[str]
+) -> dict[str, str]:
+    """The graph's name for each of our columns. As in networkx, `weight` serves as the cost."""
+    ours = (*ARC_COLUMNS, *NODE_COLUMNS)
+    if not isinstance(columns, Mapping):
+        raise DadgameError("`columns` maps our names to the graph's, as in {'capacity': 'cap'}.")
+    for column, attribute in columns.items():
+        if column not in ours:
+            raise unknown("column", column, ours)
+        if attribute not in on_edges | on_nodes:
+            raise unknown("attribute", attribute, sorted(map(str, on_edges | on_nodes)))
+    names = {column: column for column in ours if column not in columns.values()}
+    if "cost" not in on_edges and "weight" not in columns.values():
+        names["cost"] = "weight"
+    return {**names, **columns}
 
 
 def _blank(cell: object) -> bool:

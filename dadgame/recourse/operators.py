@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from dadgame.errors import DadgameError, number
-from dadgame.frozen import Bools
+from dadgame.frozen import Bools, Floats
 from dadgame.recourse.base import Components, LinearForm, Operation, Recourse, node_name
 from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.network import Network
@@ -161,24 +161,13 @@ class Transportation(MinCostFlow):
         there is no route. `penalty` is one number, or one per customer.
         """
         plants, customers = _by_name(supply, "facility"), _by_name(demand, "customer")
-        try:
-            if hasattr(cost, "loc") and hasattr(supply, "keys") and hasattr(demand, "keys"):
-                cost = cost.loc[list(plants), list(customers)]
-            elif isinstance(cost, Mapping):
-                cost = [[cost[plant][customer] for customer in customers] for plant in plants]
-            if hasattr(penalty, "keys"):
-                penalty = [penalty[customer] for customer in customers]
-            matrix = np.array(cost, dtype=float)
-            penalties = np.broadcast_to(np.array(penalty, dtype=float), len(customers))
-        except (KeyError, TypeError, ValueError):
-            matrix = np.empty(0)
-        if matrix.shape != (len(plants), len(customers)) or np.isnan(matrix).any():
-            raise DadgameError(
-                f"`cost` needs a number for each of {len(plants)} facilities (rows) and "
-                f"{len(customers)} customers (columns), with inf for no route. `penalty` needs one "
-                "number, or one per customer."
-            )
-        names = [node_name(name) for name in (*plants, *customers)]
+        matrix, penalties = _prices(cost, penalty, list(plants), list(customers))
+        names = [node_name(plant) for plant in plants]
+        # A town may hold both, and its demand must not share its facility's fate.
+        shared = set(names)
+        names += [
+            f"{name} (customer)" if name in shared else name for name in map(node_name, customers)
+        ]
         rows, places = np.nonzero(matrix != np.inf)
         arcs = {
             "tail": [names[row] for row in rows],
@@ -200,6 +189,40 @@ def _by_name(amounts: Any, kind: str) -> dict[Any, Any]:
     if hasattr(amounts, "items"):
         return dict(amounts.items())
     return {f"{kind}{place}": amount for place, amount in enumerate(np.ravel(amounts), 1)}
+
+
+def _prices(
+    cost: Any, penalty: Any, plants: list[Any], customers: list[Any]
+) -> tuple[Floats, Floats]:
+    """The cost of each route and each customer's penalty, in the order of the two lists."""
+
+    def per_customer(row: Any) -> Any:
+        return [row[customer] for customer in customers] if _has(row, customers) else row
+
+    try:
+        if hasattr(cost, "loc"):
+            cost = cost.loc[plants] if _has(cost.T, plants) else cost
+            cost = cost[customers] if _has(cost, customers) else cost
+        elif isinstance(cost, Mapping) and _has(cost, plants):
+            cost = [per_customer(cost[plant]) for plant in plants]
+        elif isinstance(cost, Mapping):
+            cost = [[cost[plant, customer] for customer in customers] for plant in plants]
+        matrix = np.array(cost, dtype=float)
+        penalties = np.broadcast_to(np.array(per_customer(penalty), dtype=float), len(customers))
+    except (KeyError, TypeError, ValueError):
+        matrix = np.empty(0)
+    if matrix.shape != (len(plants), len(customers)) or np.isnan(matrix).any():
+        raise DadgameError(
+            f"`cost` needs a number for each of {len(plants)} facilities (rows) and "
+            f"{len(customers)} customers (columns), with inf for no route. `penalty` needs one "
+            "number, or one per customer."
+        )
+    return matrix, penalties
+
+
+def _has(labelled: Any, names: list[Any]) -> bool:
+    """Is this a mapping, series or frame that uses any of these names?"""
+    return hasattr(labelled, "keys") and any(name in labelled for name in names)
 
 
 def _network(graph: Any, columns: Mapping[str, str] | None) -> Network:

@@ -1,7 +1,7 @@
 """Reduces a network with supplies and demands to a `FlowGraph`, and derives its big-Ms."""
 
 from bisect import bisect_left
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -32,6 +32,17 @@ class Task:
         return 1.0 if self.pooled else float(self.demand.sum())
 
 
+class _Links(NamedTuple):
+    """Directed arcs as the user gave them."""
+
+    tail: Ints
+    head: Ints
+    owner: Ints
+    capacity: Floats
+    cost: Floats
+    delay: Floats
+
+
 class _Arcs:
     """Collects the arcs of a flow graph in batches."""
 
@@ -58,17 +69,17 @@ class _Arcs:
             np.concatenate, zip(*self._batches, strict=True)
         )
         return FlowGraph(
-            self.size,
-            tail,
-            head,
-            capacity,
-            np.isinf(capacity),
-            cost,
-            owner,
-            worth,
-            unmet,
-            priced,
-            0,
+            size=self.size,
+            tail=tail,
+            head=head,
+            capacity=capacity,
+            unlimited=np.isinf(capacity),
+            cost=cost,
+            owner=owner,
+            worth=worth,
+            shortage=unmet,
+            priced=priced,
+            volume=0,
         )
 
 
@@ -77,8 +88,10 @@ def reduce_to_flow(network: Network, task: Task) -> FlowGraph:
     graph = _assemble(network, task)
     if not graph.priced:
         graph = _merge_terminals(graph)
+    elif (graph.cost < 0).any():
+        _refuse_negative_cycles(graph.keep(graph.capacity > 0))
     useful = (graph.capacity > 0) & (graph.head != SOURCE) & (graph.tail != SINK)
-    graph = graph.keep(useful & ((graph.tail != graph.head) | (graph.cost < 0)))
+    graph = graph.keep(useful & (graph.tail != graph.head))
     on_route = _reachable(graph, graph.tail, graph.head, SOURCE)[graph.tail]
     on_route &= _reachable(graph, graph.head, graph.tail, SINK)[graph.head]
     graph = graph.keep(on_route)
@@ -91,54 +104,73 @@ def reduce_to_flow(network: Network, task: Task) -> FlowGraph:
 
 
 def _assemble(network: Network, task: Task) -> FlowGraph:
-    """Split limited or vulnerable nodes in two, and attach supplies and demands."""
+    """Split limited or vulnerable nodes in two, and attach supplies, demands and the links."""
+    links, arcs = _links(network, task), _Arcs(size=2)
+    owners = network.node_owners
+    # A node that nothing enters needs no split: its supply arc can carry its limit and its fate.
+    fed = np.isin(np.arange(len(network.nodes)), links.head)
+    split = fed & ((owners >= 0) | np.isfinite(task.node_capacity))
+    entry = arcs.nodes(len(network.nodes))
+    exit_ = entry.copy()
+    exit_[split] = arcs.nodes(int(split.sum()))
+    arcs.add(split, entry, exit_, task.node_capacity, owner=owners)
+    supply = np.where(fed, task.supply, np.minimum(task.supply, task.node_capacity))
+    scaled_by = np.where(fed & np.isinf(supply), -1, owners)
+    arcs.add(task.supply > 0, SOURCE, entry, supply, owner=scaled_by)
+    _add_demands(arcs, task, exit_)
+    _add_links(arcs, links._replace(tail=exit_[links.tail], head=entry[links.head]), task)
+    return arcs.graph(priced=task.penalty is not None)
+
+
+def _links(network: Network, task: Task) -> _Links:
+    """The network's arcs, both ways if undirected, without those that `through` rules out."""
     priced = task.penalty is not None
-    tails, heads, owners = network.tails, network.heads, network.arc_owners
-    capacity, cost = task.arc_capacity, network.arc_column("cost", 0) * priced
-    delay = network.arc_column("delay", np.nan) if priced else np.full(len(tails), np.nan)
+    links = _Links(
+        tail=network.tails,
+        head=network.heads,
+        owner=network.arc_owners,
+        capacity=task.arc_capacity,
+        cost=np.where(priced, network.arc_column("cost", 0), 0),
+        delay=np.where(priced, network.arc_column("delay", np.nan), np.nan),
+    )
     if not network.directed:
-        tails, heads = np.append(tails, heads), np.append(heads, tails)
-        owners, capacity, cost, delay = (
-            np.tile(each, 2) for each in (owners, capacity, cost, delay)
-        )
+        back = links._replace(tail=links.head, head=links.tail)
+        links = _Links._make(map(np.append, links, back))
     sends, wants, through = task.supply > 0, task.demand > 0, network.node_column("through", 1) > 0
     for node in np.flatnonzero(sends & wants & ~through):
         raise DadgameError(
             f"Node {network.nodes[node]!r} has both supply and demand, but flow may not pass "
             "through it. Keep the net amount only, or set its `through` to true."
         )
-    usable = (through | sends)[tails] & (through | wants)[heads]
+    usable = (through | sends)[links.tail] & (through | wants)[links.head]
+    return _Links._make(column[usable] for column in links)
 
-    arcs = _Arcs(size=2)
-    node_owners = network.node_owners
-    fed = np.isin(np.arange(len(network.nodes)), heads[usable])
-    split = fed & ((node_owners >= 0) | np.isfinite(task.node_capacity))
-    entry = arcs.nodes(len(network.nodes))
-    exit_ = entry.copy()
-    exit_[split] = arcs.nodes(int(split.sum()))
-    arcs.add(split, entry, exit_, task.node_capacity, owner=node_owners)
-    supply = np.where(fed, task.supply, np.minimum(task.supply, task.node_capacity))
-    arcs.add(sends, SOURCE, entry, supply, owner=np.where(fed & np.isinf(supply), -1, node_owners))
+
+def _add_demands(arcs: _Arcs, task: Task, exit_: Ints) -> None:
+    """A priced demand gets an outlet, which the source can also fill directly, at the penalty."""
+    wants = task.demand > 0
     if task.penalty is None:
         arcs.add(wants, exit_, SINK, task.demand)
-    else:
-        outlet = exit_.copy()
-        counted = wants & (wants.cumsum() == 1) if task.pooled else wants
-        outlet[wants] = arcs.nodes(int(counted.sum()))
-        arcs.add(wants, exit_, outlet, np.inf)
-        arcs.add(counted, SOURCE, outlet, np.inf, cost=task.penalty, unmet=True)
-        arcs.add(counted, outlet, SINK, task.demand)
+        return
+    counted = wants & (wants.cumsum() == 1) if task.pooled else wants
+    outlet = exit_.copy()
+    outlet[wants] = arcs.nodes(int(counted.sum()))
+    arcs.add(wants, exit_, outlet, np.inf)
+    arcs.add(counted, SOURCE, outlet, np.inf, cost=task.penalty, unmet=True)
+    arcs.add(counted, outlet, SINK, task.demand)
 
-    # A delayed arc gets a slow twin. A gate holds the pair to the arc's full capacity.
-    delayed = usable & ~np.isnan(delay) & (owners >= 0)
+
+def _add_links(arcs: _Arcs, links: _Links, task: Task) -> None:
+    """A delayed link gets a slow twin, and a gate that holds the pair to its full capacity."""
+    tail, head, owner, capacity, cost, delay = links
+    delayed = ~np.isnan(delay) & (owner >= 0)
     gated = delayed & (capacity < task.total_demand)
-    start, end = exit_[tails], entry[heads]
+    start = tail.copy()
     start[gated] = arcs.nodes(int(gated.sum()))
-    arcs.add(gated, exit_[tails], start, capacity)
-    arcs.add(delayed, start, end, np.inf, cost=cost + delay)
-    worth = np.where(delayed, delay, np.inf)
-    arcs.add(usable, start, end, capacity, cost=cost, owner=owners, worth=worth)
-    return arcs.graph(priced)
+    arcs.add(gated, tail, start, capacity)
+    arcs.add(delayed, start, head, np.inf, cost=cost + delay)
+    worth = np.where(delayed, delay, np.inf)  # the twin can always take the flow
+    arcs.add(True, start, head, capacity, cost=cost, owner=owner, worth=worth)
 
 
 def _merge_terminals(graph: FlowGraph) -> FlowGraph:
@@ -215,10 +247,17 @@ def _distances(size: int, tails: Ints, heads: Ints, costs: Floats, start: int) -
     ends = (tails[cheapest].astype(np.int32), heads[cheapest].astype(np.int32))
     links = csr_array((costs[cheapest], ends), shape=(size, size))
     method = csgraph.bellman_ford if (costs < 0).any() else csgraph.dijkstra
+    return np.asarray(method(links, indices=start))
+
+
+def _refuse_negative_cycles(graph: FlowGraph) -> None:
+    """Flow could circle on one for profit, even where no supply reaches it."""
+    finite, root = np.isfinite(graph.cost), graph.size  # a new node that leads to all others
+    tails = np.append(graph.tail[finite], np.full(graph.size, root))
+    heads = np.append(graph.head[finite], np.arange(graph.size))
+    costs = np.append(graph.cost[finite], np.zeros(graph.size))
     try:
-        if (costs[tails == heads] < 0).any():
-            raise csgraph.NegativeCycleError
-        return np.asarray(method(links, indices=start))
+        _distances(graph.size + 1, tails, heads, costs, root)
     except csgraph.NegativeCycleError:
         raise DadgameError(
             "The arcs form a cycle of negative `cost` (an undirected edge with a negative cost is "
