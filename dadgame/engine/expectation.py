@@ -45,13 +45,13 @@ def outcomes(
             continue
         split = int(np.argmax(needs - low))
         states, chances = prospects.states[uncertain[split]], prospects.chances[uncertain[split]]
+        possible = (chances > 0) & (states >= low[split])
+        states, shares = states[possible], chance * chances[possible] / chances[possible].sum()
         works = states >= needs[split]
-        for state, share in zip(states[~works], chances[~works], strict=True):
-            if share > 0:
-                cells.append(
-                    (chance * share, _with(low, split, state), _with(high, split, state), None)
-                )
-        cells.append((chance * chances[works].sum(), _with(low, split, high[split]), high, outcome))
+        for state, share in zip(states[~works], shares[~works], strict=True):
+            cells.append((share, _with(low, split, state), _with(high, split, state), None))
+        # The component stays open among the states that work: a later solution may need more.
+        cells.append((shares[works].sum(), _with(low, split, states[works][0]), high, outcome))
 
 
 def expected_payoff(operate: Operation, prospects: Prospects, clock: Clock) -> float:
