@@ -5,12 +5,13 @@ MAX_UNITS = 1_000
 MAX_STATES = 101
 MAX_PROBABILITIES = 2_000_000
 """Defense levels × attack levels × states, summed over a game's contests."""
-MAX_FILE_BYTES = 500_000_000
-"""Of a network or a linear program, and of a workbook once unpacked."""
-MAX_DOCUMENT_BYTES = 50_000_000
-"""Of a scenario, a plan or a saved result."""
+MAX_FILE_BYTES = 250_000_000
+"""Of any file, and of a workbook once unpacked."""
+MAX_SCENARIO_BYTES = 10_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 20_000
+MAX_CELLS = 30_000_000
+"""Rows × columns of one table."""
 MAX_NESTING = 32
 MAX_SWEEP_POINTS = 100_000
 MAX_JOBS = 1_024

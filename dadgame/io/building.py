@@ -1,73 +1,125 @@
 """Builds the game that a scenario's keys describe."""
 
-import tempfile
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
 
-from dadgame import contests
+import attrs
+
+from dadgame import plugins
+from dadgame.errors import DadgameError
 from dadgame.game import Game
+from dadgame.io.cleaning import Account
 from dadgame.io.files import File
-from dadgame.io.keys import Document, Parameters, lookup, standard_keys
-from dadgame.io.networks import read_network
+from dadgame.io.keys import (
+    Document,
+    as_name,
+    as_table,
+    as_text,
+    by_name,
+    lookup,
+    plugin_name,
+    respelt,
+    several,
+    standard_keys,
+    unquoted,
+    yes_or_no,
+)
+from dadgame.io.operators import build_operator
 from dadgame.players import Attacker, Constraint, Defender, Operator
-from dadgame.recourse import operators
 
-_MODELS = {
-    "max-flow": operators.MaxFlow,
-    "shortest-path": operators.ShortestPath,
-    "min-cost-flow": operators.MinCostFlow,
-    "transportation": operators.Transportation,
-}
+FORMAT = 1
+_SECTIONS = ("operator", "defender", "attacker")
+_KEYS = ("format", "name", "description", *_SECTIONS, "contest", "contests")
+
+Player = TypeVar("Player", Defender, Attacker)
 
 
-def named_files(document: Document) -> list[str]:
-    """The files that the scenario names."""
-    given = (lookup(lookup(document, "operator"), key) for key in ("arcs", "nodes", "file"))
-    return [name for name in given if isinstance(name, str)]
+class Built(NamedTuple):
+    """A scenario's game, and how it was read."""
+
+    game: Game
+    model: str
+    accounts: tuple[Account, ...]
+    notes: tuple[str, ...]
 
 
-def build_game(document: Document, files: Mapping[str, File], name: str) -> Game:
-    """The game."""
-    needed = ("operator", "defender", "attacker")
-    known = ("format", "name", "description", "contest", "contests", *needed)
-    keys = standard_keys(document, "", known, needed)
-    return Game(
-        _player(Defender, keys["defender"]),
-        _player(Attacker, keys["attacker"]),
-        Operator(_recourse(dict(keys["operator"]), files)),
-        _contest(keys.get("contest", {}), "contest"),
-        contests={key: _contest(one, key) for key, one in keys.get("contests", {}).items()},
-        name=keys.get("name", name),
-        description=keys.get("description", ""),
+def build(document: Document, files: Mapping[str, File], name: str) -> Built:
+    """Check every key, and build the game. `name` serves if the scenario has none."""
+    if (given := unquoted(lookup(document, "format", FORMAT))) != FORMAT or given is True:
+        raise DadgameError(
+            f"This version of dadgame reads format = {FORMAT}, not {given!r:.40}. Correct it, or "
+            "upgrade dadgame."
+        )
+    keys = standard_keys(document, "", _KEYS, _SECTIONS)
+    defender, attacker = _player(Defender, keys["defender"]), _player(Attacker, keys["attacker"])
+    contest = _contest(keys.get("contest", {}), "contest")
+    contests = {
+        key: _contest(table, f"contests.{key}")
+        for key, table in by_name(keys.get("contests", {}), "contests").items()
+    }
+    operator = build_operator(as_table(keys["operator"], "operator"), files)
+    game = Game(
+        defender,
+        attacker,
+        Operator(operator.recourse),
+        contest,
+        contests=contests,
+        name=as_text(keys.get("name", name), "name"),
+        description=as_text(keys.get("description", ""), "description"),
     )
+    return Built(game, operator.model, operator.accounts, operator.notes)
 
 
-def _player(role: Any, table: Any) -> Any:
-    keys = Parameters.of(role).arguments(table, role.role)
-    keys["constraints"] = [Constraint(**one) for one in keys.get("constraints", [])]
-    return role(**keys)
+def _player(player: type[Player], table: Any) -> Player:
+    keys = standard_keys(table, player.role, attrs.fields_dict(player), ["budget"])
+    return player(**{key: _player_field(player.role, key, keys[key]) for key in keys})
+
+
+def _player_field(role: str, key: str, value: Any) -> Any:
+    where = f"{role}.{key}"
+    if key == "continuous":
+        return yes_or_no(value, where)
+    if key == "constraints":
+        return [_constraint(one, f"{where}.{place}") for place, one in enumerate(several(value), 1)]
+    if key == "forbidden" or (key == "required" and not isinstance(value, Mapping)):
+        return [_component(one, where) for one in several(value)]
+    return unquoted(value) if key in ("budget", "max_units") else by_name(value, where)
+
+
+def _component(given: Any, where: str) -> Any:
+    return given if isinstance(given, tuple) else as_name(given, where)
+
+
+def _constraint(table: Any, where: str) -> Constraint:
+    keys = standard_keys(table, where, attrs.fields_dict(Constraint), ["weights"])
+    weights = keys.pop("weights")
+    if isinstance(weights, list):
+        weights = dict.fromkeys((_component(one, f"{where}.weights") for one in weights), 1)
+    name = as_text(keys.pop("name", ""), f"{where}.name")
+    weights = by_name(weights, f"{where}.weights")
+    with _inside(where):
+        return Constraint(weights, name=name, **{key: unquoted(keys[key]) for key in keys})
 
 
 def _contest(table: Any, where: str) -> Any:
-    keys = dict(table)
-    family = getattr(contests, keys.pop("kind", "tullock").title())
-    if "base" in keys:
-        keys["base"] = _contest(keys["base"], f"{where}.base")
-    return family(**Parameters.of(family).arguments(keys, where))
+    keys = respelt(as_table(table, where), ["kind"])
+    with _inside(where):
+        kind = plugin_name("contest", keys.pop("kind", "tullock"), "kind")
+        keys = respelt(keys, plugins.parameters("contest", kind))
+    if kind in plugins.BUILT_IN["contest"]:
+        keys = {key: unquoted(value) for key, value in keys.items()}
+    if kind == "binomial" and "base" in keys:
+        base = {"kind": keys["base"]} if isinstance(keys["base"], str) else keys["base"]
+        keys["base"] = _contest(base, f"{where}.base")
+    with _inside(where):
+        return plugins.build("contest", kind, keys)
 
 
-def _recourse(keys: Document, files: Mapping[str, File]) -> Any:
-    model = keys.pop("model")
-    if model == "linear-program":
-        from dadgame.recourse.linear_program import LinearProgram
-
-        with tempfile.TemporaryDirectory() as folder:
-            file = files[keys.pop("file")]
-            path = Path(folder, Path(file.name).name)
-            path.write_bytes(file.data)
-            return LinearProgram.from_file(path, **keys)
-    tables = (keys.pop(key, None) for key in ("arcs", "nodes"))
-    arcs, nodes = (files[one] if isinstance(one, str) else one for one in tables)
-    options = {key: keys.pop(key, None) for key in ("columns", "directed")}
-    return _MODELS[model](read_network(arcs, nodes, **options), **keys)
+@contextmanager
+def _inside(where: str) -> Iterator[None]:
+    """Say in which table an error arose."""
+    try:
+        yield
+    except DadgameError as error:
+        raise DadgameError(f"In [{where}]: {error}") from error.__cause__

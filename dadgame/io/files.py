@@ -1,8 +1,10 @@
 """The one place where bytes are read from disk and written to it."""
 
 import os
+import re
 import secrets
 import stat
+import unicodedata
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
@@ -14,6 +16,8 @@ from dadgame.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 
+_WITH_SHEET = re.compile(r"(?i)(.*\.xls[xm])#(.+)")
+
 
 @attrs.frozen
 class File:
@@ -21,11 +25,15 @@ class File:
 
     name: str
     data: bytes = attrs.field(repr=False)
+    sheet: str | None = None
+    """The worksheet that the name asked for, as in `book.xlsx#Arcs`."""
 
     @classmethod
     def read(cls, path: PathLike, limit: int = MAX_FILE_BYTES) -> "File":
         """Read a file, or a pipe, of at most `limit` bytes."""
-        name = _name(path)
+        name, sheet = _name(path), None
+        if not os.path.exists(name) and (parts := _WITH_SHEET.fullmatch(name)):
+            name, sheet = parts.groups()
         try:
             with open(os.path.expanduser(name), "rb") as stream:
                 status = os.fstat(stream.fileno())
@@ -48,7 +56,21 @@ class File:
                 f"{name} is larger than the limit of {limit / 1e6:g} MB. Check that it is the "
                 "right file, or keep only the rows and columns that the game needs."
             )
-        return cls(name, b"".join(pieces))
+        return cls(name, b"".join(pieces), sheet)
+
+    @classmethod
+    def read_beside(cls, path: Path, name: str) -> "File":
+        """Read a file that another one names, on whichever system that was written."""
+        typed = os.path.expanduser(_name(name.strip()))
+        portable = typed.replace("\\", "/")
+        spellings = (typed, portable, unicodedata.normalize("NFD", portable))
+        found = (one for one in spellings if os.path.exists(path.parent / one))
+        return cls.read(path.parent / next(found, portable))
+
+    @property
+    def base_name(self) -> str:
+        """The name without its folder."""
+        return Path(self.name).name
 
     @property
     def suffix(self) -> str:

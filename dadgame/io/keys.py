@@ -1,21 +1,16 @@
-"""The keys of a scenario: how they may be spelt, and how a dotted key sets one."""
+"""The keys of a scenario: how they may be spelt, and what their values may be."""
 
-import inspect
+import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
 
+from dadgame import plugins
 from dadgame.errors import DadgameError, unknown
-from dadgame.limits import MAX_NESTING
+from dadgame.io.cells import CellError, flag_of, is_number, name_of, number_of
 
 Document = dict[str, Any]
-
-_BY_COMPONENT = (
-    "unit_costs", "caps", "required", "existing", "weights", "components",
-    "supply", "demand", "penalty",
-)  # fmt: skip
-"""Tables whose keys are the user's own names, which may hold dots and must match exactly."""
-_PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^."'][^.]*?))\s*(?:\.|\Z)""")
 
 
 def fold(key: object) -> str:
@@ -62,82 +57,63 @@ def standard_keys(
     return table
 
 
-class Parameters(NamedTuple):
-    """The keyword arguments of a class or a function, as the keys of its table."""
-
-    known: tuple[str, ...]
-    needed: tuple[str, ...]
-    open_ended: bool
-
-    @classmethod
-    def of(cls, maker: Callable[..., Any]) -> "Parameters":
-        """Read them off the signature."""
-        found = inspect.signature(maker).parameters.values()
-        named = [one for one in found if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)]
-        return cls(
-            tuple(one.name for one in named),
-            tuple(one.name for one in named if one.default is one.empty),
-            any(one.kind is one.VAR_KEYWORD for one in found),
-        )
-
-    def takes(self, key: str) -> bool:
-        """Is this key one of them?"""
-        return self.open_ended or fold(key) in map(fold, self.known)
-
-    def arguments(self, given: Any, where: str) -> Document:
-        """The table at `where`, checked and ready to be passed."""
-        extra = as_table(given, where) if self.open_ended else ()
-        return standard_keys(given, where, (*extra, *self.known), self.needed)
+def respelt(table: Mapping[str, Any], known: Iterable[str]) -> Document:
+    """The table with our spelling of the keys that are known, and the others as they are."""
+    ours = {fold(key): key for key in known if key not in table}
+    return {ours.pop(fold(key), key): value for key, value in table.items()}
 
 
-def split_key(dotted: str) -> list[str]:
-    """The parts of a dotted key. A part in quotes, or a component's name, may hold dots."""
-    parts: list[str] = []
-    start = 0
-    while start < len(dotted) and len(parts) < MAX_NESTING:
-        match = _PART.match(dotted, start)
-        if match is None:
-            break
-        if _names_components(parts) and match[3] is not None:
-            return [*parts, dotted[start:].strip()]
-        parts.append(match[match.lastindex or 0])
-        start = match.end()
-    if not parts or start < len(dotted) or dotted.endswith("."):
-        raise DadgameError(f"{dotted!r:.80} is not a key. Write one such as defender.budget.")
-    return parts
+def several(given: Any) -> list[Any]:
+    """A value that may be one thing or an array of them, as a list."""
+    return list(given) if isinstance(given, list | tuple | set | frozenset) else [given]
 
 
-def _names_components(parts: list[str]) -> bool:
-    return len(parts) > 1 and fold(parts[-1]) in map(fold, _BY_COMPONENT)
+def yes_or_no(given: Any, what: str) -> bool:
+    """A value as a boolean, in any of the spellings that a table's cell may have."""
+    with suppress(CellError):
+        if not math.isnan(answer := flag_of(given)):
+            return bool(answer)
+    raise DadgameError(f"`{what}` must be true or false, not {given!r:.80}.")
 
 
-def with_value(holder: Any, parts: list[str], value: Any, depth: int = 0) -> Any:
-    """A copy of `holder` with the key `parts` set to `value`, or removed if that is None."""
-    if depth == len(parts):
-        return value
-    part, above = parts[depth], ".".join(parts[:depth])
-    if isinstance(holder, list):
-        row = _row(holder, part, above)
-        inner = with_value(holder[row], parts, value, depth + 1)
-        return [*holder[:row], *([] if inner is None else [inner]), *holder[row + 1 :]]
-    if not isinstance(holder, Mapping):
-        raise DadgameError(
-            f"Cannot set `{'.'.join(parts)}`: `{above}` is {holder!r:.60}, which has no keys. "
-            f"Set `{above}` itself."
-        )
-    key = part if _names_components(parts[:depth]) else spelling(holder, part)
-    changed = {**holder, key: with_value(holder.get(key, {}), parts, value, depth + 1)}
-    return {name: inner for name, inner in changed.items() if inner is not None}
+def as_name(given: Any, what: str) -> str:
+    """A value as the name of a node or a component, cleaned as a table's cell is."""
+    with suppress(CellError):
+        if not isinstance(given, bool) and (name := name_of(given)):
+            return name
+    raise DadgameError(f"`{what}` takes names, in quotes, not {given!r:.80}.")
 
 
-def _row(rows: list[Any], part: str, where: str) -> int:
-    """The entry of an array that `part` picks: by its name, or by its number from 1."""
-    for place, row in enumerate(rows):
-        if part in (str(lookup(row, key, "")) for key in ("name", "node", "component")):
-            return place
-    if re.fullmatch(r"[0-9]{1,9}", part) and 1 <= int(part) <= len(rows):
-        return int(part) - 1
-    raise DadgameError(
-        f"`{where}` has no entry {part!r}. Pick one by its name, or by a number from 1 to "
-        f"{len(rows)}, or set `{where}` as a whole."
-    )
+def as_text(given: Any, what: str) -> str:
+    """`given`, which must be text."""
+    if not isinstance(given, str):
+        raise DadgameError(f"`{what}` must be text, in quotes, not {given!r:.80}.")
+    return given
+
+
+def unquoted(given: Any) -> Any:
+    """A number that was put in quotes as that number, and anything else as it is."""
+    with suppress(CellError):
+        if isinstance(given, str) and is_number(given):
+            amount = number_of(given, None if "," in given else ".")
+            return int(amount) if amount.is_integer() else amount
+    return given
+
+
+def by_name(given: Any, where: str) -> dict[Any, Any]:
+    """A table whose keys are the user's own names, cleaned as a table's cells are."""
+    table: dict[Any, Any] = {}
+    for key, value in as_table(given, where).items():
+        name = key if isinstance(key, tuple) else as_name(key, where)
+        if name in table:
+            raise DadgameError(f"`{where}` names {name!r} twice. Keep one entry.")
+        table[name] = value
+    return table
+
+
+def plugin_name(kind: plugins.Kind, given: Any, what: str) -> str:
+    """The name of a contest or an operator as it is registered: `Max_Flow` is `max-flow`."""
+    name = as_text(given, what)
+    if name in plugins.BUILT_IN[kind] or name in plugins.names(kind):
+        return name
+    return next((known for known in plugins.names(kind) if fold(known) == fold(name)), name)

@@ -1,42 +1,161 @@
-"""Reads a network from files or inline rows."""
+"""Reads a network from files, pandas frames or inline rows."""
 
-import csv
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from dadgame.io.files import File
-from dadgame.io.text import decode
-from dadgame.recourse.network import ARC_COLUMNS, NODE_COLUMNS, Network
+import attrs
+import numpy as np
 
-_FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0}
+from dadgame.errors import DadgameError, unknown
+from dadgame.io.cleaning import Account, Clean, clean, direction, fill_defaults
+from dadgame.io.columns import QUANTITIES, Columns, find_header
+from dadgame.io.formats import read_contents
+from dadgame.io.formats.base import Contents
+from dadgame.io.keys import several, yes_or_no
+from dadgame.io.labels import with_node_names
+from dadgame.io.reading import Reading
+from dadgame.recourse.network import LABELS, Network
 
 
 def read_network(
     arcs: Any,
     nodes: Any = None,
     *,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
     directed: bool | None = None,
+    defaults: Mapping[str, Any] | None = None,
+    ignore: Sequence[str] = (),
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Network:
-    """Read a table of arcs, and one of nodes if given."""
-    return Network.from_tables(
-        _table(arcs, ARC_COLUMNS, columns or {}),
-        _table(nodes, NODE_COLUMNS, columns or {}) if nodes else None,
-        directed is not False,
+    """A network for any of the flow operators.
+
+    `arcs` and `nodes` are each a file (CSV, TSV, xlsx, GraphML, GML, TNTP or DIMACS), a pandas
+    frame or a list of dicts. The other arguments are a scenario's keys of the same names.
+    """
+    return read_described_network(
+        Reading(encoding, decimal), QUANTITIES, arcs, nodes, columns, directed, defaults, ignore
+    ).network
+
+
+@attrs.frozen(eq=False)
+class DescribedNetwork:
+    """A network with what else its file said, and with an account of each table."""
+
+    network: Network
+    contents: Contents
+    accounts: tuple[Account, ...]
+
+
+def read_described_network(
+    reading: Reading,
+    reads: Collection[str],
+    arcs: Any,
+    nodes: Any = None,
+    columns: Any = None,
+    directed: Any = None,
+    defaults: Any = None,
+    ignore: Any = (),
+) -> DescribedNetwork:
+    """Read a network for a model that `reads` these quantities."""
+    of_arcs, of_nodes = Columns.pair(
+        {} if columns is None else columns, {} if defaults is None else defaults,
+        several(ignore), reads,
+    )  # fmt: skip
+    main = read_contents(arcs, of_arcs, reading)
+    extra = None if nodes is None else _node_contents(nodes, of_nodes, reading)
+    main = with_node_names(main, of_nodes, reading.mentioned | _texts(extra), reading)
+    if not main.arcs:
+        name = next(table.name for table in (main.arcs, main.nodes) if table is not None)
+        raise DadgameError(f"{name} has no arcs. Add some, or name another file.")
+    links = clean(main.arcs, of_arcs, reading)
+    ends = {*links.columns["tail"], *links.columns["head"]}
+    points = [
+        (contents.format, clean(contents.nodes, of_nodes, reading, ends))
+        for contents in (main, extra)
+        if contents is not None and contents.nodes
+    ]
+    _check_renamings(links, [table for _, table in points], of_arcs, of_nodes)
+    if extra is not None and extra.nodes:
+        _check_node_table(points[-1][1], ends, reading)
+    elif extra is None and reading.node_sheets:
+        reading.note(
+            f'A sheet of nodes is not read. To use it, set nodes = "{reading.node_sheets[0]}".'
+        )
+    node_columns = _merged([table.columns for _, table in points], links.columns)
+    fill_defaults(links.columns, of_arcs)
+    fill_defaults(node_columns, of_nodes)
+    if directed is None:
+        directed = direction(links, of_arcs, main.directed) is not False
+    network = Network.from_tables(links.columns, node_columns, yes_or_no(directed, "directed"))
+    accounts = (links.account(main.format), *(table.account(kind) for kind, table in points))
+    return DescribedNetwork(network, main, accounts)
+
+
+def _node_contents(nodes: Any, columns: Columns, reading: Reading) -> Contents:
+    contents = with_node_names(
+        read_contents(nodes, columns, reading), columns, reading.mentioned, reading
     )
+    if contents.nodes is None:
+        assert contents.arcs is not None
+        raise DadgameError(f"{contents.arcs.name} holds arcs and no nodes. Name it under `arcs`.")
+    if not contents.nodes and contents.nodes.headers:
+        reading.note(f"{contents.nodes.name} has a header and no rows.")
+    return contents
 
 
-def _table(given: Any, known: tuple[str, ...], columns: Mapping[str, str]) -> dict[str, Any]:
-    rows = given
-    if not isinstance(given, list):
-        file = given if isinstance(given, File) else File.read(given)
-        lines = decode(file).splitlines()
-        if file.suffix == ".tntp":
-            links = (line.split() for line in lines if line.strip()[:1].isdigit())
-            rows = [{"tail": f[0], "head": f[1], "capacity": f[2], "cost": f[4]} for f in links]
-        else:
-            rows = list(csv.DictReader(lines))
-    table = {ours: [row.get(columns.get(ours, ours)) for row in rows] for ours in known}
-    if "vulnerable" in table:
-        table["vulnerable"] = [_FLAGS.get(str(one).lower(), one) for one in table["vulnerable"]]
-    return {ours: cells for ours, cells in table.items() if set(cells) != {None}}
+def _texts(contents: Contents | None) -> set[str]:
+    """The first cells of a table of nodes, some of which are names."""
+    columns = contents.nodes.columns if contents and contents.nodes else ()
+    return {cell for column in columns for cell in column[:100] if isinstance(cell, str)}
+
+
+def _check_renamings(arcs: Clean, nodes: list[Clean], of_arcs: Columns, of_nodes: Columns) -> None:
+    """Every header in `columns` must be in one of the tables that it could be meant for."""
+    places: dict[tuple[str, str | int], list[Clean]] = {}
+    for columns, tables in ((of_arcs, [arcs]), (of_nodes, nodes)):
+        for renaming in columns.renamed.items():
+            places.setdefault(renaming, []).extend(tables)
+    for (ours, theirs), tables in places.items():
+        if not tables:
+            raise DadgameError(
+                f"columns.{ours} names a column of the nodes, but there is no table of nodes. "
+                "Set `nodes`, which may name the same file, or drop this entry."
+            )
+        if not any(find_header(one.table.headers, theirs) for one in tables):
+            headers = [header for one in tables for header in one.table.headers]
+            names = " and ".join(dict.fromkeys(one.table.name for one in tables))
+            raise DadgameError(f"{names}, for columns.{ours}: {unknown('column', theirs, headers)}")
+
+
+def _check_node_table(nodes: Clean, ends: Collection[str], reading: Reading) -> None:
+    """A listed node that no arc touches is most often a name spelt in two ways."""
+    names = nodes.columns["node"]
+    if strays := [row for row, name in enumerate(names) if name not in ends]:
+        place = nodes.table.where(strays[0], nodes.matched["node"])
+        advice = unknown("node", names[strays[0]], sorted(ends))
+        if len(strays) == len(names) > 1 and not nodes.table.inline:
+            raise DadgameError(
+                f"{place}: no arc touches any node in this table. {advice} If another column "
+                "holds the names, set columns.node."
+            )
+        others = f", nor {len(strays) - 1:,} more" if len(strays) > 1 else ""
+        reading.note(f"{place}: no arc touches {names[strays[0]]!r}{others}. Check the spelling.")
+
+
+def _merged(tables: Iterable[Mapping[str, Any]], arcs: Mapping[str, Any]) -> dict[str, Any]:
+    """One row for every node. Where two tables fill a cell, the later one counts."""
+    tables = list(tables)
+    listed = [name for table in tables for name in table["node"]]
+    ends = (name for pair in zip(arcs["tail"], arcs["head"], strict=True) for name in pair)
+    places = {name: place for place, name in enumerate(dict.fromkeys([*listed, *ends]))}
+    merged: dict[str, Any] = {"node": list(places)}
+    for table in tables:
+        rows = np.array([places[name] for name in table["node"]], dtype=np.int64)
+        for ours in table.keys() - {"node"}:
+            blank = "" if ours in LABELS else np.nan
+            cells = np.array(table[ours], dtype=object if ours in LABELS else float)
+            filled = cells != "" if ours in LABELS else ~np.isnan(cells)
+            column = merged.setdefault(ours, np.full(len(places), blank, dtype=cells.dtype))
+            column[rows[filled]] = cells[filled]
+    return dict(sorted(merged.items()))

@@ -1,17 +1,151 @@
-"""Reads a plan: a JSON object, a two-column table or a saved result."""
+"""Reads a plan: a JSON object, a two-column table, or a result."""
 
-import csv
-import json
+import math
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dadgame.errors import DadgameError, number, unknown
+from dadgame.io.cells import Cells, is_number
+from dadgame.io.cleaning import TOTAL
+from dadgame.io.columns import fold
+from dadgame.io.documents import parse_json
 from dadgame.io.files import File
+from dadgame.io.formats import read_sheet, workbook
+from dadgame.io.keys import by_name, lookup, unquoted
+from dadgame.io.reading import Reading
+from dadgame.io.results import check_format
+from dadgame.io.tables import Sheet, Table
 from dadgame.io.text import decode
+
+_ROLES = ("defense", "attack")
+_NAME_HEADERS = ("component", "components", "name", "arc", "edge", "link", "node", "asset", "id")
+_UNIT_HEADERS = ("units", "unit", "amount", "allocation", "level", "value", "count")
+_LIKE_AN_ENTRY = re.compile(r"(?i)\d|->|--|^(?:one|two|three|four|five|yes|no|true|false|x)$")
 
 
 def read_plan(plan: Any, role: str = "defense") -> dict[str, float]:
-    """Units by component name. From a result, `role` picks the defense or the attack."""
-    text = str(plan) if str(plan).lstrip().startswith("{") else decode(File.read(plan))
-    if not text.lstrip().startswith("{"):
-        return {name: float(units) for name, units in list(csv.reader(text.splitlines()))[1:]}
-    saved = json.loads(text)
-    return dict(saved.get("imperfect", saved)[role] if "format" in saved else saved)
+    """Units by component name, without zeros.
+
+    `plan` is JSON text, the name of a file, a mapping or a result. Of a result, `role` picks the
+    defense or the attack, and a comparison gives those of the real game's optimum.
+    """
+    if role not in _ROLES:
+        raise unknown("role", role, _ROLES)
+    result = getattr(plan, "imperfect", plan)
+    if hasattr(result, "defense") and hasattr(result, "attack"):
+        return dict(getattr(result, role))
+    if isinstance(plan, Mapping):
+        return _from_object(f"The {role}", plan, role)
+    if isinstance(plan, str) and plan.lstrip().startswith(("{", "[")):
+        return _from_object(f"The {role}", parse_json(f"The {role}", plan), role)
+    file = _file(plan)
+    if not workbook.recognizes(file) and re.match(r'\s*(?:\{|\[\s*["{\[\]])', text := decode(file)):
+        return _from_object(file.name, parse_json(file.name, text), role)
+    sheet = read_sheet(file, role, lambda headers: 2 * all(_headed(headers, role)), Reading())
+    return _from_table(*_table(sheet, role))
+
+
+def _file(plan: Any) -> File:
+    try:
+        return File.read(plan)
+    except DadgameError as error:
+        raise DadgameError(f'{error} A plan is a file, or JSON such as {{"a->b": 2}}.') from None
+
+
+def _from_object(name: str, given: Any, role: str) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise DadgameError(f'{name} must map components to units, as in {{"a->b": 2}}.')
+    if any(isinstance(value, Mapping) for value in given.values()):
+        if "format" in given:
+            check_format(name, given)
+        given = lookup(given.get("imperfect") or given.get("solution") or given, role)
+        if not isinstance(given, Mapping):
+            raise DadgameError(
+                f"{name} holds no single {role}. Use a result saved by solve, evaluate or "
+                'compare, or map components to units, as in {"a->b": 2}.'
+            )
+    units = {
+        component: number(unquoted(amount), f"{name}: the units on {component!r}")
+        for component, amount in by_name(given, name).items()
+    }
+    return _without_zeros(units)
+
+
+def _headed(headers: Sequence[str], role: str) -> tuple[list[int], list[int]]:
+    """The columns whose headers say that they hold the names, and the units."""
+    words = [fold(re.split(r"[(\[]", header)[0]) for header in headers]
+
+    def best(wanted: Sequence[str]) -> list[int]:
+        first = next((word for word in wanted if word in words), None)
+        return [place for place, word in enumerate(words) if word == first]
+
+    return best(_NAME_HEADERS), best((role, f"{role}units", *_UNIT_HEADERS))
+
+
+def _table(sheet: Sheet, role: str) -> tuple[Table, int, int]:
+    """The table, with the places of its names and of its units."""
+    if not sheet.rows:
+        raise DadgameError(f"{sheet.name} is empty. For a plan without units, write {{}}.")
+    header, score = sheet.header(lambda headers: all(_headed(headers, role)))
+    if score:
+        table = sheet.below(header)
+        names, units = _headed(table.headers, role)
+        if len(names) == len(units) == 1:
+            return table, names[0], units[0]
+    start = sheet.first_row_of_several()
+    table = sheet.numbered(start)
+    filled = [place for place, cells in enumerate(table.columns) if any(map(_text, cells))]
+    if len(filled) != 2:
+        raise DadgameError(
+            f"{sheet.name} has {len(filled)} column{'s' * (len(filled) != 1)}, but a plan has two. "
+            "Keep the components and their units, or head them `component` and `units`."
+        )
+    name, amount = (_text(table.columns[place][0]) for place in filled)
+    if not name or (amount and not any(map(_LIKE_AN_ENTRY.search, (name, amount)))):
+        other = _ROLES[role == "defense"]
+        if fold(amount) in (other, f"{other}units"):
+            raise DadgameError(f"{sheet.name} holds the {other}, not the {role}. Check the option.")
+        table = table.without(0)
+    else:
+        _refuse_lone_entries(sheet, start)
+    return table, filled[0], filled[1]
+
+
+def _refuse_lone_entries(sheet: Sheet, start: int) -> None:
+    """Without a header, what looks like a title may be a component that lacks its units."""
+    for row, place in zip(sheet.rows[:start], sheet.places, strict=False):
+        if re.search("->|--", text := "".join(map(_text, row))):
+            raise DadgameError(f"{sheet.name}, row {place}: {text!r:.80} has no units. Add them.")
+
+
+def _from_table(table: Table, names: int, units: int) -> dict[str, float]:
+    cells = Cells(table, Reading(), [units])
+    amounts = cells.numbers(units).tolist()
+    if table and not any(map(is_number, table.columns[units])):
+        raise table.fault(0, units, "no row has any units. Write a number beside each component.")
+    plan: dict[str, float] = {}
+    for row, (name, amount) in enumerate(zip(cells.names(names), amounts, strict=True)):
+        if row == len(table) - 1 and TOTAL.fullmatch(name) and _is_sum(amount, plan):
+            break
+        if not name or name in plan:
+            cause = f"{name!r} is listed twice. Keep one row." if name else "the name is blank."
+            raise table.fault(row, names, cause if name else f"{cause} Name a component there.")
+        if amount < 0 or math.isinf(amount):
+            raise table.fault(row, units, f"the units are {amount:g}. Write a number from 0 up.")
+        plan[name] = 0.0 if math.isnan(amount) else amount
+    return _without_zeros(plan)
+
+
+def _is_sum(amount: float, plan: Mapping[str, float]) -> bool:
+    return math.isclose(amount, sum(plan.values()))
+
+
+def _text(cell: Any) -> str:
+    return str(cell).strip()
+
+
+def _without_zeros(plan: Mapping[str, float]) -> dict[str, float]:
+    return {
+        name: int(units) if units.is_integer() else units for name, units in plan.items() if units
+    }

@@ -1,44 +1,121 @@
-"""Results as strict JSON, and back."""
+"""Results as strict JSON, and back. JSON has no infinity, so a bound that is unknown is null."""
 
 import json
 import math
 from collections.abc import Mapping
-from typing import Any
+from types import UnionType
+from typing import TYPE_CHECKING, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
+from dadgame.errors import DadgameError
+from dadgame.io.documents import parse_json
 from dadgame.io.files import File, PathLike, write_atomically
-from dadgame.results import Bounds, Distribution, Evaluation, Solution
+from dadgame.io.text import decode
+from dadgame.results import Evaluation, Result, Solution
+
+if TYPE_CHECKING:
+    from dadgame.analysis.compare import Comparison
+
+FORMAT = 1
+_DERIVED = ("gap", "loss", "loss_bounds", "relative_loss", "sentence")
+"""Properties that are written for the reader's convenience, and worked out again on loading."""
 
 
 def to_json(result: Any) -> dict[str, Any]:
     """A result as plain values that `json.dumps` writes without NaN or Infinity."""
-    return {"format": 1, "kind": type(result).__name__.lower(), **_plain(result)}
+    if not attrs.has(type(result)):
+        raise DadgameError(
+            f"Expected a result, such as that of solve, not a {type(result).__name__}."
+        )
+    return {"format": FORMAT, "kind": type(result).__name__.lower(), **plain(result)}
 
 
 def save(result: Any, path: PathLike) -> None:
-    """Write a result as JSON, atomically."""
+    """Write a result as JSON. If that fails, a file that was there stays as it was."""
     write_atomically(path, json.dumps(to_json(result), indent=2, allow_nan=False) + "\n")
 
 
-def load_result(path: PathLike) -> Any:
-    """Read a saved result."""
-    saved = json.loads(File.read(path).data)
-    kind = Solution if saved["kind"] == "solution" else Evaluation
-    fields = {key: saved[key] for key in attrs.fields_dict(kind)}
-    if kind is Solution:
-        fields["history"] = tuple(Bounds(*step) for step in fields["history"])
-    else:
-        fields["distribution"] = Distribution(**fields["distribution"])
-    return kind(**fields)
+def load_result(path: PathLike) -> "Solution | Evaluation | Comparison":
+    """A solution, an evaluation or a comparison, as `save` or the option `-o` wrote it."""
+    from dadgame.analysis.compare import Comparison
+
+    file = File.read(path)
+    saved = parse_json(file.name, decode(file))
+    kinds = {kind.__name__.lower(): kind for kind in (Solution, Evaluation, Comparison)}
+    if isinstance(saved, dict) and "format" in saved:
+        check_format(file.name, saved)
+    if not isinstance(saved, dict) or str(saved.get("kind")) not in kinds:
+        raise DadgameError(
+            f"{file.name} is not a result saved by solve, evaluate or compare. To read a plain "
+            "plan, use read_plan."
+        )
+    result: Solution | Evaluation | Comparison = _restored(kinds[saved["kind"]], saved, file.name)
+    return result
 
 
-def _plain(value: Any) -> Any:
+def check_format(name: str, saved: Mapping[str, Any]) -> None:
+    """Refuse a result that a later version wrote in a format of its own."""
+    if saved["format"] != FORMAT:
+        raise DadgameError(
+            f"{name} is in format {saved['format']!r:.40}, and this version of dadgame reads "
+            f"format {FORMAT}. Upgrade dadgame."
+        )
+
+
+def plain(value: Any) -> Any:
+    """Any part of a result in JSON's types."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
     if attrs.has(type(value)):
-        gap = {"gap": value.gap} if hasattr(value, "gap") else {}
-        return _plain(attrs.asdict(value, recurse=False) | gap)
+        derived = {name: getattr(value, name) for name in _DERIVED if hasattr(value, name)}
+        fields = attrs.asdict(value, recurse=False)
+        # The bounds come early and the gap beside them, ahead of the long lists.
+        lead = ("status", "value", "lower_bound", "upper_bound", *_DERIVED)
+        everything = fields | derived
+        return plain({name: everything[name] for name in lead if name in everything} | everything)
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
     if isinstance(value, Mapping):
-        return {str(key): _plain(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(inner) for inner in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return {str(key): plain(inner) for key, inner in value.items()}
+    return [plain(inner) for inner in value] if isinstance(value, list | tuple) else str(value)
+
+
+def _restored(kind: Any, saved: Any, where: str) -> Any:
+    """The value of the type `kind` that `plain` turned into `saved`."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if kind is Any or (origin is Literal and isinstance(saved, str) and saved in parts):
+        return saved
+    if origin in (Union, UnionType):
+        return None if saved is None else _restored(parts[0], saved, where)
+    if origin is tuple and isinstance(saved, list) and (... in parts or len(saved) == len(parts)):
+        return tuple(_restored(parts[0], inner, where) for inner in saved)
+    if isinstance(saved, dict):
+        if isinstance(origin, type) and issubclass(origin, Mapping):
+            return {key: _restored(parts[1], saved[key], f"{where}, {key}") for key in saved}
+        if attrs.has(kind) or hasattr(kind, "_fields"):
+            return _record(kind, saved, where)
+    if type(saved) is kind or (kind is float and type(saved) is int):
+        return saved
+    raise DadgameError(f"{where} is damaged: it holds {saved!r:.60}. Save the result again.")
+
+
+def _record(kind: Any, saved: dict[str, Any], where: str) -> Any:
+    """Keys that the class lacks are passed over, so that later versions can add some."""
+    types = get_type_hints(kind)
+    fields = {}
+    for name in (name for name in types if name in saved):
+        if saved[name] is None and types[name] is float:
+            worst = name == "value" and issubclass(kind, Result) and saved.get("maximize")
+            fields[name] = -math.inf if name.startswith("lower") or worst else math.inf
+        else:
+            fields[name] = _restored(types[name], saved[name], f"{where}, {name}")
+    try:
+        return kind(**fields)
+    except TypeError:
+        missing = ", ".join(name for name in types if name not in fields)
+        raise DadgameError(f"{where} is damaged: it lacks {missing}. Save it again.") from None

@@ -1,7 +1,6 @@
 """Scenario files: a game written down in TOML, with the files that it names."""
 
 import hashlib
-import tomllib
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -11,11 +10,16 @@ import attrs
 
 from dadgame.errors import DadgameError
 from dadgame.game import Game
-from dadgame.io.building import build_game, named_files
+from dadgame.io.building import Built, build
+from dadgame.io.documents import parse_toml
 from dadgame.io.files import File, PathLike
-from dadgame.io.keys import Document, split_key, with_value
+from dadgame.io.keys import Document
+from dadgame.io.operators import named_files
+from dadgame.io.overrides import overridden, parse_override, parse_value
 from dadgame.io.text import decode
-from dadgame.limits import MAX_DOCUMENT_BYTES
+from dadgame.limits import MAX_SCENARIO_BYTES
+
+__all__ = ["Scenario", "load", "parse_override", "parse_value"]
 
 
 def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Game:
@@ -28,58 +32,63 @@ class Scenario:
     """A scenario with the bytes of every file that it names, so that it can travel."""
 
     path: Path
-    document: Document = attrs.field(repr=False)
-    files: Mapping[str, File] = attrs.field(repr=False)
+    document: Document = attrs.field(repr=False, hash=False)
+    files: Mapping[str, File] = attrs.field(repr=False, hash=False)
+    """By the name that the document gives."""
 
     @classmethod
     def read(cls, path: PathLike, overrides: Mapping[str, Any] | None = None) -> "Scenario":
-        """Read a scenario and its files. The game itself is checked by `game`."""
-        file = File.read(path, MAX_DOCUMENT_BYTES)
-        try:
-            document = tomllib.loads(decode(file))
-        except tomllib.TOMLDecodeError as error:
-            raise DadgameError(f"{file.name} is not valid TOML: {error}.") from None
-        return cls(Path(path), document, {}).with_overrides(overrides or {})
+        """Read a scenario and its files. What they say is checked by `game`."""
+        file = File.read(path, MAX_SCENARIO_BYTES)
+        document = parse_toml(file.name, decode(file))
+        return cls(Path(file.name), document, {}).with_overrides(overrides or {})
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
-        """A copy with these dotted keys set."""
-        document = self.document
-        for key, value in overrides.items():
-            document = with_value(document, split_key(key), value)
-        files = {
-            name: self.files.get(name) or File.read(self.path.parent / name)
-            for name in named_files(document)
-        }
+        """A copy with these dotted keys set. Only a file that is newly named is read from disk."""
+        document = overridden(self.document, overrides)
+        files = {name: self._file(key, name) for key, name in named_files(document).items()}
         return Scenario(self.path, document, files)
 
     def game(self) -> Game:
-        """Build the game."""
-        return build_game(self.document, self.files, self.path.stem)
+        """The game that it describes."""
+        return self.built.game
 
     def notes(self) -> list[str]:
-        """What was assumed or ignored in reading."""
-        return []
+        """What had to be assumed or was left out in reading, a sentence or two for each."""
+        return list(self.built.notes)
+
+    @cached_property
+    def built(self) -> Built:
+        """The game, with an account of how it was read."""
+        try:
+            return build(self.document, self.files, self.path.stem)
+        except DadgameError as error:
+            if str(error).startswith(tuple(file.name for file in self.files.values())):
+                raise
+            raise type(error)(f"{self.path}: {error}") from error.__cause__
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the keys and of the files' content."""
-        digest = hashlib.sha256(repr(self.document).encode())
-        for file in self.files.values():
-            digest.update(file.data)
-        return digest.hexdigest()[:16]
+        """A digest of the keys and of the files' content, whatever the layout of the TOML."""
+        files = sorted(
+            (name, hashlib.sha256(one.data).digest()) for name, one in self.files.items()
+        )
+        return hashlib.sha256(repr((_in_order(self.document), files)).encode()).hexdigest()[:16]
+
+    def _file(self, key: str, name: str) -> File:
+        if name in self.files:
+            return self.files[name]
+        try:
+            return File.read_beside(self.path, name)
+        except DadgameError as error:
+            raise DadgameError(f"{self.path}, operator.{key}: {error}") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.path, self.document, self.files)  # a built game stays behind
 
 
-def parse_override(text: str) -> tuple[str, Any]:
-    """Split `defender.budget=8` into its key and its value."""
-    key, equals, value = text.partition("=")
-    if not equals or not key.strip():
-        raise DadgameError(f"{text!r} sets nothing. Write KEY=VALUE, as in defender.budget=8.")
-    return key.strip(), parse_value(value)
-
-
-def parse_value(text: str) -> Any:
-    """A value as TOML writes it, or else plain text."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text.strip()
+def _in_order(value: Any, depth: int = 0) -> Any:
+    """Sort the keys of the sections. Deeper down, their order may be that of the components."""
+    if not isinstance(value, Mapping) or depth == 2:
+        return value
+    return [(key, _in_order(value[key], depth + 1)) for key in sorted(value, key=str)]

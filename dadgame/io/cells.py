@@ -1,0 +1,224 @@
+"""What a column's cells mean: names, numbers, or yes and no."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import cache, cached_property
+from numbers import Real
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from dadgame.frozen import Floats
+from dadgame.io.reading import Reading
+from dadgame.io.tables import Table
+from dadgame.recourse.base import node_name
+
+Meaning = TypeVar("Meaning")
+
+_MISSING = {"na", "n/a", "<na>", "nan", "null", "none", "-", "–", "—"}
+_INFINITE = {"inf", "infinity", "∞", "unlimited"}
+_YES = {"yes", "y", "true", "t", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}
+_NO = {"no", "n", "false", "f", "off", "nein", "falsch", "non", "faux", "falso"}
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|(?:REF|VALUE|NUM|NULL|DIV/0|SPILL|CALC)!|NAME\?)")
+_WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))(?:\.0+|,00?)")
+_PLAIN_SIGNS = str.maketrans(
+    dict.fromkeys("\xa0\u2009\u202f\u3000", " ") | dict.fromkeys("\0\u200b\u200e\u200f\ufeff", "")
+)
+_DIGIT_SIGNS = _PLAIN_SIGNS | str.maketrans("−．，’", "-.,'")
+_CURRENCY = re.compile(r"[$€£¥]")
+_NOT_PLAIN_NUMBER = re.compile(r"[^0-9.eE+\- \n]")
+
+
+def _style(decimal: str, group: str) -> str:
+    fraction = rf"(?:[{decimal}]\d*)?"
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{group} ']\d{{3}})+|(?:[{group}]\d\d)+[{group}]\d{{3}})"
+    return rf"[+-]?(?:(?:\d++{fraction}|[{decimal}]\d++)(?:[eE][+-]?\d+)?|{grouped}{fraction})"
+
+
+_STYLES = {".": re.compile(_style(".", ",")), ",": re.compile(_style(",", "."))}
+"""A number, by its decimal mark. Only one such as 1,234 fits both with different values."""
+
+
+class CellError(Exception):
+    """Why a cell cannot be read. Whoever catches it adds the place."""
+
+
+@attrs.frozen
+class Unreadable:
+    """Stands for a cell that is known to be wrong, which matters only if its column is used."""
+
+    cause: str
+
+
+def name_of(cell: Any) -> str:
+    """A cell as a name, without stray spaces, and with 1.0 as 1. Blank is ""."""
+    if isinstance(cell, Unreadable):
+        raise CellError(cell.cause)
+    if not isinstance(cell, str):
+        if isinstance(cell, list | dict):
+            raise CellError(f"{cell!r:.80} is not a name. Write one name, in quotes.")
+        return "" if cell is None or cell != cell else node_name(cell)
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", cell.translate(_PLAIN_SIGNS))
+    name: str = cell.strip()
+    if _SPREADSHEET_ERROR.fullmatch(name):
+        raise CellError(f"{name} is a spreadsheet error. Mend the formula.")
+    whole = _WHOLE.fullmatch(name)
+    return whole[1] if whole else name
+
+
+def flag_of(cell: Any) -> float:
+    """A cell as 1 for yes and 0 for no. Blank is NaN."""
+    word = name_of(cell).casefold()
+    if not word or word in _MISSING:
+        return math.nan
+    if word in _YES or word == "1":
+        return 1.0
+    if word in _NO or word == "0":
+        return 0.0
+    raise CellError(f"{cell!r:.80} is neither yes nor no. Write yes or no, true or false, 1 or 0.")
+
+
+def number_of(cell: Any, decimal: str | None = None) -> float:
+    """A cell as a number. Blank is NaN. `decimal` is the mark in use, if that is known."""
+    if isinstance(cell, Unreadable):
+        raise CellError(cell.cause)
+    if isinstance(cell, Real) and not isinstance(cell, bool):
+        return float(cell) if not abs(cell) > 1e300 else math.inf if cell > 0 else -math.inf  # type: ignore[operator]
+    text = "" if cell is None else _bare(str(cell))
+    if not text or text.casefold() in _MISSING:
+        return math.nan
+    if text.casefold().lstrip("+-") in _INFINITE:
+        return -math.inf if text.startswith("-") else math.inf
+    values = _values(text)
+    if len(set(values.values())) == 1:
+        return next(iter(values.values()))
+    if not values:
+        raise CellError(f"{cell!r:.80} is not a number. Write the number alone, as in 1200.5.")
+    if decimal is None:
+        raise CellError(
+            f"{cell!r} could mean {values['.']:g} or {values[',']:g}. Write it without a thousands "
+            'separator, or for a network set decimal = "." or decimal = ",".'
+        )
+    return values[decimal]
+
+
+def is_number(cell: Any) -> bool:
+    """Does this cell hold a number, in either style?"""
+    with suppress(CellError):
+        return not math.isnan(number_of(cell, "."))
+    return False
+
+
+def _bare(text: str) -> str:
+    return _CURRENCY.sub("", text.translate(_DIGIT_SIGNS), count=1).strip()
+
+
+def _values(text: str) -> dict[str, float]:
+    """What the text means under each decimal mark that it fits."""
+    return {
+        mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
+        for mark, style in _STYLES.items()
+        if style.fullmatch(text)
+    }
+
+
+@attrs.frozen(slots=False)
+class Cells:
+    """Interprets a table's columns. `numeric` lists those that share one way to write numbers."""
+
+    table: Table
+    reading: Reading
+    numeric: Sequence[int] = ()
+
+    def names(self, column: int) -> list[str]:
+        """The column as names."""
+        return self._each(column, name_of)
+
+    def flags(self, column: int) -> Floats:
+        """The column as 1, 0 and NaN."""
+        return np.array(self._each(column, flag_of), dtype=float)
+
+    def numbers(self, column: int) -> Floats:
+        """The column as numbers, with NaN for blanks."""
+        cells = self.table.columns[column]
+        decimal = self._decimal(column)
+        if decimal == ".":
+            with suppress(TypeError, ValueError):
+                if not _NOT_PLAIN_NUMBER.search("\n".join(cells)):
+                    return np.array(cells, dtype=float)
+        values = np.array(self._each(column, lambda cell: number_of(cell, decimal)), dtype=float)
+        self._check_words(column)
+        return values
+
+    def _each(self, column: int, meaning: Callable[[Any], Meaning]) -> list[Meaning]:
+        remembered = cache(meaning)
+        found: list[Meaning] = []
+        try:
+            for cell in self.table.columns[column]:
+                found.append(remembered(cell) if type(cell) is str else meaning(cell))
+        except CellError as error:
+            raise self.table.fault(len(found), column, str(error)) from None
+        return found
+
+    def _decimal(self, column: int) -> str | None:
+        """The decimal mark: as told, as the column or its neighbors show it, or as is usual."""
+        told, shown = self.reading.decimal, self._marks.get(column, {})
+        if len(shown) > 1 or (told and shown and told not in shown):
+            mark = max(shown.keys() - {told}, key=lambda mark: self._row(column, shown[mark]))
+            other = shown.get("." if mark == "," else ",")
+            rival = f'decimal = "{told}"' if told else f"{other!r} in the same column"
+            cause = f"{shown[mark]!r} has another decimal mark than {rival}. Use one throughout."
+            raise self.table.fault(self._row(column, shown[mark]), column, cause)
+        if told or shown or column not in self._marks:
+            return told or next(iter(shown), ".")
+        marks = {mark for marks in self._marks.values() for mark in marks}
+        if len(marks) == 1:
+            return marks.pop()
+        commas = [text for text in self._texts(column) if "," in text]
+        if self.table.separator == ";" or (commas and self.table.separator != ","):
+            return None
+        for text in commas[:1]:
+            self.reading.note(
+                f"{self.table.where(self._row(column, text), column)}: the comma in {text!r} was "
+                'read as a thousands separator. If it is a decimal comma, set decimal = ",".'
+            )
+        return "."
+
+    @cached_property
+    def _marks(self) -> dict[int, dict[str, str]]:
+        """For each numeric column, the decimal marks that it proves, each with a cell as proof."""
+        return {column: _proven_marks(self._texts(column)) for column in self.numeric}
+
+    def _texts(self, column: int) -> Iterable[str]:
+        return dict.fromkeys(cell for cell in self.table.columns[column] if isinstance(cell, str))
+
+    def _row(self, column: int, text: str) -> int:
+        return list(self.table.columns[column]).index(text)
+
+    def _check_words(self, column: int) -> None:
+        """Tell of a word that was read as a blank, and refuse a mix of currencies."""
+        texts = self._texts(column)
+        for text in [text for text in texts if text.strip().casefold() in _MISSING][:1]:
+            place = self.table.where(self._row(column, text), column)
+            self.reading.note(f"{place}: {text!r} was read as a blank cell.")
+        currencies = {sign[0]: text for text in texts if (sign := _CURRENCY.search(text))}
+        if len(currencies) > 1:
+            first, second, *_ = currencies.values()
+            cause = f"{second!r} is in another currency than {first!r}. Convert them to one."
+            raise self.table.fault(self._row(column, second), column, cause)
+
+
+def _proven_marks(texts: Iterable[str]) -> dict[str, str]:
+    proofs: dict[str, str] = {}
+    for text in texts:
+        # Once the point is proven, only a comma or a second point can say anything new.
+        if "," in text or text.count(".") > ("." in proofs):
+            fits = [mark for mark, style in _STYLES.items() if style.fullmatch(_bare(text))]
+            if len(fits) == 1:
+                proofs.setdefault(fits[0], text)
+    return proofs

@@ -1,0 +1,81 @@
+"""One reader per file format. A format is known by its content, whatever the file is called."""
+
+import re
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from typing import Any
+
+from dadgame.errors import DadgameError
+from dadgame.io.columns import Columns
+from dadgame.io.files import File
+from dadgame.io.formats import delimited, dimacs, gml, graphml, memory, tntp, workbook
+from dadgame.io.formats.base import Contents
+from dadgame.io.reading import Reading
+from dadgame.io.tables import HeaderTest, Sheet, Table
+from dadgame.io.text import decode
+
+_READERS = (
+    (re.compile(r"\A\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml\b)"), graphml.read),
+    (re.compile(r"(?im)^[ \t]*<(?:NUMBER OF|END OF METADATA|FIRST THRU)"), tntp.read),
+    (re.compile(r"""(?m)^(?:[^"#\n]*[ \t])?graph\s*\[\s*(?:#|\]|\w+\s)"""), gml.read),
+    (re.compile(r"(?im)\A(?:[ \t]*(?:c\b.*)?\n)*+[ \t]*p[ \t]+[a-z]+[ \t]"), dimacs.read),
+)
+_BY_SUFFIX = {".graphml": graphml.read, ".gml": gml.read} | dict.fromkeys(
+    (".max", ".min", ".gr", ".sp", ".dimacs"), dimacs.read
+)
+
+
+def read_contents(given: Any, columns: Columns, reading: Reading) -> Contents:
+    """Read a file, a frame or inline rows, in search of the table that `columns` is about."""
+    role = "arcs" if columns.of_arcs else "nodes"
+    if isinstance(given, str | PathLike):
+        given = File.read(given)
+    if isinstance(given, File):
+        return _read_file(given, role, columns, reading)
+    if hasattr(given, "iloc") and hasattr(given, "columns"):
+        return _holding("frame", role, memory.of_frame(given, role, columns))
+    if isinstance(given, Iterable) and not isinstance(given, Mapping | bytes):
+        return _holding("inline rows", role, memory.of_rows(list(given), role))
+    raise DadgameError(
+        f"`{role}` must be a file's name, an array of tables or a pandas frame, not {given!r:.80}."
+    )
+
+
+def read_sheet(file: File, role: str, test: HeaderTest, reading: Reading) -> Sheet:
+    """The rows of a text table or of a workbook. `role` is what a worksheet might be called."""
+    if workbook.recognizes(file):
+        return workbook.read(file, role, test, reading)
+    return delimited.read(file.name, decode(file, reading), test)
+
+
+def _read_file(file: File, role: str, columns: Columns, reading: Reading) -> Contents:
+    if workbook.recognizes(file):
+        sheet = workbook.read(file, role, columns.score, reading)
+        return _holding("xlsx", role, _table(sheet, columns))
+    text = decode(file, reading)
+    if not text.strip():
+        raise DadgameError(f"{file.name} is empty. Export it again, or name another file.")
+    start = text[:100_000]
+    reader = next((read for sign, read in _READERS if sign.search(start)), None)
+    if reader := reader or _BY_SUFFIX.get(file.suffix):
+        return reader(file.name, text)
+    if file.suffix == ".tntp":
+        if columns.of_arcs:
+            return tntp.read(file.name, text)
+        text = tntp.as_delimited(text)
+    elif re.match(r"""\s*(?:\{\s*"|\[\s*[{\[])""", start):
+        raise DadgameError(f"{file.name} is JSON. Export the network as CSV, GraphML or GML.")
+    sheet = delimited.read(file.name, text, columns.score)
+    return _holding(delimited.SEPARATORS[sheet.separator or ","], role, _table(sheet, columns))
+
+
+def _table(sheet: Sheet, columns: Columns) -> Table:
+    if not sheet.rows:
+        raise DadgameError(f"{sheet.name} has no rows. Export it again, or name another file.")
+    if columns.numbered:
+        return sheet.numbered(sheet.first_row_of_several())
+    return sheet.below(sheet.header(columns.score)[0])
+
+
+def _holding(kind: str, role: str, table: Table) -> Contents:
+    return Contents(kind, arcs=table) if role == "arcs" else Contents(kind, nodes=table)

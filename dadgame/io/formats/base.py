@@ -1,0 +1,19 @@
+"""What a file in a network format holds."""
+
+import attrs
+
+from dadgame.io.tables import Table
+
+
+@attrs.frozen(eq=False)
+class Contents:
+    """A file's tables, and what else it says about the network."""
+
+    format: str
+    arcs: Table | None = None
+    nodes: Table | None = None
+    directed: bool | None = None
+    source: tuple[str, ...] = ()
+    sink: tuple[str, ...] = ()
+    by_id: bool = False
+    """Whether arcs refer to the first column of `nodes`, while another may name the nodes."""

@@ -1,0 +1,122 @@
+"""GraphML. networkx's reader expands entities, and merges parallel edges that share a key."""
+
+from collections.abc import Mapping
+from xml.parsers import expat
+
+from dadgame.errors import DadgameError
+from dadgame.io.formats.base import Contents
+from dadgame.io.formats.graphs import Record, Records, graph_contents
+from dadgame.io.tables import check_size
+from dadgame.limits import MAX_NESTING
+
+_STRUCTURE = {"node": ("id",), "edge": ("source", "target")}
+
+
+def read(name: str, text: str) -> Contents:
+    """The file's one graph."""
+    reader = _Reader(name)
+    try:
+        reader.parser.Parse(text.lstrip().encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        raise DadgameError(
+            f"{name}, line {error.lineno}: the XML is broken ({expat.ErrorString(error.code)}). "
+            "Mend it there, or export the file again."
+        ) from None
+    return graph_contents("GraphML", reader.found["edge"], reader.found["node"], reader.directed)
+
+
+class _Reader:
+    """Collects nodes and edges as the parser meets them, without building a tree."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.found = {"node": Records(name), "edge": Records(name)}
+        self.directed: bool | None = None
+        self.parser = expat.ParserCreate("utf-8")
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.CharacterDataHandler = self._text
+        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._entity
+        self._open: list[str] = []
+        self._graphs = self._defaulted = 0
+        self._titles: dict[str, str] = {}
+        self._defaults: dict[str, Record] = {"node": {}, "edge": {}}
+        self._record: Record = {}
+        self._key: Mapping[str, str] = {}
+        self._title = ""
+        self._pieces: list[str] = []
+
+    def _start(self, tag: str, given: dict[str, str]) -> None:
+        tag, inside = tag.rpartition(":")[2], self._open
+        if not inside and tag != "graphml":
+            raise self._refusal(f"this is XML, but <{tag:.40}> is not GraphML", "Export it so")
+        if len(inside) > MAX_NESTING:
+            raise self._refusal(f"elements nest over {MAX_NESTING} deep", "Export it again")
+        if "data" in inside:
+            tag = ""  # what a drawing program keeps inside a value is none of the graph's structure
+        elif tag in ("data", "default"):
+            self._pieces = []
+            self._title = self._title_of(given) if tag == "data" else ""
+        elif tag in _STRUCTURE:
+            self._start_record(tag, given)
+        elif tag == "key":
+            self._key = given
+            self._titles[given.get("id", "")] = given.get("attr.name", given.get("id", ""))
+        elif tag == "graph":
+            self._start_graph(given)
+        elif tag == "hyperedge":
+            raise self._refusal("hyperedges are not modeled", "Replace it by a node with edges")
+        inside.append(tag)
+
+    def _start_graph(self, given: dict[str, str]) -> None:
+        if self._graphs:
+            what = "nested graphs" if "graph" in self._open else "several graphs in one file"
+            raise self._refusal(f"{what} are not modeled", "Export one flat graph")
+        self._graphs += 1
+        if "edgedefault" in given:
+            kind = given["edgedefault"].strip().lower()
+            if kind not in ("directed", "undirected"):
+                raise self._refusal(f"edgedefault is {kind!r:.40}", "Write directed or undirected")
+            self.directed = kind == "directed"
+
+    def _start_record(self, tag: str, given: dict[str, str]) -> None:
+        self._defaulted += len(self._defaults[tag])
+        check_size(self.name, cells=self._defaulted)
+        self._record = {key: given.get(key, "").strip() for key in _STRUCTURE[tag]}
+        self._record |= self._defaults[tag]
+        if "directed" in given:
+            self._record["directed"] = given["directed"]
+        self.found[tag].add(self._record, self.parser.CurrentLineNumber)
+
+    def _title_of(self, given: dict[str, str]) -> str:
+        if (key := given.get("key", "")) not in self._titles:
+            raise self._refusal(f"the data key {key!r:.40} is not declared", "Add its <key>")
+        return self._titles[key]
+
+    def _text(self, piece: str) -> None:
+        if self._open[-1] in ("data", "default"):
+            self._pieces.append(piece)
+
+    def _end(self, _: str) -> None:
+        tag = self._open.pop()
+        if tag == "data" and (owner := self._open[-1]) in _STRUCTURE:
+            self._record[_apart(self._title, owner)] = "".join(self._pieces).strip()
+        elif tag == "default":
+            title = self._titles.get(self._key.get("id", ""), "")
+            for owner, defaults in self._defaults.items():
+                if self._key.get("for", "all") in (owner, "all"):
+                    defaults[_apart(title, owner)] = "".join(self._pieces).strip()
+
+    def _entity(self, *_: object) -> None:
+        raise self._refusal("XML entities are not expanded", "Write their text in place")
+
+    def _refusal(self, cause: str, remedy: str) -> DadgameError:
+        return DadgameError(
+            f"{self.name}, line {self.parser.CurrentLineNumber}: {cause}. {remedy}."
+        )
+
+
+def _apart(title: str, owner: str) -> str:
+    """An attribute's name, kept apart from the graph's own `id`, `source` and `target`."""
+    return f"data {title}" if title in _STRUCTURE[owner] else title

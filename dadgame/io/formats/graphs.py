@@ -1,0 +1,51 @@
+"""What GraphML and GML share: nodes with ids, and edges that refer to them."""
+
+from typing import Any
+
+import attrs
+
+from dadgame.errors import DadgameError
+from dadgame.io.formats.base import Contents
+from dadgame.io.tables import Table, check_size
+
+Record = dict[str, Any]
+
+
+@attrs.define
+class Records:
+    """The nodes or the edges of a graph file, with the line on which each starts."""
+
+    name: str
+    rows: list[Record] = attrs.Factory(list)
+    lines: list[int] = attrs.Factory(list)
+
+    def add(self, record: Record, line: int) -> None:
+        """One more node or edge."""
+        self.rows.append(record)
+        self.lines.append(line)
+        check_size(self.name, len(self.rows))
+
+    def table(self, **preset: str) -> Table:
+        """All of them as a table."""
+        return Table.of_records(self.name, self.rows, self.lines, place_word="line", preset=preset)
+
+
+def graph_contents(kind: str, edges: Records, nodes: Records, directed: bool | None) -> Contents:
+    """The tables of a graph, once every edge is known to join two of its nodes."""
+    ids: set[str] = set()
+    for node, line in zip(nodes.rows, nodes.lines, strict=True):
+        if not isinstance(node["id"], str) or not node["id"] or node["id"] in ids:
+            raise DadgameError(
+                f"{nodes.name}, line {line}: this node's id is missing or is that of another "
+                "node. Give each node its own."
+            )
+        ids.add(node["id"])
+    for edge, line in zip(edges.rows, edges.lines, strict=True):
+        for end in ("source", "target"):
+            if edge[end] not in ids:
+                raise DadgameError(
+                    f"{edges.name}, line {line}: the edge's {end} {edge[end]!r:.60} is not the id "
+                    "of a node. Add that node, or mend the edge."
+                )
+    arcs = edges.table(tail="source", head="target")
+    return Contents(kind, arcs, nodes.table(), directed, by_id=True)

@@ -1,0 +1,186 @@
+"""Builds the operator's problem from a scenario's [operator] table."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dadgame import plugins
+from dadgame.errors import DadgameError, unknown
+from dadgame.io.cleaning import Account
+from dadgame.io.columns import QUANTITIES
+from dadgame.io.files import File
+from dadgame.io.keys import (
+    Document,
+    as_name,
+    as_text,
+    by_name,
+    fold,
+    lookup,
+    plugin_name,
+    respelt,
+    several,
+    standard_keys,
+    unquoted,
+)
+from dadgame.io.matrix import read_cost_matrix
+from dadgame.io.networks import DescribedNetwork, read_described_network
+from dadgame.io.reading import Reading
+from dadgame.io.text import decode
+from dadgame.recourse.base import Recourse
+from dadgame.recourse.operators import MaxFlow, Transportation
+
+_TABLE_KEYS = ("arcs", "nodes", "columns", "directed", "defaults", "ignore")
+_TEXT_KEYS = ("encoding", "decimal")
+_MATRIX_KEYS = ("supply", "demand", "cost")
+_FILE_KEYS = {"linearprogram": ("file",), "transportation": ("arcs", "nodes", "cost")}
+
+Files = Mapping[str, File]
+
+
+class BuiltOperator(NamedTuple):
+    """The operator's problem, and how it was read."""
+
+    recourse: Recourse
+    model: str
+    accounts: tuple[Account, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def named_files(document: Document) -> dict[str, str]:
+    """The names of the files that a scenario needs, by their keys in [operator]."""
+    table = lookup(document, "operator")
+    keys = _FILE_KEYS.get(fold(lookup(table, "model")), ("arcs", "nodes"))
+    return {key: name for key in keys if isinstance(name := lookup(table, key), str)}
+
+
+def build_operator(table: Document, files: Files) -> BuiltOperator:
+    """The problem of the model that the table names."""
+    keys = respelt(table, ["model"])
+    if "model" not in keys:
+        raise DadgameError(
+            "`operator.model` is missing. Set it to one of: "
+            f"{', '.join(plugins.names('operator'))}."
+        )
+    model = plugin_name("operator", keys.pop("model"), "operator.model")
+    if model == "linear-program":
+        return _linear_program(keys, files)
+    if (
+        model == "transportation"
+        and lookup(keys, "arcs") is None
+        and lookup(keys, "cost") is not None
+    ):
+        return _transportation_matrix(keys, files)
+    parameters = plugins.parameters("operator", model)
+    if "graph" in parameters:
+        return _network_operator(model, list(parameters), keys, files)
+    return BuiltOperator(plugins.build("operator", model, respelt(keys, parameters)), model)
+
+
+def _network_operator(
+    model: str, parameters: list[str], table: Document, files: Files
+) -> BuiltOperator:
+    own = [key for key in parameters if key not in ("graph", *_TABLE_KEYS)]
+    known = ("model", *_TABLE_KEYS, *_TEXT_KEYS, *own)
+    if model not in plugins.BUILT_IN["operator"]:
+        known = (*respelt(table, known), *known)  # a plug-in may take any key, and checks its own
+    keys = standard_keys(table, "operator", known, ["arcs"])
+    for key in keys.keys() & {"source", "sink"}:
+        names = [as_name(node, f"operator.{key}") for node in several(keys[key])]
+        keys[key] = names if isinstance(keys[key], list | tuple) else names[0]
+    if "penalty" in keys:
+        keys["penalty"] = unquoted(keys["penalty"])
+    reading = _reading(keys, [keys.get("source"), keys.get("sink"), keys.get("columns")])
+    given = {key: keys.pop(key) for key in _TABLE_KEYS if key in keys}
+    given |= {key: files[given[key]] for key in _TABLE_KEYS[:2] if isinstance(given.get(key), str)}
+    maker = plugins.find("operator", model)
+    read = read_described_network(reading, getattr(maker, "reads", QUANTITIES), **given)
+    _check_quantities(maker, read, reading)
+    for key, nodes in (("source", read.contents.source), ("sink", read.contents.sink)):
+        if nodes and key in own:
+            keys.setdefault(key, list(nodes))
+    recourse = plugins.build("operator", model, {"graph": read.network, **keys})
+    return BuiltOperator(recourse, model, read.accounts, tuple(reading.notes))
+
+
+def _reading(keys: Document, mentions: list[Any]) -> Reading:
+    """Take the keys on how files are written out of `keys`."""
+    names: list[Any] = []
+    for given in mentions:
+        names += given.values() if isinstance(given, Mapping) else several(given)
+    texts = frozenset(name for name in names if isinstance(name, str))
+    return Reading(keys.pop("encoding", None), keys.pop("decimal", None), texts)
+
+
+def _check_quantities(maker: Any, read: DescribedNetwork, reading: Reading) -> None:
+    """A column that a file lacks must not pass as "no limit" or "no cost" without a word."""
+    arcs, present = read.contents.arcs, read.network.arc_data
+    assert arcs is not None
+    reads = getattr(maker, "reads", ())
+    if maker is MaxFlow and "capacity" not in present and not arcs.inline:
+        others = ", ".join(f"{header!r:.40}" for header in read.accounts[0].ignored[:12])
+        choice = (
+            f'Name its column, as in columns = {{ capacity = "..." }} with one of {others}, or give'
+        )
+        raise DadgameError(
+            f"{arcs.name} gives no arc a capacity, which a maximum flow needs. "
+            f"{choice if others else 'Add a capacity column, or give'} every arc the same: "
+            "defaults = { capacity = 1 }, or inf for no limit."
+        )
+    if "penalty" in reads and "cost" in reads and "cost" not in present:
+        reading.note(f"{arcs.name} gives no arc a cost, so shipping is free. Set columns.cost.")
+
+
+def _linear_program(table: Document, files: Files) -> BuiltOperator:
+    from dadgame.recourse.linear_program import LinearProgram
+
+    known = ("model", "file", "components", "dual_bound", "encoding")
+    keys = standard_keys(table, "operator", known, ("file", "components"))
+    file = files[as_text(keys["file"], "operator.file")]
+    components = by_name(keys["components"], "operator.components")
+    reading = _reading(keys, list(components.values()))
+    data = decode(file, reading).encode()
+    bound = unquoted(keys.get("dual_bound"))
+    recourse = LinearProgram.from_file(file.name, components, bound, data=data)
+    return BuiltOperator(recourse, "linear-program", (), tuple(reading.notes))
+
+
+def _transportation_matrix(table: Document, files: Files) -> BuiltOperator:
+    known = ("model", *_MATRIX_KEYS, "penalty", *_TEXT_KEYS)
+    keys = standard_keys(table, "operator", known, _MATRIX_KEYS)
+    supply, demand = (_amounts(keys[key], f"operator.{key}") for key in ("supply", "demand"))
+    reading = _reading(keys, [list(supply), list(demand)])
+    cost, penalty = keys["cost"], unquoted(keys.get("penalty"))
+    if isinstance(cost, str):
+        if not (isinstance(supply, dict) and isinstance(demand, dict)):
+            raise DadgameError(
+                "With `cost` in a file, `supply` and `demand` must name its rows and columns, as "
+                "in supply = { Mill = 40 }."
+            )
+        cost = read_cost_matrix(files[cost], list(supply), list(demand), reading)
+    elif isinstance(cost, Mapping):
+        rows = _entries(cost, "operator.cost", supply)
+        cost = {name: _entries(row, f"operator.cost.{name}", demand) for name, row in rows.items()}
+    if isinstance(penalty, Mapping):
+        penalty = _entries(penalty, "operator.penalty", demand)
+    recourse = Transportation.from_matrix(supply, demand, cost, penalty)
+    return BuiltOperator(recourse, "transportation", (), tuple(reading.notes))
+
+
+def _amounts(given: Any, where: str) -> dict[str, Any] | list[Any]:
+    amounts = given if isinstance(given, list) else by_name(given, where)
+    for amount in amounts.values() if isinstance(amounts, dict) else amounts:
+        if isinstance(amount, bool) or not isinstance(amount, int | float) or amount != amount:
+            raise DadgameError(f"`{where}` takes numbers, not {amount!r:.80}.")
+    return amounts
+
+
+def _entries(given: Any, where: str, names: Any) -> Document:
+    """A table with one entry for each of `names`, and no other."""
+    entries = by_name(given, where)
+    known = list(names) if isinstance(names, dict) else []
+    for name in entries:
+        if name not in names:
+            raise DadgameError(f"In `{where}`: {unknown('name', name, known)}")
+    for name in known:
+        if name not in entries:
+            raise DadgameError(f"`{where}` lacks {name!r}. Add it; a cost of inf is no route.")
+    return entries
