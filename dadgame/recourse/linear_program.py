@@ -74,6 +74,7 @@ class LinearProgram(Recourse):
             offset=sign * number(offset, "A linear program's offset", -math.inf),
         )
         names = checks.as_names(variables, width)
+        checks.require_ordered_limits(program, names)
         owner = checks.owners(program, names, components)
         if dual_bound is not None:
             dual_bound = number(dual_bound, "operator.dual_bound")

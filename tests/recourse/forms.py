@@ -27,5 +27,5 @@ def charged_payoff(form, states):
         np.append(form.objective, (form.objective - form.worth)[owned]),
         hstack([form.matrix, form.matrix[:, owned]]),
         np.append(form.low, np.zeros(len(owned))),
-        np.append(form.high_at(states), (form.high - form.high_at(states))[owned]),
+        np.append(form.high_at(states), form.high[owned] - form.high_at(states)[owned]),
     )

@@ -66,6 +66,17 @@ def as_names(given: Any, count: int) -> tuple[str, ...]:
     return names
 
 
+def require_ordered_limits(program: Program, variables: Sequence[str]) -> None:
+    """Refuse a variable or a constraint whose own limits leave it no value."""
+    for place in np.flatnonzero(program.low > program.high):
+        raise DadgameError(
+            f"The variable {variables[place]!r} has the lower bound {program.low[place]:g}, above "
+            f"its upper bound {program.high[place]:g}. Mend one of them."
+        )
+    for row in np.flatnonzero(program.row_low > program.row_high):
+        raise DadgameError(f"Row {row} of the matrix has `at_least` above `at_most`. Swap them.")
+
+
 def owners(program: Program, variables: Sequence[str], components: Mapping[Any, Any]) -> Ints:
     """Each variable's component, or −1. A variable is given by its name or its position."""
     if not isinstance(components, Mapping) or not components:

@@ -1,0 +1,54 @@
+"""Refuses a game in which an attack can leave the operator without any solution."""
+
+import numpy as np
+
+from dadgame.errors import DadgameError
+from dadgame.frozen import Floats
+from dadgame.game import Game
+
+MAX_TRIALS = 5_000
+
+
+def rule_out_breakdown(game: Game) -> None:
+    """Meet a failing state if any pair of plans can lead to one, so that the operation raises.
+
+    A strategy may never visit that state, and would then call a finite value optimal. An attack
+    that breaks the problem must break each solution found on the way, so it is enough to branch
+    on the components that the current solution needs.
+    """
+    operate, attacks, lowest = game.recourse.operation(), game.attacks, _lowest_states(game)
+    rising = (attacks.rows >= 0).all(axis=1)
+    rows, limits = attacks.rows[rising], (attacks.row_high + attacks.slack)[rising]
+    everyone = np.arange(len(lowest))
+    pending, seen = [np.zeros(len(lowest), dtype=np.int64)], set()
+    while pending:
+        attack = pending.pop()
+        states = lowest[everyone, attack]
+        needs = operate(states).needs
+        breaks = lowest < (states if needs is None else needs)[:, None]
+        for component in np.flatnonzero(breaks.any(axis=1)):
+            more = attack.copy()
+            more[component] = breaks[component].argmax()
+            if (rows @ more <= limits).all() and more.tobytes() not in seen:
+                seen.add(more.tobytes())
+                pending.append(more)
+        if len(seen) > MAX_TRIALS:
+            raise DadgameError(
+                "The operator's problem is infeasible if every component fails, and there are too "
+                "many attacks to prove that none makes it so. Add a variable with a penalty for "
+                "each requirement that may go unmet."
+            )
+
+
+def _lowest_states(game: Game) -> Floats:
+    """[component, attack]: the lowest state that so many units, or fewer, can lead to."""
+    if game.continuous:  # the attacker can touch every component at once
+        attack = game.attacks.most
+        prospects = game.prospects(game.defenses.least, attack)
+        return np.asarray(prospects.states.min(axis=1, where=prospects.chances > 0, initial=1))[
+            :, None
+        ]
+    odds = game.odds
+    lowest = np.where(odds.table > 0, odds.states[:, None, None], 1.0).min(axis=-1)[odds.kind]
+    allowed = np.arange(lowest.shape[1]) >= game.defenses.least[:, None]
+    return np.minimum.accumulate(lowest.min(axis=1, where=allowed[..., None], initial=1), axis=1)
