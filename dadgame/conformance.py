@@ -139,7 +139,7 @@ def _strategy_fault(game: Game, solution: Solution, optimum: float) -> str | Non
         guarantee = evaluate(game, solution.defense).value
         played = evaluate(game, solution.defense, solution.attack).value
     except DadgameError as error:
-        return f"returns a plan that is not allowed ({error})"
+        return f"returns a plan that is not allowed. {str(error).partition('. ')[0]}"
     if game.recourse.sign * (solution.value - guarantee) > slack:
         return f"promises {solution.value:g} for a defense that guarantees only {guarantee:g}"
     if solution.status == "optimal" and abs(played - guarantee) > slack:

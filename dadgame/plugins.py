@@ -20,6 +20,7 @@ import hashlib
 import inspect
 import linecache
 import sys
+import tokenize
 import traceback
 from collections.abc import Callable, Mapping
 from functools import cache, partial
@@ -72,6 +73,8 @@ def register(kind: Kind, name: str | None = None) -> Callable[[Plugin], Plugin]:
 
     The name defaults to that of the function or class, in lower case and with hyphens.
     """
+    if not isinstance(kind, str):
+        raise DadgameError('Say what kind of plug-in this is, as in @register("contest").')
     if kind not in GROUPS:
         raise unknown("kind of plug-in", kind, GROUPS)
 
@@ -165,8 +168,6 @@ def build(kind: Kind, name: str, keys: Mapping[str, Any] | None = None) -> Any:
 
 def load_file(path: str | PathLike[str]) -> None:
     """Run a Python file, for the plug-ins that it registers."""
-    import tokenize
-
     try:
         with tokenize.open(path) as file:
             text = file.read()

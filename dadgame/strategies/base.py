@@ -9,7 +9,7 @@ from dadgame.game import Game
 class Strategy(ABC):
     """A way to find the best defense."""
 
-    name: str
+    name: str = "custom"
 
     def refusal(self, game: Game) -> str | None:
         """Why this strategy cannot solve the game, as a clause; None if it can."""

@@ -16,6 +16,6 @@ def strategy_named(name: str, **options: object) -> Strategy:
             f"The plug-in {name!r} gives a {type(strategy).__name__}, which is not a strategy. "
             "Derive it from dadgame.Strategy."
         )
-    if not hasattr(strategy, "name"):
+    if strategy.name == Strategy.name:
         object.__setattr__(strategy, "name", name)
     return strategy

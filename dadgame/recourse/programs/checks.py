@@ -68,7 +68,7 @@ def as_names(given: Any, count: int) -> tuple[str, ...]:
 
 def require_ordered_limits(program: Program, variables: Sequence[str]) -> None:
     """Refuse a variable or a constraint whose own limits leave it no value."""
-    for place in np.flatnonzero(program.low > program.high):
+    for place in np.flatnonzero(program.low > program.high).tolist():
         raise DadgameError(
             f"The variable {variables[place]!r} has the lower bound {program.low[place]:g}, above "
             f"its upper bound {program.high[place]:g}. Mend one of them."
