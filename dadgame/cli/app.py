@@ -13,6 +13,8 @@ from dadgame.version import __version__
 COMMANDS = {
     "solve": "solve:solve",
     "evaluate": "evaluate:evaluate",
+    "check": "check:check",
+    "example": "check:example",
     "list": "listing:list_available",
     "report": "report:report",
     "plot": "plot:plots",

@@ -130,8 +130,14 @@ class Columns:
                     f"{places[1] + 1}, {second!r}, could be the {ours}. {choice}."
                 )
         matched = {ours: found[ours][0] for ours in self.known if ours in found}
+        # `weight` is only a guess at the cost, so a closer header is still worth a question.
+        settled = [
+            ours
+            for ours in matched
+            if ours in self.renamed or _stem(table.headers[matched[ours]]) != "weight"
+        ]
         for place in sorted(set(range(len(table.headers))) - set(matched.values())):
-            self._check_unused(table, place, matched)
+            self._check_unused(table, place, settled)
         return matched
 
     def _candidates(
@@ -206,7 +212,8 @@ class Columns:
 def find_header(headers: Sequence[str], theirs: str | int) -> list[int]:
     """The places of a header that the user named, taking the closest spelling that occurs."""
     if isinstance(theirs, int):
-        return [theirs - 1] if theirs <= len(headers) else []
+        by_number = [theirs - 1] if theirs <= len(headers) else []
+        return find_header(headers, str(theirs)) or by_number  # a header may be a year
     for spell in (str.strip, fold, _stem):
         wanted = fold(theirs) if spell is _stem else spell(theirs)
         places = [place for place, header in enumerate(headers) if spell(header) == wanted]

@@ -26,7 +26,8 @@ def parse_override(text: str) -> tuple[str, Any]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (equals and key):
         raise DadgameError(f"{text!r} sets nothing. Write KEY=VALUE, as in defender.budget=8.")
-    if fold(key.rpartition(".")[2]) in _TEXT_KEYS and not value.startswith(("[", '"', "'")):
+    *tables, last = map(fold, key.split("."))
+    if last in _TEXT_KEYS and "columns" not in tables and not value.startswith(("[", '"', "'")):
         return key, value  # as a number, the node 1.10 would become 1.1
     return key, parse_value(value)
 

@@ -21,6 +21,7 @@ from dadgame.io.text import decode
 _ROLES = ("defense", "attack")
 _NAME_HEADERS = ("component", "components", "name", "arc", "edge", "link", "node", "asset", "id")
 _UNIT_HEADERS = ("units", "unit", "amount", "allocation", "level", "value", "count")
+_JSON_START = re.compile(r'(?:\s++|(?://|#).*+)*+(?=\{|\[\s*["{\[\]])')
 _LIKE_AN_ENTRY = re.compile(r"(?i)\d|->|--|^(?:one|two|three|four|five|yes|no|true|false|x)$")
 
 
@@ -40,7 +41,8 @@ def read_plan(plan: Any, role: str = "defense") -> dict[str, float]:
     if isinstance(plan, str) and plan.lstrip().startswith(("{", "[")):
         return _from_object(f"The {role}", parse_json(f"The {role}", plan), role)
     file = _file(plan)
-    if not workbook.recognizes(file) and re.match(r'\s*(?:\{|\[\s*["{\[\]])', text := decode(file)):
+    if not workbook.recognizes(file) and (start := _JSON_START.match(text := decode(file))):
+        text = "\n" * start[0].count("\n") + text[start.end() :]
         return _from_object(file.name, parse_json(file.name, text), role)
     sheet = read_sheet(file, role, lambda headers: 2 * all(_headed(headers, role)), Reading())
     return _from_table(*_table(sheet, role))
@@ -122,6 +124,9 @@ def _refuse_lone_entries(sheet: Sheet, start: int) -> None:
 def _from_table(table: Table, names: int, units: int) -> dict[str, float]:
     cells = Cells(table, Reading(), [units])
     amounts = cells.numbers(units).tolist()
+    for row, cell in enumerate(table.columns[units]):
+        if math.isnan(amounts[row]) and _text(cell).strip("-–—"):
+            raise table.fault(row, units, f"{cell!r} is not a number. Write 0 for no units.")
     if table and not any(map(is_number, table.columns[units])):
         raise table.fault(0, units, "no row has any units. Write a number beside each component.")
     plan: dict[str, float] = {}

@@ -28,6 +28,7 @@ _CODE_PAGES = (
     "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874",
     "cp932", "gbk", "cp949", "cp950", "cp850", "mac-roman",
 )  # fmt: skip
+_SHOWN = ("cp1252", "cp1250", "cp1251", "gbk", "cp932")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding=["']([\w-]{1,30})""")
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f\xa0]{4}|[À-ÿ]{3}|[ÃÂ][^\x00-\x7f]|[a-zÀ-ÿ][¡-©«-¬¯±-³¶¸¹¼-¿ƒ†‡ˆ‰‹˜][a-zÀ-ÿ]"
@@ -63,6 +64,9 @@ def _decoded(file: File, reading: Reading) -> str:
         return _strictly(file, reading.encoding, reading)
     if declared := _DECLARED.match(data):
         return _strictly(file, declared[1].decode(), reading)
+    lenient = data[:1_000_000].decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f]", lenient)) > 3 * lenient.count("\ufffd") > 0:
+        return _strictly(file, "utf-8", reading)  # UTF-8 but for a few bytes, which it will locate
     return _by_code_page(file, reading)
 
 
@@ -94,8 +98,8 @@ def _by_code_page(file: File, reading: Reading) -> str:
     first = re.search(rb"[\x80-\xff]", data)
     assert first is not None
     line = len(data[: first.end()].splitlines())
-    sample = re.split(rb"[\r\n]", data[first.start() : first.end() + 30])[0]
-    sample = re.split(rb"[\r\n]", data[max(first.start() - 15, 0) : first.start()])[-1] + sample
+    sample = re.split(rb"[\r\n]", data[first.start() : first.end() + 12])[0]
+    sample = re.split(rb"[\r\n]", data[max(first.start() - 8, 0) : first.start()])[-1] + sample
     for page in _CODE_PAGES:
         with suppress(UnicodeError):
             text = data.decode(page)
@@ -104,11 +108,11 @@ def _by_code_page(file: File, reading: Reading) -> str:
     else:
         page, text = "cp1252", data.decode("cp1252", "replace")
         if "\ufffd" in text or _NOT_WESTERN.search(text):
-            shown = (f"{sample.decode(one, 'replace')!r} in {one}" for one in _CODE_PAGES[:3])
+            shown = (f"{sample.decode(one, 'replace')!r} in {one}" for one in _SHOWN)
             raise DadgameError(
                 f"{file.name}, line {line}: the text is not UTF-8, and its code page is unclear. "
                 f"It reads {', '.join(shown)}. Save the file as UTF-8, or for a network name its "
-                'code page, as in encoding = "cp1251" or "gbk".'
+                'code page, as in encoding = "cp1251".'
             )
     reading.note(
         f"{file.name} is not UTF-8, and was read as {page}: line {line} has "

@@ -35,7 +35,7 @@ def read_contents(given: Any, columns: Columns, reading: Reading) -> Contents:
     if hasattr(given, "iloc") and hasattr(given, "columns"):
         return _holding("frame", role, memory.of_frame(given, role, columns))
     if isinstance(given, Iterable) and not isinstance(given, Mapping | bytes):
-        return _holding("inline rows", role, memory.of_rows(list(given), role))
+        return _holding("inline", role, memory.of_rows(list(given), role))
     raise DadgameError(
         f"`{role}` must be a file's name, an array of tables or a pandas frame, not {given!r:.80}."
     )

@@ -1,0 +1,132 @@
+"""`dadgame check` and `dadgame example`."""
+
+import shlex
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument
+
+from dadgame.cli.delivery import print_json
+from dadgame.cli.inputs import read_scenario
+from dadgame.cli.options import AsJson, Overrides, Plugins, ScenarioPath
+from dadgame.cli.terminal import amount, say, show_table
+
+if TYPE_CHECKING:
+    from dadgame.game import Game
+    from dadgame.io.building import Built
+    from dadgame.players.allocators import Allocator
+
+
+def check(
+    scenario: ScenarioPath,
+    overrides: Overrides = None,
+    plugins: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say how a scenario was understood, and warn of likely slips."""
+    read = read_scenario(scenario, overrides, plugins)
+    with redirect_stdout(sys.stderr):
+        facts = _facts(read.built)
+    if as_json:
+        print_json(facts)
+    else:
+        _show(facts, read.game())
+
+
+def example(
+    name: Annotated[
+        str | None, Argument(metavar="NAME", help="The example. Leave it out to list them.")
+    ] = None,
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="Where to put it. It is created if need be.")
+    ] = Path(),
+) -> None:
+    """Copy a bundled scenario to start from."""
+    from dadgame.io.examples import available, copy_example
+
+    if name is None:
+        say("Copy one with: dadgame example NAME DIR")
+        show_table(("", ""), available().items())
+        return
+    written = copy_example(name, folder)
+    say(f"Wrote {', '.join(map(str, written))}.")
+    say(f"Solve it with: dadgame solve {shlex.quote(str(written[0]))}")
+
+
+def _facts(built: "Built") -> dict[str, Any]:
+    """All that `check` reports, as `--json` prints it."""
+    import attrs
+
+    from dadgame.cli.yardsticks import unattacked
+    from dadgame.engine.preflight import preflight
+    from dadgame.io.results import FORMAT
+    from dadgame.io.slips import likely_slips
+    from dadgame.recourse.operators import NetworkRecourse
+
+    game, recourse = built.game, built.game.recourse
+    preflight(game)
+    facts = {"format": FORMAT, "kind": "check", "name": game.name, "model": built.model}
+    if isinstance(recourse, NetworkRecourse):
+        network = recourse.network
+        facts |= {"nodes": len(network.nodes), "arcs": len(network.tails)}
+        facts |= {"directed": network.directed, "source": recourse.source, "sink": recourse.sink}
+    label, value = unattacked(game, 0 * game.defenses.least)
+    return facts | {
+        "components": len(game.components),
+        "_".join(label.lower().split()): value,
+        "tables": [attrs.asdict(account) for account in built.accounts],
+        "warnings": [*built.notes, *likely_slips(game)],
+        "fingerprint": game.fingerprint,
+    }
+
+
+def _show(facts: dict[str, Any], game: "Game") -> None:
+    say(facts["name"], "bold")
+    rows = [("Model", facts["model"])]
+    if "arcs" in facts:
+        links = _count(facts["arcs"], "directed arc" if facts["directed"] else "undirected edge")
+        rows.append(("Network", f"{_count(facts['nodes'], 'node')}, {links}"))
+        rows += [(end.capitalize(), _first(facts[end])) for end in ("source", "sink")]
+    rows.append(("Components", f"{len(game.components):,}: {_first(game.components)}"))
+    rows += [(side.role.capitalize(), _means(side)) for side in (game.defender, game.attacker)]
+    rows.append(("Contest", repr(game.contest)))
+    rows += [(f"Contest {name}", repr(contest)) for name, contest in game.contests.items()]
+    for key in facts.keys() & {"unattacked", "with_nothing_lost"}:
+        value = f"{game.recourse.quantity} {amount(facts[key])}"
+        rows.append((key.replace("_", " ").capitalize(), value))
+    show_table(("", ""), rows)
+    for table in facts["tables"]:
+        used = (ours if ours == own else f"{ours} = {own}" for ours, own in table["used"].items())
+        columns = [("Columns used", ", ".join(used))]
+        columns.append(("Columns ignored", _first(table["ignored"], 30)))
+        role = "Arcs" if "tail" in table["used"] else "Nodes"
+        origin = "" if table["format"] == "inline" else f" from {table['name']}"
+        size = _count(table["rows"], "row")
+        show_table(("", ""), columns, f"{role}{origin} ({table['format']}, {size})")
+    say()
+    for warning in facts["warnings"]:
+        say(f"Warning: {warning}", "yellow")
+    if not facts["warnings"]:
+        say("No likely slips found.")
+
+
+def _means(player: "Allocator") -> str:
+    """A player's budget and limits, on one line."""
+    import attrs
+
+    words = [f"budget {amount(player.budget)}", f"max_units {amount(player.max_units)}"]
+    for key, given in list(attrs.asdict(player, recurse=False).items())[2:]:
+        if given:
+            words.append(key if given is True else f"{key} ({len(given):,})")
+    return ", ".join(words)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _first(names: Any, most: int = 4) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest or "none"
