@@ -40,7 +40,10 @@ def read_game(
     """The scenario's game, with `--set` and `--plugin` applied."""
     scenario = read_scenario(path, overrides, plugins)
     with redirect_stdout(sys.stderr):
-        return scenario.game()
+        game = scenario.game()
+    for assumption in scenario.notes():
+        note(f"Note: {assumption}")
+    return game
 
 
 def check_output(path: Path | None) -> None:
