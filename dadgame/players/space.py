@@ -173,6 +173,7 @@ class AllocationSpace:
     def encode(self, plan: Mapping[Any, float]) -> Units:
         """A user's plan as units per component, once it is known to be feasible."""
         what = "defense" if self.role == "defender" else "attack"
+        plan = getattr(getattr(plan, "imperfect", plan), what, plan)  # a result stands for its plan
         if not isinstance(plan, Mapping):
             raise DadgameError(
                 f"The {what} must map components to units, as in {{'a->b': 2}}, not {plan!r}."
