@@ -35,7 +35,9 @@ def label_network(
     anchors = {stake: _anchor(network, geometry, stake) for stake in wanted[:MAX_CALLOUTS]}
     placer = _obstacles(network, geometry, planned, low, high)
     for anchor in anchors.values():
-        placer.reserve(anchor, np.array([11, 11]))
+        placer.reserve(anchor, np.array([14, 14]))
+    for node in geometry.nodes[np.isin(network.node_owners, [one.component for one in planned])]:
+        placer.reserve(node, np.array([17, 17]))
     named = _name_nodes(ax, recourse, geometry, placer)
     shown = sum(
         _call_out(ax, placer, anchor, stake, not _is_obvious(network, stake, named))
@@ -61,7 +63,8 @@ def _obstacles(
     placer.avoid(geometry.arcs[chosen].reshape(-1, 2), 10)
     placer.avoid(geometry.middles[chosen], 100)
     if geometry.detailed:
-        between = np.linspace(geometry.arcs[:, :-1], geometry.arcs[:, 1:], 2, endpoint=False)
+        steps = 1 + int(geometry.spacing / 36)  # a spot every three points or so
+        between = np.linspace(geometry.arcs[:, :-1], geometry.arcs[:, 1:], steps, endpoint=False)
         placer.avoid(between.reshape(-1, 2), 0.5)
         placer.avoid(geometry.nodes, 40)
     else:
@@ -83,7 +86,7 @@ def _name_nodes(
     size = 8.5 if geometry.spacing > 60 else 7.5
     for node in nodes:
         text = style.literal(names[node], 24)
-        center = placer.place(geometry.nodes[node], text_size(text, size), (6, 11))
+        center = placer.place(geometry.nodes[node], text_size(text, size), (7, 12, 17))
         if center is not None:
             halo = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75}
             x, y = center
@@ -102,15 +105,15 @@ def _is_obvious(network: Network, stake: Stake, named: set[str]) -> bool:
 
 
 def _call_out(ax: Axes, placer: Placer, anchor: Floats, stake: Stake, with_name: bool) -> bool:
-    facts = [(f"■ {amount(stake.strength, 3)}", style.DEFENSE)] if stake.strength else []
-    facts += [(f"✕ {amount(stake.attack, 3)}", style.DARK_ATTACK)] if stake.attack else []
+    facts = [(f"■{amount(stake.strength, 3)}", style.DEFENSE)] if stake.strength else []
+    facts += [(f"✘{amount(stake.attack, 3)}", style.DARK_ATTACK)] if stake.attack else []
     facts += [(percent(stake.survival), style.INK)] if stake.at_risk else []
     size = text_size("  ".join(text for text, _ in facts), 8, "bold")
     pieces = [
         TextArea(text, textprops={"size": 8, "weight": "bold", "color": color})
         for text, color in facts
     ]
-    content: OffsetBox = HPacker(pad=0, sep=5, children=[*pieces])
+    content: OffsetBox = HPacker(pad=0, sep=6, children=[*pieces])
     if with_name:
         name = style.literal(stake.name, 28)
         heading = TextArea(name, textprops={"size": 8, "color": style.INK})

@@ -14,7 +14,7 @@ from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import score
 from dadgame.game import Game
 from dadgame.report.stakes import plans_of
-from dadgame.results import Evaluation, Solution
+from dadgame.results import Evaluation, Result, Solution
 from dadgame.strategies.solving import solve
 
 SOLVING_SHARE = 0.85
@@ -43,7 +43,7 @@ class Findings(NamedTuple):
 
 def investigate(
     game: Game,
-    result: Comparison | Solution | None = None,
+    result: Comparison | Result | None = None,
     time_limit: float | None = None,
     **solving: Any,
 ) -> Findings:

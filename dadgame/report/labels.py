@@ -47,10 +47,10 @@ class Placer:
         costs += _NEVER * self._overlaps(centers, half + 1)
         near = self._spots[(np.abs(self._spots[:, :2] - anchor) < size + max(reaches) + 3).all(1)]
         costs += (np.abs(near[:, :2] - centers[:, None]) < half + 2).all(axis=2) @ near[:, 2]
-        leaders = np.linspace(anchor, centers, 12)[2:]
+        leaders = np.linspace(anchor, centers, 16 if max(reaches) > 20 else 2)[1:]
         for spots in leaders:
-            clear_of_anchor = np.hypot(*(spots - anchor).T) > 10
-            costs += 8 * (self._overlaps(spots, np.zeros(2)) & clear_of_anchor)
+            clear_of_anchor = np.abs(spots - anchor).max(axis=1) > 9
+            costs += 20 * (self._overlaps(spots, np.zeros(2)) & clear_of_anchor)
         best = int(costs.argmin())
         if costs[best] >= _NEVER:
             return None

@@ -55,7 +55,7 @@ def _completed(given: Floats, placed: Bools, links: csr_array) -> Floats:
 
 def _two_columns(sources: Bools) -> Floats:
     points = np.zeros((len(sources), 2))
-    points[~sources, 0] = 1
+    points[~sources, 0] = 1.4
     for side in (sources, ~sources):
         points[side, 1] = -(np.arange(side.sum()) + 0.5) / side.sum()
     return points

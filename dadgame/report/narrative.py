@@ -30,7 +30,7 @@ def headline(findings: Findings) -> str:
     if len(names) <= 3 and sum(map(len, names)) <= 60:
         return f"Defend {listed(names)}."
     units = counted(sum(solution.defense.values()), "unit")
-    return f"Put {units} of defense on the {counted(len(names), 'component')} listed below."
+    return f"Spread {units} of defense over the {counted(len(names), 'component')} listed below."
 
 
 def promise(findings: Findings) -> str:

@@ -121,6 +121,7 @@ def _heat_map(
     bar = ax.figure.colorbar(image, ax=ax, format=FuncFormatter(lambda value, _: amount(value, 9)))
     bar.set_label(style.literal(title, 60), color=style.INK, size=9.5)
     bar.ax.tick_params(color=style.FAINT, labelcolor=style.MUTED, labelsize=9)
+    middle = np.mean(image.get_clim())
     texts = [[amount(value, 3) for value in line] for line in values]
     roomy = len(levels) * (1 + np.char.str_len(texts).max()) <= 80 and len(table) <= 16
     for up, rows in enumerate(table.values()):
@@ -128,7 +129,7 @@ def _heat_map(
             value, mark = values[up, across], "*" * bool(row and row["status"] in _UNPROVEN)
             text = ("–" if math.isnan(value) else texts[up][across]) * roomy + mark
             if text:
-                color = "white" if image.norm(value) < 0.5 else "black"
+                color = "white" if value < middle else "black"
                 ax.text(across, up, text, color=color, size=8, ha="center", va="center")
             if mark:
                 ax.set_title("* not proven", loc="right", size=9, color=style.MUTED)
