@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
+import attrs
 import numpy as np
 
 from dadgame.engine.clock import Clock
 from dadgame.engine.expectation import extreme_states, outcomes
 from dadgame.engine.preflight import preflight
-from dadgame.engine.response import remembering, responder
+from dadgame.engine.response import Response, remembering, responder
 from dadgame.errors import whole
 from dadgame.evaluators.sampled import confidence_interval, sampled_payoffs
 from dadgame.frozen import Units
@@ -41,7 +42,19 @@ def evaluate(
     if attack is not None:
         return score(game, units, game.attacks.encode(attack), samples, seed)
     response = responder(game, gap).respond(units, Clock(time_limit))
-    return score(game, units, response.attack, samples, seed)
+    return score_response(game, units, response, samples, seed)
+
+
+def score_response(
+    game: Game, defense: Units, response: Response, samples: int | None = None, seed: int = 0
+) -> Evaluation:
+    """Score a defense against a response. If that was cut short, a worse attack may exist."""
+    evaluation = score(game, defense, response.attack, samples, seed)
+    if response.stopped is None and response.floor >= response.payoff:
+        return evaluation
+    side = "lower_bound" if game.recourse.maximize else "upper_bound"
+    proven: dict[str, Any] = {side: game.recourse.sign * response.floor + 0.0}
+    return attrs.evolve(evaluation, status=response.stopped or evaluation.status, **proven)
 
 
 def score(
