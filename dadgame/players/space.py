@@ -156,9 +156,11 @@ class AllocationSpace:
                     f"costs {totals[0]:.10g}, over the budget of {self.budget:.10g}. "
                     f"Drop units, or raise {role}.budget"
                 )
+            low, high = self.row_low[row], self.row_high[row]
+            limit = f"allows at most {high:g}" if totals[row] > high else f"needs at least {low:g}"
             return (
-                f"totals {totals[row]:g} in constraint {self.row_names[row]!r}, outside "
-                f"[{self.row_low[row]:g}, {self.row_high[row]:g}]. Change the plan or the limit"
+                f"totals {totals[row]:g} in constraint {self.row_names[row]!r}, which {limit}. "
+                "Change the plan or the limit"
             )
         return None
 
