@@ -155,7 +155,7 @@ def build(kind: Kind, name: str, keys: Mapping[str, Any] | None = None) -> Any:
     if missing := [key for key, required in known.items() if required and key not in keys]:
         raise DadgameError(f"The {kind} {name!r} needs the key {missing[0]!r}. Set it.")
     if _is_survival_function(kind, plugin):
-        return partial(plugin, **keys) if keys else plugin
+        return _bound(plugin, name, keys) if keys else plugin
     try:
         return plugin(**keys) if callable(plugin) else plugin
     except DadgameError:
@@ -241,6 +241,13 @@ def _home(plugin: object) -> str | None:
 
 def _is_survival_function(kind: Kind, plugin: object) -> bool:
     return kind == "contest" and callable(plugin) and not isinstance(plugin, type)
+
+
+def _bound(function: Any, name: str, keys: Mapping[str, Any]) -> Any:
+    """The function with its keys filled in, under a name that reports can show."""
+    bound: Any = partial(function, **keys)
+    bound.__name__ = f"{name}({', '.join(f'{key}={value!r}' for key, value in keys.items())})"
+    return bound
 
 
 def _signature(kind: Kind, plugin: Any) -> list[inspect.Parameter]:

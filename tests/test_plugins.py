@@ -87,7 +87,7 @@ def test_a_file_adds_a_contest_an_operator_and_a_strategy(write):
     plugins.load_file(write("mine.py", PLUGINS))
     game = dg.load(write("a.toml", SCENARIO.replace("max-flow", "backwards-flow")))
     best = dg.solve(pickle.loads(pickle.dumps(game)), "plain")
-    assert (best.strategy, best.value) == ("plain", 9)
+    assert (best.strategy, best.value, repr(game.contest)) == ("plain", 9, "moat(depth=2)")
     assert plugins.available("contest")["moat"] == "Each unit of defense digs deeper."
 
 

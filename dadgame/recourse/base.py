@@ -7,6 +7,7 @@ and minus its cost otherwise. Results turn payoffs back into the operator's own 
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -167,5 +168,18 @@ class Recourse(ABC):
         return None
 
     def identity(self) -> Sequence[object]:
-        """Arrays and plain values that tell this problem from any other, for fingerprints."""
-        return [repr(self)]
+        """Arrays and plain values that tell this problem from any other, for fingerprints.
+
+        Code has no reliable digest, so the default is the payoff at a few fixed states.
+        """
+        count, operate = len(self.components), self.operation()
+        # An odd factor gives each of 256 components in a row its own pattern of eight bits.
+        damaged = (157 * np.arange(1, count + 1) >> np.arange(8)[:, None]) & 1
+        payoffs = []
+        for states in (np.ones(count), *(1.0 - damaged)):
+            with suppress(DadgameError):  # the game may never reach these states
+                payoffs.append(operate(states).payoff)
+        return payoffs
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({len(self.components):,} components)"

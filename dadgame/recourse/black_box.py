@@ -1,7 +1,7 @@
 """The operator that is any Python function."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
@@ -10,8 +10,6 @@ import numpy as np
 from dadgame.errors import DadgameError, flag, number
 from dadgame.frozen import Floats
 from dadgame.recourse.base import Components, Operation, Outcome, Recourse
-
-_PROBES = 8
 
 
 @attrs.frozen(eq=False, init=False, repr=False)
@@ -70,18 +68,6 @@ class BlackBox(Recourse):
                 "return a finite number there, such as a penalty where the system fails."
             ) from None
         return Outcome(self.sign * amount)
-
-    def identity(self) -> Sequence[object]:
-        """The function's name and some of its values, since code has no reliable digest."""
-        count = len(self.components)
-        probes = [np.ones(count), *np.random.default_rng(0).integers(2, size=(_PROBES, count))]
-        return [repr(self), *(self._probe(states.astype(float)) for states in probes)]
-
-    def _probe(self, states: Floats) -> float | None:
-        try:
-            return self._operate(states).payoff
-        except DadgameError:  # the game may never reach these states
-            return None
 
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", type(self.function).__name__)

@@ -23,7 +23,7 @@ NODE_COLUMNS = ("node", "supply", "demand", "penalty", "x", "y", "through", *_SH
 LABELS = ("tail", "head", "node", "component", "contest")
 FLAGS = ("vulnerable", "through")
 _SIGNED = ("cost", "x", "y")
-_UNLIMITED = ("capacity", "supply", "penalty")
+_UNLIMITED = ("capacity", "supply", "demand", "penalty")
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)

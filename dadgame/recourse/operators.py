@@ -144,6 +144,11 @@ class MinCostFlow(NetworkRecourse):
         for column, amounts in (("supply", task.supply), ("demand", task.demand)):
             if not amounts.any():
                 raise DadgameError(f"No node has a `{column}`. Set it on at least one node.")
+        for node in np.flatnonzero(np.isinf(task.demand)):
+            raise DadgameError(
+                f"The demand of node {network.nodes[node]!r} is unlimited, so no cost would be "
+                "finite. Give it a finite number."
+            )
         super().__init__(network, task)
 
 

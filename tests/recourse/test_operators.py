@@ -198,6 +198,7 @@ def test_a_cycle_of_negative_cost_is_refused_wherever_it_lies(arcs):
         (lambda: dg.MinCostFlow(bridge(), -1), "penalty"),
         (lambda: dg.Transportation.from_matrix([1, 2], [3], [[1, 2]], 9), "2 facilities"),
         (lambda: dg.Transportation.from_matrix([1], [3], [[1]], [9, 9]), "one per customer"),
+        (lambda: dg.Transportation.from_matrix([1], [math.inf], [[1]], 9), "demand.*unlimited"),
         (lambda: dg.Transportation.from_matrix([-1], [3], [[1]], 9), "supply.*at least 0"),
         (lambda: dg.Transportation.from_matrix([1], [3], [[-math.inf]], 9), "finite"),
     ],
