@@ -11,7 +11,7 @@ from dadgame.engine.clock import Clock
 from dadgame.engine.preflight import preflight
 from dadgame.engine.response import responder
 from dadgame.errors import DadgameError
-from dadgame.evaluators.evaluation import score
+from dadgame.evaluators.evaluation import score, score_response
 from dadgame.game import Game
 from dadgame.report.stakes import plans_of
 from dadgame.results import Evaluation, Result, Solution
@@ -30,6 +30,7 @@ class Findings(NamedTuple):
     """The recommended plan under the worst attack known."""
     unattacked: Evaluation
     undefended: Evaluation
+    """With no more defense than is in place or required, as is `unattacked`."""
     comparison: Comparison | None
     obstacle: str
     """Why there is no comparison, if one was tried."""
@@ -67,13 +68,14 @@ def investigate(
             "A report recommends the best plan of the real game. Pass the result of compare, or "
             "of solve with a strategy other than 'perfect'."
         )
-    nothing = np.zeros_like(game.defenses.least), np.zeros_like(game.attacks.least)
+    least = game.defenses.least
+    response = responder(game, solving.get("gap")).respond(least, clock)
     return Findings(
         game=game,
         solution=solution,
         outcome=score(game, *plans_of(game, solution)),
-        unattacked=score(game, *nothing),
-        undefended=_undefended(game, clock, solving.get("gap")),
+        unattacked=score(game, least, np.zeros_like(game.attacks.least)),
+        undefended=score_response(game, least, response),
         comparison=comparison,
         obstacle=obstacle,
     )
@@ -100,15 +102,3 @@ def _with_best_proven_plan(comparison: Comparison) -> Comparison:
         solution, value=guarantee, defense=rival.defense, attack=rival.attack, **{side: guarantee}
     )
     return attrs.evolve(comparison, imperfect=better)
-
-
-def _undefended(game: Game, clock: Clock, gap: float | None) -> Evaluation:
-    """No new defense at all, which `evaluate` refuses where some is required."""
-    nothing = np.zeros_like(game.defenses.least)
-    response = responder(game, gap).respond(nothing, clock)
-    evaluation = score(game, nothing, response.attack)
-    if response.stopped is None:
-        return evaluation
-    floor = game.recourse.sign * response.floor
-    bound: dict[str, Any] = {"lower_bound" if game.recourse.maximize else "upper_bound": floor}
-    return attrs.evolve(evaluation, status=response.stopped, **bound)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dadgame.report.distribution import TAIL
 from dadgame.report.findings import Findings
+from dadgame.report.stakes import stakes
 from dadgame.report.wording import amount, counted, digits_for, known, listed, percent
 from dadgame.results import Evaluation, Solution
 
@@ -23,7 +24,7 @@ class Figure(NamedTuple):
 def headline(findings: Findings) -> str:
     """The recommendation in one line."""
     solution = findings.solution
-    names = sorted(solution.defense, key=lambda name: -solution.defense[name])
+    names = [stake.name for stake in stakes(findings.game, solution) if stake.defense]
     if not names:
         proven = solution.status == "optimal"
         return "Add no defense." if proven else "There is no plan to recommend yet."
@@ -47,8 +48,8 @@ def promise(findings: Findings) -> str:
     if not solution.defense or without == "unknown":
         return text
     if without == amount(solution.value, digits):
-        return f"{text} It would be the same without this plan."
-    return f"{text} Without this plan, the worst attack takes it to {_as_object(without)}."
+        return f"{text} {_baseline(findings)}, it would be the same."
+    return f"{text} {_baseline(findings)}, the worst attack leaves it {_after(without)}."
 
 
 def proof(findings: Findings) -> str:
@@ -72,7 +73,12 @@ def key_figures(findings: Findings) -> list[Figure]:
     guarantee = amount(value, digits) if math.isfinite(value) else "unknown"
     return [
         Figure("Today, with no attack", known(findings.unattacked, digits), None, "plain"),
-        Figure("Attacked, without the plan", known(findings.undefended, digits), None, "attack"),
+        Figure(
+            f"Attacked, {_baseline(findings).lower()}",
+            known(findings.undefended, digits),
+            None,
+            "attack",
+        ),
         Figure("Attacked, with the plan", guarantee, None, "defense"),
     ]
 
@@ -134,7 +140,7 @@ def risk_table(findings: Findings) -> tuple[list[str], list[list[str]]]:
     plans = {"With the plan": findings.outcome}
     if findings.comparison is not None:
         plans["Perfect model's plan"] = findings.comparison.perfect_plan
-    plans["Without a plan"] = findings.undefended
+    plans[_baseline(findings)] = findings.undefended
     usual, digits = findings.unattacked.value, _digits(findings)
     captions = [
         "Average",
@@ -160,5 +166,13 @@ def _digits(findings: Findings) -> int:
     return digits_for(*(result.value for result in results))
 
 
-def _as_object(value: str) -> str:
-    return "between " + value.replace(" to ", " and ") if " to " in value else value
+def _baseline(findings: Findings) -> str:
+    required = findings.game.defenses.least.any()
+    return "With only the required defense" if required else "Without the plan"
+
+
+def _after(value: str) -> str:
+    """A value as `known` words it, fitted to follow "leaves it"."""
+    if " to " in value:
+        return f"between {value.replace(' to ', ' and ')}"
+    return value if value.startswith("at ") else f"at {value}"

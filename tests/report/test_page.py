@@ -1,6 +1,7 @@
 """The report says what was proven, and no more."""
 
 import math
+import re
 
 import attrs
 import networkx as nx
@@ -24,8 +25,8 @@ def test_the_sections_come_in_order_with_their_numbers(bridge_game, bridge_compa
         text.index(words)
         for words in (
             "Recommendation Spread 4 units of defense over the 4 components",
-            "the expected flow is then at least 8.5. Without this plan, the worst attack takes it "
-            "to 0. It is proven that no plan within the budget does better.",
+            "the expected flow is then at least 8.5. Without the plan, the worst attack leaves it "
+            "at 0. It is proven that no plan within the budget does better.",
             "Today, with no attack 24",
             "The network",
             "What the perfect model promises 15 What its plan really delivers 6.6667",
@@ -40,7 +41,7 @@ def test_a_cost_is_guaranteed_from_above(tmp_path):
     operator = dg.Operator(dg.ShortestPath(chain(cost=2, delay=6), "s", "t"))
     text = report_text(tmp_path, dg.Game(dg.Defender(1), dg.Attacker(1), operator))
     assert "Defend s->t." in text
-    assert "cost is then at most 5. Without this plan, the worst attack takes it to 8." in text
+    assert "cost is then at most 5. Without the plan, the worst attack leaves it at 8." in text
     assert "the chance that it is 8 is 50%" in text
 
 
@@ -72,6 +73,8 @@ def test_a_stopped_solve_yields_to_a_perfect_plan_that_guarantees_more(
 def test_no_time_at_all_still_gives_an_honest_page(tmp_path):
     text = report_text(tmp_path, flow_game(), time_limit=0)
     assert "a better plan may exist" in text
+    guarantees = re.findall(r"is then at least ([\d.]*\d)", text)
+    assert all(float(guarantee) <= 8.5 for guarantee in guarantees)
 
 
 def test_sampled_figures_say_so(bridge_game, bridge_comparison, tmp_path, monkeypatch):
