@@ -51,7 +51,9 @@ from .results import Distribution as Distribution
 from .results import Evaluation as Evaluation
 from .results import Solution as Solution
 from .strategies.base import Strategy as Strategy
+from .strategies.deterministic_equivalent import DEF as DEF
 from .strategies.enumeration import Enumerate as Enumerate
 from .strategies.solving import solve as solve
+from .strategies.sra import SRA as SRA
 
 __version__: str

@@ -14,6 +14,8 @@ from dadgame.frozen import Floats, Units
 from dadgame.game import Game
 from dadgame.recourse.base import Operation, Outcome
 
+_FEW_ATTACKS = 1_000  # fewer are scored one by one sooner than a MIP is set up
+
 
 class Response(NamedTuple):
     """An attack, the payoff that it leaves, and a floor under what any attack can leave."""
@@ -37,6 +39,12 @@ class Responder(Protocol):
 
 def responder(game: Game, gap: float | None = None) -> Responder:
     """The fastest exact responder for this game."""
+    if not game.continuous and game.attacks.count(_FEW_ATTACKS) >= _FEW_ATTACKS:
+        from dadgame.engine.mip.attacker import MipResponder
+        from dadgame.engine.mip.cell_bounds import obstacle
+
+        if obstacle(game) is None:
+            return MipResponder(game, gap)
     return Enumerator(game)
 
 

@@ -33,6 +33,17 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
     "mip_rel_gap": 0.0,
 }
+_TUNING = {
+    # Our MIPs are many, small and mostly proofs, so searching beats preparing to search.
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def quiet_highs() -> Any:
@@ -58,6 +69,8 @@ class HighsModel(Model):
     def __init__(self, program: Program) -> None:
         self._highs, self._program = quiet_highs(), program
         self._mixed, matrix = program.mixed, program.matrix
+        for option, value in _TUNING.items() if self._mixed else ():
+            self._highs.setOptionValue(option, value)  # one that a version lacks only costs speed
         integer = np.zeros(len(program.low)) if program.integer is None else program.integer
         status = self._highs.passModel(
             len(program.low), len(program.row_low), matrix.nnz,
@@ -88,10 +101,10 @@ class HighsModel(Model):
         highs.setOptionValue("time_limit", seconds + (0 if self._mixed else highs.getRunTime()))
         if self._mixed:
             highs.setOptionValue("mip_abs_gap", gap)
-        if self._run(seconds, separator):
+        if self._run(separator):
             return self._answer("stopped")
         if highs.getModelStatus() not in _SETTLED:
-            self._run_afresh(seconds, separator)
+            self._run_afresh(separator)
         match status := highs.getModelStatus():
             case _Status.kOptimal:
                 return self._answer("optimal")
@@ -106,15 +119,15 @@ class HighsModel(Model):
             "largest and the smallest numbers in the data closer together."
         )
 
-    def _run_afresh(self, seconds: float, separator: Separator | None) -> None:
+    def _run_afresh(self, separator: Separator | None) -> None:
         """Presolve cannot tell infeasible from unbounded, and an old basis can be a bad one."""
         self._highs.clearSolver()
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("threads", 0)  # accept a pool that the caller's code started
-        self._run(seconds, separator)
+        self._run(separator)
         self._highs.setOptionValue("presolve", "choose")
 
-    def _run(self, seconds: float, separator: Separator | None) -> bool:
+    def _run(self, separator: Separator | None) -> bool:
         """Solve, and tell whether the separator stopped it."""
         if not self._mixed and self._program.matrix.nnz < _QUICK_ENTRIES:
             self._highs.run()

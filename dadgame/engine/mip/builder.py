@@ -1,0 +1,119 @@
+"""A growing mixed-integer program whose first columns encode one player's plan."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from dadgame import solvers
+from dadgame.errors import DadgameError
+from dadgame.frozen import Floats, Ints, Units
+from dadgame.players import AllocationSpace
+from dadgame.solvers import Program, Rows
+
+
+class Builder:
+    """Collects columns and rows.
+
+    There is one binary *step* for each unit that a component may get, and steps are taken in
+    order. So any function of one component's level is linear in its steps.
+    """
+
+    def __init__(self, space: AllocationSpace) -> None:
+        self.space = space
+        spare = space.most - space.least
+        self.component = np.repeat(np.arange(len(spare)), spare)
+        """[step]"""
+        self.steps = np.arange(len(self.component))
+        first = np.cumsum(spare) - spare
+        self.level = space.least[self.component] + 1 + self.steps - first[self.component]
+        """[step]: the level that it reaches."""
+        self.width = self.height = 0
+        self._bounds: list[tuple[Floats, Floats]] = []
+        self._entries: list[tuple[Ints, Ints, Floats]] = []
+        self._limits: list[tuple[Floats, Floats]] = []
+        self.columns(np.zeros(len(self.steps)), np.ones(len(self.steps)))
+        self._constrain_plans()
+
+    def _constrain_plans(self) -> None:
+        space = self.space
+        later = np.flatnonzero(self.level > space.least[self.component] + 1)
+        rows, signs = np.tile(np.arange(len(later)), 2), np.repeat([1.0, -1.0], len(later))
+        none = np.zeros(len(later))
+        self.add((rows, np.append(later, later - 1), signs), none - math.inf, none)
+        for weights, low, high in zip(
+            space.rows, space.row_low - space.slack, space.row_high + space.slack, strict=True
+        ):
+            spent, steps = weights @ space.least, weights[self.component]
+            size = np.abs(steps).max(initial=0) or 1.0
+            low, high = (low - spent) / size, (high - spent) / size
+            self.row(self.steps, steps / size, low, high)
+
+    def columns(self, low: Floats, high: Floats) -> Ints:
+        """Add variables within these bounds."""
+        self._bounds.append((low, high))
+        self.width += len(low)
+        return np.arange(self.width - len(low), self.width)
+
+    def add(self, entries: tuple[Ints, Ints, Floats], low: Floats, high: Floats) -> None:
+        """Add rows from (row, column, value) entries, the rows counted from 0."""
+        rows, columns, values = entries
+        kept = np.abs(values) > 1e-12
+        self._entries.append((rows[kept] + self.height, columns[kept], values[kept]))
+        self._limits.append((low, high))
+        self.height += len(low)
+
+    def row(
+        self, columns: Ints, values: Floats, low: float = -math.inf, high: float = math.inf
+    ) -> None:
+        """Add one row."""
+        self.add((np.zeros_like(columns), columns, values), np.array([low]), np.array([high]))
+
+    def at_most(self, terms: dict[int, float], table: Floats, constant: float = 0) -> None:
+        """Require Σ terms ≤ constant + Σ table[component, its level]."""
+        base = table[np.arange(len(table)), self.space.least].sum()
+        rises = table[self.component, self.level] - table[self.component, self.level - 1]
+        columns = np.append(self.steps, np.array(list(terms), dtype=np.int64))
+        self.row(columns, np.append(-rises, list(terms.values())), high=constant + base)
+
+    def plan(self, primal: Floats) -> Units:
+        """The plan that a solution encodes."""
+        taken = self.component[primal[: len(self.steps)] > 0.5]
+        return self.space.least + np.bincount(taken, minlength=len(self.space.least))
+
+    def rows(self, width: int | None = None) -> Rows:
+        """All rows so far."""
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        low, high = map(np.concatenate, zip(*self._limits, strict=True))
+        self._entries, self._limits = [(rows, columns, values)], [(low, high)]
+        shape = self.height, self.width if width is None else width
+        return Rows(sparse.csr_array((values, (rows, columns)), shape), low, high)
+
+    def program(
+        self, goal: int | None = None, spare: int = 0, within: tuple[float, float] = (0, 0)
+    ) -> Program:
+        """Maximize the column `goal`. `spare` more columns lie `within` bounds, for later rows."""
+        extra = np.full(spare, within[0]), np.full(spare, within[1])
+        low, high = map(np.concatenate, zip(*self._bounds, extra, strict=True))
+        columns = np.arange(len(low))
+        objective = np.asarray(columns == goal, dtype=float)
+        return Program(objective, *self.rows(len(low)), low, high, columns < len(self.steps))
+
+    def rule_out(self, plan: Units) -> None:
+        """Exclude this one plan."""
+        taken = self.level <= plan[self.component]
+        self.row(self.steps, np.where(taken, 1.0, -1.0), high=taken.sum() - 1)
+
+
+def any_plan(space: AllocationSpace, solver: str) -> Units:
+    """A feasible plan: the smallest, if that is one."""
+    plan = space.least
+    if not space.allows(plan):
+        builder = Builder(space)
+        while not space.allows(plan):
+            builder.rule_out(plan)
+            answer = solvers.load(builder.program(), solver).solve()
+            if answer.status != "optimal":
+                raise DadgameError(f"No plan meets {space.role}.constraints. Loosen them.")
+            plan = builder.plan(answer.primal)
+    return plan
