@@ -1,10 +1,15 @@
+from .analysis.attacks import worst_attacks as worst_attacks
 from .analysis.budget import LeastBudget as LeastBudget
 from .analysis.budget import least_budget as least_budget
 from .analysis.compare import compare as compare
 from .analysis.comparison import Comparison as Comparison
+from .analysis.margins import best_move as best_move
+from .analysis.margins import marginal_values as marginal_values
 from .analysis.sweeps.journal import load_sweep as load_sweep
 from .analysis.sweeps.sweeping import sweep as sweep
 from .analysis.sweeps.table import Sweep as Sweep
+from .analysis.whatif import WhatIf as WhatIf
+from .analysis.whatif import whatif as whatif
 from .conformance import check_contest as check_contest
 from .conformance import check_operator as check_operator
 from .conformance import check_strategy as check_strategy

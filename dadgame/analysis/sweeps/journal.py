@@ -56,9 +56,10 @@ class Journal:
             return ()
         earlier = load_sweep(self.path)
         if earlier.columns != self._columns:
+            asked = f"{earlier.task} over {', '.join(map(str, earlier.keys))}"
             raise DadgameError(
-                f"{self.path} holds another sweep ({earlier.task}, over {', '.join(earlier.keys)}). "
-                "Save to another file, or delete that one to start afresh."
+                f"{self.path} holds another sweep ({asked}). Save to another file, or delete "
+                "that one to start afresh."
             )
         return earlier.rows
 
