@@ -15,3 +15,5 @@ MAX_CELLS = 30_000_000
 MAX_NESTING = 32
 MAX_SWEEP_POINTS = 100_000
 MAX_JOBS = 1_024
+MAX_TIES = 100
+"""How many tied plans `compare` scores, unless it is asked for more."""

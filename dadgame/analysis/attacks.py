@@ -50,7 +50,7 @@ class AttackRanking:
         """Each distinct attack once. Doing nothing does not count as an attack."""
         listed: list[Units] = []
         turn, seen = count(), set()
-        # Until its response is known, a set of caps waits at its parent's payoff, which is no higher.
+        # Until its response is known, a set of caps waits at its parent's payoff: a lower bound.
         queue: list[tuple[float, int, Units, Response | None]] = [
             (-np.inf, next(turn), self._space.most, None)
         ]
@@ -74,7 +74,8 @@ class AttackRanking:
 
     def _trimmed(self, response: Response) -> Units:
         """A part of the attack that does the same harm, and of which no smaller part does."""
-        attack, enough = response.attack, response.payoff + ROUNDING * abs(response.payoff)
+        precision = max(response.payoff - response.floor, ROUNDING * abs(response.payoff))
+        attack, enough = response.attack, response.payoff + precision
         while True:
             parts = map(self._best_within, self._excluding(attack, attack))
             part = next((part for part in parts if part and part.payoff <= enough), None)

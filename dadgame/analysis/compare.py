@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from dadgame.analysis.comparison import Comparison, TiedPlans
+from dadgame.analysis.regret import at_least_as_good, require_real_model
 from dadgame.analysis.stages import Stages, finished
 from dadgame.analysis.ties import TieFinder
 from dadgame.engine.clock import Clock
@@ -16,14 +17,13 @@ from dadgame.errors import whole
 from dadgame.evaluators.evaluation import evaluate
 from dadgame.frozen import Units
 from dadgame.game import Game
+from dadgame.limits import MAX_TIES
 from dadgame.results import Evaluation, Solution
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.perfect import in_full
 from dadgame.strategies.solving import solve
 
-__all__ = ["MAX_TIES", "Comparison", "TiedPlans", "compare"]
-
-MAX_TIES = 100
+__all__ = ["Comparison", "compare"]
 
 
 def compare(
@@ -42,6 +42,7 @@ def compare(
     whole comparison. `strategy` and `progress` apply to the real game; see `solve`.
     """
     preflight(game)
+    require_real_model(strategy)
     max_ties, stages = whole(max_ties, "max_ties"), Stages(time_limit)
     perfect = stages.needed(
         lambda limit: solve(game, "perfect", time_limit=limit, gap=gap, threads=threads), 1 / 3
@@ -58,7 +59,7 @@ def compare(
     ties = _score_ties(game, perfect, imperfect, max_ties, gap, stages)
     return Comparison(
         status=stages.status,
-        imperfect=imperfect,
+        imperfect=at_least_as_good(imperfect, [played]),
         perfect=perfect,
         perfect_plan=played,
         ties=ties,

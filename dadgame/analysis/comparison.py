@@ -5,6 +5,7 @@ from typing import Literal
 
 import attrs
 
+from dadgame.analysis.regret import regret_bounds
 from dadgame.results import Evaluation, Result, Solution
 
 
@@ -60,14 +61,16 @@ class Comparison:
     @property
     def sentence(self) -> str:
         """The promise, what is delivered, the optimum and the loss, in plain words."""
-        delivered = _amount(self.perfect_plan)
+        delivered = known_value(self.perfect_plan)
         if self.perfect.status == "optimal":
             promise = f"promises a {self.quantity} of {_figure(self.perfect.value)}"
         else:
-            promise = f"gives an unproven plan (that model's optimum is {_amount(self.perfect)})"
+            promise = (
+                f"gives an unproven plan (that model's optimum is {known_value(self.perfect)})"
+            )
         return (
             f"Assuming perfect hardening {promise}; that plan's real expected {self.quantity} is "
-            f"{delivered} and the best plan's is {_amount(self.imperfect)}, so {self._verdict}."
+            f"{delivered} and the best plan's is {known_value(self.imperfect)}, so {self._verdict}."
         )
 
     @property
@@ -99,7 +102,7 @@ class Comparison:
         }[ties.status]
         if ties.best is None or ties.worst is None:
             return f"No tied plan of the perfect model was scored{why and ': '}{why}."
-        best, worst = _amount(ties.best), _amount(ties.worst)
+        best, worst = known_value(ties.best), known_value(ties.worst)
         spread = best if best == worst else f"{best} at best and {worst} at worst"
         if ties.status != "complete":
             plans = "plan" if ties.count == 1 else "plans"
@@ -118,22 +121,15 @@ class Comparison:
         return f"Comparison({self.sentence} {self.ties_sentence})"
 
 
-def regret_bounds(optimum: Solution, plan: Evaluation) -> tuple[float, float]:
-    """The least and the most by which a plan falls short of the optimum, without rounding noise."""
-    low, high = (plan.value,) * 2 if plan.status == "sampled" else _bracket(plan)
-    if optimum.maximize:
-        least, most = optimum.lower_bound - high, optimum.upper_bound - low
-    else:
-        least, most = low - optimum.upper_bound, high - optimum.lower_bound
-    noise = 1e-9 * abs(plan.value) if math.isfinite(plan.value) else 0.0
-    return least if least > noise else 0.0, most if most > noise else 0.0
-
-
 def _bracket(result: Result) -> tuple[float, float]:
     return result.lower_bound, result.upper_bound
 
 
-def _amount(result: Solution | Evaluation) -> str:
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:,.6g}"
+
+
+def known_value(result: Solution | Evaluation) -> str:
     """A value if it is proven, and otherwise what is known about it."""
     low, high = map(_figure, _bracket(result))
     if result.status == "sampled":
@@ -148,7 +144,3 @@ def _amount(result: Solution | Evaluation) -> str:
         case False, True:
             return f"at most {high}"
     return "unknown"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:,.5g}"

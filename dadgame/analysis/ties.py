@@ -44,7 +44,9 @@ class TieFinder:
         self._game, self._space, self._clock = classic, classic.defenses, clock
         self._responder = responder(classic, TIE)
         self._operate = remembering(classic.recourse.operation())
-        self._target = payoff - TIE * abs(payoff)
+        # A payoff of 0 carries the rounding of the larger amounts that it was computed from.
+        rounding = 1e-14 * abs(self._operate(np.ones(len(classic.components))).payoff)
+        self._target = payoff - max(TIE * abs(payoff), rounding)
         self._prices: list[float] = self._space.prices.tolist()
         open_prices = self._space.prices[self._space.most > self._space.least]
         self._cheapest = float(open_prices.min(initial=np.inf))

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import attrs
 
 from dadgame.analysis.attacks import ATTACKS, AttackRanking
-from dadgame.analysis.comparison import regret_bounds
 from dadgame.analysis.margins import MarginalValue, Move, Neighborhood
+from dadgame.analysis.regret import at_least_as_good, regret_bounds, require_real_model
 from dadgame.analysis.stages import Stages
 from dadgame.engine.preflight import preflight
 from dadgame.engine.run import Progress
@@ -81,6 +81,7 @@ def whatif(
     to `attacks` of them. `time_limit` covers the whole analysis; see `solve`.
     """
     preflight(game)
+    require_real_model(strategy)
     named, stages = _named(game, defenses), Stages(time_limit)
     attacks, tail = whole(attacks, "attacks"), number(tail, "tail", most=1, strict=True)
 
@@ -100,6 +101,7 @@ def whatif(
         ),
         0.9,
     )
+    optimum = at_least_as_good(optimum, played.values())
 
     def scored(name: str, evaluation: Evaluation) -> ScoredPlan:
         regret, cvar = regret_bounds(optimum, evaluation)[0], evaluation.distribution.cvar(tail)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from typing import Any
 
-from dadgame.analysis.compare import MAX_TIES
 from dadgame.analysis.sweeps.cluster import answer_on_cluster
 from dadgame.analysis.sweeps.grid import grid
 from dadgame.analysis.sweeps.ledger import Ledger
@@ -19,7 +18,7 @@ from dadgame.errors import DadgameError, flag, number, whole
 from dadgame.game import Game
 from dadgame.io.files import PathLike
 from dadgame.io.scenario import Scenario
-from dadgame.limits import MAX_JOBS
+from dadgame.limits import MAX_JOBS, MAX_TIES
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.registry import strategy_named
 
