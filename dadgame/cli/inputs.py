@@ -6,6 +6,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dadgame.cli.progress import announce_compilation
 from dadgame.cli.terminal import note
 from dadgame.errors import DadgameError
 
@@ -30,6 +31,7 @@ def read_scenario(
     """The scenario, with `--set` and `--plugin` applied."""
     from dadgame.io.scenario import Scenario, parse_override
 
+    announce_compilation()
     load_plugins(plugins)
     return Scenario.read(path, dict(map(parse_override, overrides or ())))
 

@@ -56,7 +56,6 @@ def working(task: str = "Solving") -> Iterator[Callable[["Bounds"], None]]:
 
     Whatever a plug-in prints meanwhile goes to standard error.
     """
-    announce_compilation()
     line = _StatusLine(task)
     with ExitStack() as stack:
         if sys.stderr.isatty():

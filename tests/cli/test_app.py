@@ -9,7 +9,6 @@ import pytest
 
 import dadgame as dg
 from dadgame.cli.app import COMMANDS
-from dadgame.cli.progress import working
 from dadgame.engine import preflight
 from tests.cli.scenarios import plugin, stalling, two_pipes
 
@@ -125,9 +124,10 @@ def test_a_name_that_the_terminal_cannot_encode_is_escaped(tmp_path):
     assert r"\u0141\xf3d\u017a" in out
 
 
-def test_compilation_is_announced_on_standard_error(capsys):
-    with working():
-        preflight.compiling_notice()
+def test_compilation_is_announced_on_standard_error(command, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(preflight, "compiling_notice", None, raising=False)
+    command("check", two_pipes(tmp_path))
+    preflight.compiling_notice()
     out, err = capsys.readouterr()
     assert out == "" and "compiling" in err
 
