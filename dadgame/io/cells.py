@@ -30,7 +30,7 @@ _PLAIN_SIGNS = str.maketrans(
 )
 _DIGIT_SIGNS = _PLAIN_SIGNS | str.maketrans("−．，’", "-.,'")
 _CURRENCY = re.compile(r"[$€£¥]")
-_NOT_PLAIN_NUMBER = re.compile(r"[^0-9.eE+\- \n]")
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\- ]") for mark in ".,"}
 
 
 def _style(decimal: str, group: str) -> str:
@@ -56,6 +56,8 @@ class Unreadable:
 
 def name_of(cell: Any) -> str:
     """A cell as a name, without stray spaces, and with 1.0 as 1. Blank is ""."""
+    if type(cell) is str and cell.isalnum() and cell.isascii():
+        return cell
     if isinstance(cell, Unreadable):
         raise CellError(cell.cause)
     if not isinstance(cell, str):
@@ -147,20 +149,19 @@ class Cells:
         """The column as numbers, with NaN for blanks."""
         cells = self.table.columns[column]
         decimal = self._decimal(column)
-        if decimal == ".":
-            with suppress(TypeError, ValueError):
-                if not _NOT_PLAIN_NUMBER.search("\n".join(cells)):
-                    return np.array(cells, dtype=float)
+        if (values := _plain_numbers(cells, decimal)) is not None:
+            return values
         values = np.array(self._each(column, lambda cell: number_of(cell, decimal)), dtype=float)
         self._check_words(column)
         return values
 
     def _each(self, column: int, meaning: Callable[[Any], Meaning]) -> list[Meaning]:
-        remembered = cache(meaning)
+        cells = self.table.columns[column]
+        # Only text is remembered, since True and 1 are one key but not one meaning.
+        interpret = cache(meaning) if set(map(type, cells)) == {str} else meaning
         found: list[Meaning] = []
         try:
-            for cell in self.table.columns[column]:
-                found.append(remembered(cell) if type(cell) is str else meaning(cell))
+            found.extend(map(interpret, cells))
         except CellError as error:
             raise self.table.fault(len(found), column, str(error)) from None
         return found
@@ -213,11 +214,22 @@ class Cells:
             raise self.table.fault(self._row(column, second), column, cause)
 
 
+def _plain_numbers(cells: Sequence[Any], decimal: str | None) -> Floats | None:
+    """The quick way, for a column of numbers without blanks, words or thousands separators."""
+    with suppress(TypeError, ValueError, OverflowError):
+        if set(map(type, cells)) <= {int, float}:
+            return np.array(cells, dtype=float)
+        if decimal and not _NOT_PLAIN[decimal].search("".join(cells)):
+            pointed = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
+            return np.array(pointed, dtype=float)
+    return None
+
+
 def _proven_marks(texts: Iterable[str]) -> dict[str, str]:
     proofs: dict[str, str] = {}
     for text in texts:
-        # Once the point is proven, only a comma or a second point can say anything new.
-        if "," in text or text.count(".") > ("." in proofs):
+        # Once a mark is proven, a cell that has it just once can say nothing new.
+        if text.count(",") > ("," in proofs) or text.count(".") > ("." in proofs):
             fits = [mark for mark, style in _STYLES.items() if style.fullmatch(_bare(text))]
             if len(fits) == 1:
                 proofs.setdefault(fits[0], text)

@@ -62,16 +62,16 @@ def _records(name: str, text: str) -> Iterator[tuple[str, Record, int]]:
             record = {}
         elif found == "close" and stack:
             kind, outer, first_line = stack.pop()
-            within = [opened for opened, _, _ in stack]
+            within = stack[-1][0] if stack else None
             if kind == "graph" and within:
                 raise DadgameError(
                     f"{name}, line {first_line}: nested graphs are not modeled. Export a flat one."
                 )
-            if kind == "graph" or (kind in ("node", "edge") and within == ["graph"]):
+            if kind == "graph" or (kind in ("node", "edge") and within == "graph"):
                 yield kind, record, first_line
             elif kind in ("node", "edge"):
                 raise _broken(name, first_line, f"this {kind} is not directly inside the graph")
-            elif kind == "graphics" and within[-1:] == ["node"]:
+            elif kind == "graphics" and within == "node":
                 outer = {axis: record[axis] for axis in "xy" if axis in record} | outer
             record = outer
         elif found == "end" and not stack:
