@@ -67,7 +67,7 @@ def untimed(sweep):
 
 def wait_for(condition):
     """Poll until another process has got somewhere."""
-    deadline = time.monotonic() + 300
+    deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline, "the other process never got there"
         time.sleep(0.02)
