@@ -16,7 +16,7 @@ def rule_out_breakdown(game: Game) -> None:
     that breaks the problem must break each solution found on the way, so it is enough to branch
     on the components that the current solution needs.
     """
-    operate, attacks, lowest = game.recourse.operation(), game.attacks, _lowest_states(game)
+    operate, attacks, lowest = game.recourse.operation(), game.attacks, lowest_states(game)
     rising = (attacks.rows >= 0).all(axis=1)
     rows, limits = attacks.rows[rising], (attacks.row_high + attacks.slack)[rising]
     everyone = np.arange(len(lowest))
@@ -40,7 +40,7 @@ def rule_out_breakdown(game: Game) -> None:
             )
 
 
-def _lowest_states(game: Game) -> Floats:
+def lowest_states(game: Game) -> Floats:
     """[component, attack]: the lowest state that so many units, or fewer, can lead to."""
     if game.continuous:  # the attacker can touch every component at once
         attack = game.attacks.most

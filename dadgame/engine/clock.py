@@ -4,24 +4,29 @@ import math
 import time
 
 from dadgame.errors import number
+from dadgame.recourse.kernels import compilation
 
 
 class OutOfTime(Exception):
     """Unwinds a computation whose time limit has passed. It never reaches the user."""
 
 
+def _now() -> float:
+    return time.perf_counter() - compilation.seconds
+
+
 class Clock:
-    """Counts the seconds since it was made, towards an optional limit."""
+    """Counts the seconds since it was made, towards an optional limit. Compiling is free."""
 
     def __init__(self, limit: float | None = None) -> None:
         unlimited = limit is None or limit == math.inf
         self.limit = math.inf if unlimited else number(limit, "time_limit")
-        self._start = time.perf_counter()
+        self._start = _now()
 
     @property
     def seconds(self) -> float:
         """The time used."""
-        return time.perf_counter() - self._start
+        return _now() - self._start
 
     @property
     def remaining(self) -> float:

@@ -1,15 +1,24 @@
-"""What must be settled before any clock starts."""
+"""What must be settled before a game is solved or evaluated."""
 
 from dadgame.engine.breakdown import rule_out_breakdown
 from dadgame.errors import DadgameError
 from dadgame.game import Game
 
+_cleared: set[str] = set()
+"""The fingerprints of games that have passed, since an analysis solves one game many times."""
+
 
 def preflight(game: Game) -> None:
-    """Refuse what is not a game."""
+    """Refuse what is not a game, or is one that some plans leave without a value."""
     if not isinstance(game, Game):
         raise DadgameError(
             f"Expected a Game, not a {type(game).__name__}. Read a scenario file with load(path)."
         )
+    graph = game.recourse.flow_graph()
     if game.recourse.can_fail:
         rule_out_breakdown(game)
+    elif graph is not None and graph.shortage.any() and game.fingerprint not in _cleared:
+        from dadgame.engine.shortage import rule_out_shortage
+
+        rule_out_shortage(game, graph)
+        _cleared.add(game.fingerprint)

@@ -6,6 +6,7 @@ from dadgame.recourse.flow_graph import SINK, SOURCE
 from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
 from dadgame.recourse.kernels.residual import Graph
 
+REPAIRS_IN_A_ROW = 64  # then start afresh, so that rounding in the potentials cannot build up
 ALL = wide(2**62)
 START, END = wide(SOURCE), wide(SINK)
 
@@ -76,7 +77,7 @@ def _augment(graph: Graph, room: Array, start: int, goal: int, middle: int, most
 
 
 @kernel
-def _heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> None:
+def heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> None:
     while size > 0 and keys[(size - 1) >> 1] > key:
         parent = (size - 1) >> 1
         keys[size], items[size], size = keys[parent], items[parent], parent
@@ -84,7 +85,7 @@ def _heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> N
 
 
 @kernel
-def _heap_pop(keys: Array, items: Array, last: int) -> None:
+def heap_pop(keys: Array, items: Array, last: int) -> None:
     hole, child = 0, 1
     while child < last:
         if child + 1 < last and keys[child + 1] < keys[child]:
@@ -108,7 +109,7 @@ def _cheapest(graph: Graph, room: Array, potential: Array, start: int, goal: int
     while size > 0 and keys[0] < bound:
         node = heap[0]
         size -= 1
-        _heap_pop(keys, heap, size)
+        heap_pop(keys, heap, size)
         if seen[node] == settled:
             continue
         seen[node] = settled
@@ -123,7 +124,7 @@ def _cheapest(graph: Graph, room: Array, potential: Array, start: int, goal: int
                     if other == goal:
                         bound = length
                     else:
-                        _heap_push(keys, heap, size, length, other)
+                        heap_push(keys, heap, size, length, other)
                         size += 1
     seen[-1] += work
     if bound == np.inf:
@@ -209,24 +210,19 @@ def payoff_of(graph: Graph, room: Array) -> float:
 
 
 @kernel
-def mark_cut(graph: Graph, room: Array, potential: Array, from_sink: bool) -> None:
-    """Set a maximum flow's potentials: 0 on the source's side of a minimum cut, 1 on the other.
-
-    The cut is the one nearest to the source, or to the sink.
-    """
-    inside = 1.0 if from_sink else 0.0
+def mark_cut(graph: Graph, room: Array, potential: Array) -> None:
+    """Set a maximum flow's potentials: 0 on the source's side of a minimum cut, 1 on the other."""
     for node in range(len(potential)):
-        potential[node] = 1 - inside
+        potential[node] = 1.0
     queue, done, size = graph.queue, 0, 1
-    queue[0] = SINK if from_sink else SOURCE
-    potential[queue[0]] = inside
+    queue[0], potential[SOURCE] = SOURCE, 0.0
     while done < size:
         node = queue[done]
         done += 1
         for slot in range(graph.first[node], graph.first[node + 1]):
             other = graph.target[slot]
-            if potential[other] != inside and room[graph.twin[slot] if from_sink else slot] > 0:
-                potential[other], queue[size] = inside, other
+            if room[slot] > 0 and potential[other] > 0:
+                potential[other], queue[size] = 0.0, other
                 size += 1
     graph.seen[-1] += size
 
@@ -241,13 +237,29 @@ def shadow_price(graph: Graph, room: Array, potential: Array, arc: int) -> float
     return max(rise - graph.price[slot], 0.0)
 
 
+@kernel
+def refit(graph: Graph, room: Array, potential: Array, capacity: Array, warm: bool) -> None:
+    """Bring a flow to new capacities: by repairs if it is `warm` and they are few, else afresh."""
+    repairs, full = 0, 0
+    for arc in range(len(capacity) if warm else 0):
+        spare, carried = room[graph.forward[arc]], room[graph.backward[arc]]
+        repairs += carried > capacity[arc] or (graph.priced and spare == 0 and carried < capacity[arc])
+        full += carried > 0
+    if not warm or repairs > 2 + full // 6:
+        solve(graph, room, potential, capacity)
+        return
+    for arc in range(len(capacity)):
+        ahead, carried = graph.forward[arc], room[graph.backward[arc]]
+        if carried > capacity[arc] or (graph.priced and room[ahead] == 0):
+            resize(graph, room, potential, arc, capacity[arc])
+        else:
+            room[ahead] = capacity[arc] - carried
+    if not graph.priced:
+        send(graph, room, potential, START, END, ALL)
+
+
 @entry
 def reoptimize(graph: Graph, room: Array, potential: Array, capacity: Array, warm: bool) -> float:
-    """Bring a flow to new capacities, repairing it if `warm`. Return its payoff."""
-    if warm:
-        for arc in range(len(capacity)):
-            if room[graph.forward[arc]] + room[graph.backward[arc]] != capacity[arc]:
-                resize(graph, room, potential, arc, capacity[arc])
-    else:
-        solve(graph, room, potential, capacity)
+    """`refit`, returning the payoff."""
+    refit(graph, room, potential, capacity, warm)
     return payoff_of(graph, room)

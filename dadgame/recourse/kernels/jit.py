@@ -3,6 +3,7 @@
 import hashlib
 import os
 import tempfile
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
+
+from dadgame.recourse.kernels import compilation
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,7 +33,7 @@ def cache_folder() -> Path | None:
     Numba notices a change in a kernel's own file, but not in the files of its callees.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(_PACKAGE.glob("*/kernels/*.py")):
+    for source in sorted(_PACKAGE.glob("**/kernels/*.py")):
         digest.update(source.read_bytes())
     user = os.getuid() if hasattr(os, "getuid") else 0
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -46,6 +50,32 @@ def cache_folder() -> Path | None:
             continue
         return folder
     return None
+
+
+class _Watcher(event.Listener):  # type: ignore[misc]
+    """Keeps `compilation` informed. Compiling a kernel first compiles those that it calls."""
+
+    depth, start = 0, 0.0
+
+    def on_start(self, happening: Any) -> None:
+        if self.depth == 0:
+            self.start = time.perf_counter()
+        self.depth += 1
+        if compilation.notice is not None and self._is_ours(happening):
+            notice, compilation.notice = compilation.notice, None
+            notice()
+
+    def on_end(self, happening: Any) -> None:
+        self.depth -= 1
+        if self.depth == 0 and self._is_ours(happening):
+            compilation.seconds += time.perf_counter() - self.start
+
+    @staticmethod
+    def _is_ours(happening: Any) -> bool:
+        return bool(happening.data["dispatcher"].py_func.__module__.startswith("dadgame."))
+
+
+event.register("numba:compile", _Watcher())
 
 
 def _compile(function: Function, **options: bool) -> Function:

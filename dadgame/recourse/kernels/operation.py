@@ -5,10 +5,9 @@ import numpy as np
 from dadgame.frozen import Floats
 from dadgame.recourse.base import Outcome
 from dadgame.recourse.flow_graph import FlowGraph
-from dadgame.recourse.kernels.flows import reoptimize
+from dadgame.recourse.kernels.flows import REPAIRS_IN_A_ROW, reoptimize
 from dadgame.recourse.kernels.residual import compile_graph, whole_capacities
 
-_REPAIRS_IN_A_ROW = 200  # then start afresh, so that rounding in the potentials cannot build up
 
 
 class FlowOperation:
@@ -18,16 +17,14 @@ class FlowOperation:
         self._graph, self._compiled, self._components = graph, compile_graph(graph), components
         self._room = np.zeros(2 * len(graph.tail), dtype=np.int64)
         self._potential = np.zeros(graph.size)
-        self._capacity = np.zeros(len(graph.tail), dtype=np.int64)
         self._solves = 0
 
     def __call__(self, states: Floats) -> Outcome:
         graph, shares = self._graph, np.append(states, 1.0)[self._graph.owner]
         capacity = whole_capacities(graph, shares)
-        changes = np.count_nonzero(capacity != self._capacity)
-        warm = bool(self._solves % _REPAIRS_IN_A_ROW and changes <= 10 + len(capacity) // 20)
+        warm = self._solves % REPAIRS_IN_A_ROW > 0
         payoff = reoptimize(self._compiled, self._room, self._potential, capacity, warm)
-        self._capacity, self._solves = capacity, self._solves + 1
+        self._solves += 1
         used = np.flatnonzero(self._room[self._compiled.backward])
         load = np.where(graph.unlimited[used], 0, self.flows()[used] / graph.capacity[used])
         needs = np.zeros(self._components + 1)

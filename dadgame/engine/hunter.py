@@ -1,0 +1,200 @@
+"""The compiled attacker, driven from Python."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dadgame.engine.crew import Crew, Shop
+from dadgame.engine.kernels import attack as kernels
+from dadgame.engine.kernels.arena import Arena, compile_arena
+from dadgame.engine.kernels.attack import BEST, ENOUGH, FLOOR, NODES, RATION, ROUNDING, Hunt
+from dadgame.engine.kernels.cells import STEPS, new_cells
+from dadgame.engine.kernels.damage import new_targets
+from dadgame.engine.kernels.plan import DEPTH, ROOT, Region, new_plan, restart
+from dadgame.frozen import Floats, Ints, Units
+from dadgame.game import Game
+from dadgame.recourse.flow_graph import FlowGraph
+from dadgame.recourse.kernels.residual import compile_graph
+import os
+TUNE = np.array(eval(os.environ.get("AT", "[1,0,1,3,6,1,1,0,3,1,1,1,1]")), dtype=float)
+
+SHIFT = 400_000
+"""The work that a lane does between two meetings: a few milliseconds."""
+
+
+MAX_RATES = 30_000_000
+
+
+def refusal(game: Game) -> str | None:
+    """Why the compiled attacker cannot play this game; None if it can."""
+    if game.recourse.flow_graph() is None:
+        return "its operator is not a network flow"
+    if game.continuous:
+        return "its plans are continuous"
+    if not game.odds.monotone:
+        return "in one of its contests, more defense can hurt or more attack can help"
+    if not game.attacks.packing:
+        return "an attacker's constraint has a lower limit or a negative weight"
+    if game.odds.table.size * game.odds.table.shape[2] > MAX_RATES:
+        return "it has too many levels of attack and defense"
+    return None
+
+
+class Board(NamedTuple):
+    """A game, with the tables that all of its compiled searches share."""
+
+    game: Game
+    graph: FlowGraph
+    arena: Arena
+    shop: Shop
+
+    @classmethod
+    def of(cls, game: Game, threads: int) -> "Board":
+        """Lay out a game that `refusal` accepts."""
+        graph = game.recourse.flow_graph()
+        assert graph is not None
+        return cls(game, graph, compile_arena(game, graph), Shop(threads))
+
+
+class Tree(NamedTuple):
+    """An attack's expected payoff, and its decision tree with a dual cut at each leaf."""
+
+    payoff: float
+    links: Ints
+    values: Floats
+
+
+class _Lane:
+    """The workspace of one thread."""
+
+    def __init__(self, board: Board, defense: Ints) -> None:
+        game, graph, arena, shop = self._board = board
+        count, self._defense = len(game.components), defense
+        self.graph, self.plan = compile_graph(graph), new_plan(game.attacks)
+        depth = len(self.plan.path)
+        hazards = ((game.odds.table[:, :, 0] > 0).sum(axis=-1) > 1).any(axis=1)[game.odds.kind]
+        self.cells = new_cells(self.graph, count, min(count, depth + hazards.sum()), shop.stop)
+        self._targets = new_targets(count, arena.stride)
+        self.hunt = Hunt(
+            notes=np.zeros((depth, 3)),
+            best_attack=np.zeros(count, dtype=np.int32),
+            totals=np.zeros(3),
+            strike=np.zeros((2, depth), dtype=np.int32),
+            stakes=np.zeros(count),
+            tune=TUNE,
+        )
+        dearest = (arena.worth * arena.steepest).max(initial=0)
+        ration = dearest / 4 / (game.attacks.prices.max(initial=0) or 1)
+        self._first_note = np.zeros(3)
+        self._first_note[FLOOR] = -math.inf if graph.priced else 0.0
+        self._first_note[RATION] = round(kernels.NOTCHES * math.log2(ration or 1))
+
+    def enter(self, region: Region, parent: Any) -> None:
+        restart(self.plan, self._board.game.attacks, *region)
+        if parent is None:
+            self.hunt.notes[0] = self._first_note
+        else:
+            self.hunt.notes[0] = parent.hunt.notes[parent.plan.cursor[ROOT] - 1]
+
+    def pursue(self, target: float, work: int, record: bool = False) -> int:
+        return kernels.pursue(
+            self.graph, self._board.arena, self.cells, self.plan, self._targets, self.hunt,
+            self._defense, float(target), work, record,
+        )  # fmt: skip
+
+    def floor(self) -> float:
+        """What is proven of the branches that are still to come."""
+        cursor = self.plan.cursor
+        return float(self.hunt.notes[cursor[ROOT] : cursor[DEPTH] + 1, FLOOR].min())
+
+
+class Hunter:
+    """Searches for the worst attack on one defense at a time. Call it under `Shop.supervise`."""
+
+    def __init__(self, board: Board) -> None:
+        self._shop, self._space = board.shop, board.game.attacks
+        self._defense = np.zeros(len(self._space.most), dtype=np.int64)
+        self._most = np.where(np.diff(board.arena.first) > 0, self._space.most, 0)
+        self._crew = Crew(lambda: _Lane(board, self._defense))
+        self._scribe = _Lane(board, self._defense)
+        self._scribe.pursue(math.inf, 0)  # compile here, in the thread that Ctrl-C can reach
+        self._enough = math.inf
+        self.attack: Units = self._space.least
+        """The best attack found on the defense in hand."""
+        self.payoff = math.inf
+        """What it leaves."""
+
+    def aim(self, defense: Units) -> None:
+        """Take a new defense in hand."""
+        self._defense[:], self.attack, self.payoff = defense, self._space.least, math.inf
+
+    def start(self, enough: float = math.inf, region: Region | None = None) -> None:
+        """Begin a search for attacks that leave less than `enough`, and than the best so far."""
+        least, most = region or (self._space.least, self._most)
+        self._enough = enough
+        self._crew.start((least, np.minimum(most, self._most)))
+
+    def pursue(self, target: float = -math.inf, effort: float = math.inf) -> bool:
+        """Search on, for about `effort`. True once it is over or `target` is reached."""
+        crew, until = self._crew, self.work + effort
+        while crew.busy and self.payoff > target:
+            if self.work >= until:
+                return False
+            for lane in crew.busy:
+                lane.hunt.totals[[BEST, ENOUGH]] = self.payoff, min(self._enough, self._to_beat)
+            work = int(min(SHIFT, effort))
+            states = self._shop.map(lambda lane: lane.pursue(target, work), crew.busy)  # noqa: B023
+            for lane in crew.busy:
+                if lane.hunt.totals[BEST] < self.payoff:
+                    self.payoff = float(lane.hunt.totals[BEST])
+                    self.attack = lane.hunt.best_attack.astype(np.int64)
+            pairs = zip(crew.busy, states, strict=True)
+            crew.busy = [lane for lane, state in pairs if state != kernels.FINISHED]
+            if self.payoff > target and self.work < until:
+                crew.share_out()
+        return True
+
+    def score(self, attack: Units) -> Tree:
+        """Score an attack on the defense in hand, and keep it if none so far is better."""
+        scribe = self._scribe
+        scribe.plan.units[:] = attack
+        scribe.hunt.totals[BEST] = math.inf
+        scribe.pursue(0, 0, record=True)
+        self._shop.check()
+        cells, payoff = scribe.cells, float(scribe.hunt.totals[BEST])
+        if (steps := int(cells.counts[STEPS])) > len(cells.values):
+            links = np.zeros((2 * steps, 2), dtype=np.int64)
+            scribe.cells = cells._replace(links=links, values=np.zeros(2 * steps))
+            return self.score(attack)
+        if payoff < self.payoff:
+            self.attack, self.payoff = attack, payoff
+        return Tree(payoff, cells.links[:steps].copy(), cells.values[:steps].copy())
+
+    def trim(self) -> None:
+        """Drop from the best attack the units that change nothing."""
+        for component in np.repeat(np.arange(len(self.attack)), self.attack):
+            fewer = self.attack.copy()
+            fewer[component] -= 1
+            if self.score(fewer).payoff <= self.payoff + 1e-14 * abs(self.payoff):
+                self.attack = fewer
+
+    @property
+    def _to_beat(self) -> float:
+        return self.payoff - ROUNDING * abs(self.payoff) if self.payoff < math.inf else math.inf
+
+    @property
+    def floor(self) -> float:
+        """No attack in the region of the search leaves less."""
+        settled = self.payoff if self._to_beat <= self._enough else self._enough
+        return min([settled, *(lane.floor() for lane in self._crew.busy)])
+
+    @property
+    def work(self) -> int:
+        """A count of the steps taken so far, which does not depend on the machine."""
+        return sum(int(lane.graph.seen[-1]) for lane in (self._scribe, *self._crew.lanes))
+
+    @property
+    def nodes(self) -> int:
+        """The nodes examined so far."""
+        return sum(int(lane.hunt.totals[NODES]) for lane in self._crew.lanes)

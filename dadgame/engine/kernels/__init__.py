@@ -1,0 +1,1 @@
+"""The compiled attacker: an exact tree search over attacks on a flow graph."""

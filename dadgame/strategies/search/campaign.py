@@ -1,0 +1,45 @@
+"""The search as a whole: a prover that closes the gap, and a climber that secures a good plan."""
+
+import numpy as np
+
+from dadgame.engine.hunter import Board
+from dadgame.engine.run import Run
+from dadgame.game import Game
+from dadgame.strategies.search.climber import Climber
+from dadgame.strategies.search.prover import Prover
+from dadgame.strategies.search.threats import Threats
+
+HEAD_START = 60_000_000
+"""The work after which a solve counts as long, and a plan to fall back on is worth its cost."""
+CLIMBER_SHARE = 0.2
+
+
+def campaign(game: Game, run: Run) -> None:
+    """Solve a game that `Search` accepts."""
+    _bracket(game, run)
+    board = Board.of(game, run.threads)
+    threats = Threats(board)
+    prover = Prover(board, threats, run)
+
+    def work() -> None:
+        climber = None
+        for _ in prover.steps():
+            if (prover.work - HEAD_START) * CLIMBER_SHARE > (climber.work if climber else 0):
+                climber = climber or Climber(board, threats, run)
+                climber.attempt(prover.champion.defense)
+        prover.trim_attack()
+
+    try:
+        board.shop.supervise(work, run.clock)
+    finally:
+        run.details |= {"attacks": len(threats), **prover.counts()}
+
+
+def _bracket(game: Game, run: Run) -> None:
+    """No plan does worse than with every component at its worst, or better than at its best."""
+    operate, states = game.recourse.operation(), game.odds.states[game.odds.kind]
+    nothing = np.zeros_like(game.attacks.most)
+    worst = game.prospects(game.defenses.least, game.attacks.most).chances > 0
+    best = game.prospects(game.defenses.most, nothing).chances > 0
+    run.offer(game.defenses.least, nothing, operate(states.min(1, where=worst, initial=1)).payoff)
+    run.cap(operate(states.max(1, where=best, initial=0)).payoff)

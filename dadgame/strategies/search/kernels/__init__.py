@@ -1,0 +1,1 @@
+"""The compiled defender: a tree search over defenses against a pool of attacks."""
