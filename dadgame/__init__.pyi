@@ -58,6 +58,7 @@ from .results import Solution as Solution
 from .strategies.base import Strategy as Strategy
 from .strategies.deterministic_equivalent import DEF as DEF
 from .strategies.enumeration import Enumerate as Enumerate
+from .strategies.search import Search as Search
 from .strategies.solving import solve as solve
 from .strategies.sra import SRA as SRA
 

@@ -59,6 +59,7 @@ BUILT_IN: dict[Kind, dict[str, str]] = {
         "linear-program": "dadgame.recourse.linear_program:LinearProgram",
     },
     "strategy": {
+        "search": "dadgame.strategies.search:Search",
         "sra": "dadgame.strategies.sra:SRA",
         "def": "dadgame.strategies.deterministic_equivalent:DEF",
         "perfect": "dadgame.strategies.perfect:PerfectHardening",

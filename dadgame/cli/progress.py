@@ -43,9 +43,9 @@ class _StatusLine:
 
 def announce_compilation() -> None:
     """Have the library say so on standard error before it compiles its kernels."""
-    from dadgame.engine import preflight
+    from dadgame.recourse.kernels import compilation
 
-    preflight.compiling_notice = lambda: note(  # type: ignore[attr-defined]
+    compilation.notice = lambda: note(
         "First run: compiling the kernels, which takes about half a minute. They are kept."
     )
 

@@ -1,37 +1,33 @@
 """Refuses a network game in which an attack can leave a demand unmet that has no penalty."""
 
-from collections.abc import Sequence
-
 import attrs
 import numpy as np
 
 from dadgame.engine.breakdown import lowest_states
+from dadgame.engine.certainty import certain_game
 from dadgame.engine.clock import Clock
 from dadgame.engine.network_response import NetworkResponder
 from dadgame.errors import DadgameError
 from dadgame.game import Game
-from dadgame.players import Attacker, Defender, Operator
+from dadgame.players import Attacker
 from dadgame.recourse.base import Components, Operation, Recourse
-from dadgame.recourse.flow_graph import SINK, FlowGraph
+from dadgame.recourse.flow_graph import SINK, SOURCE, FlowGraph
 from dadgame.recourse.kernels.operation import FlowOperation
 
 
 def rule_out_shortage(game: Game, graph: FlowGraph) -> None:
     """Play the attacker's luckiest case against the most that can reach those demands."""
     hard = np.isin(graph.tail, graph.head[graph.shortage]) & (graph.head == SINK)
-    unmet = np.isin(graph.head, graph.tail[graph.head == SINK]) & (graph.tail == 0)
+    unmet = np.isin(graph.head, graph.tail[graph.head == SINK]) & (graph.tail == SOURCE)
     wanted = float(graph.capacity[hard].sum())
     delivery = attrs.evolve(graph, priced=False, cost=0 * graph.cost, worth=np.ones(len(hard)))
     recourse = _Delivery(game.recourse.components, delivery.keep(hard | ~unmet & (graph.head != SINK)))
     lowest = lowest_states(game)
-    rows, which = np.unique(lowest, axis=0, return_inverse=True)
-    contests = [_Certain(tuple(row.tolist())) for row in rows]
     attacker = Attacker(0)
     if not game.continuous:
         sides = game.attacker.constraints if game.attacks.packing else ()
         attacker = attrs.evolve(game.attacker, constraints=sides)
-    chosen = dict(zip(game.components, (contests[row] for row in which.ravel()), strict=True))
-    worst_case = Game(Defender(0), attacker, Operator(recourse), component_contests=chosen)
+    worst_case = certain_game(recourse, attacker, lowest)
     response = NetworkResponder(worst_case).respond(worst_case.defenses.least, Clock())
     if response.stopped:
         raise KeyboardInterrupt
@@ -57,17 +53,3 @@ class _Delivery(Recourse):
 
     def flow_graph(self) -> FlowGraph:
         return self._graph
-
-
-@attrs.frozen
-class _Certain:
-    """A contest that ends in a fixed state for each number of attack units."""
-
-    _by_attack: tuple[float, ...]
-
-    @property
-    def states(self) -> Sequence[float]:
-        return sorted(set(self._by_attack))
-
-    def probabilities(self, defense: float, attack: float) -> Sequence[float]:
-        return [float(state == self._by_attack[int(attack)]) for state in self.states]

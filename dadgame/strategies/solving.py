@@ -5,7 +5,7 @@ import os
 import attrs
 
 from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.preflight import preflight
+from dadgame.engine.preflight import check_resolution, preflight
 from dadgame.engine.run import Progress, Run
 from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
 from dadgame.game import Game
@@ -47,6 +47,7 @@ def solve(
             f"The strategy {chosen.name!r} stopped at the bounds {run.bounds[1:]}, short of the "
             f"gap {gap:g}. Ask for a wider gap, or use another strategy."
         )
+    check_resolution(game, run.floor)
     bounds = run.bounds
     options = attrs.asdict(chosen) if attrs.has(type(chosen)) else {}  # type: ignore[arg-type]
     return Solution(

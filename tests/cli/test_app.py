@@ -9,7 +9,8 @@ import pytest
 
 import dadgame as dg
 from dadgame.cli.app import COMMANDS
-from dadgame.engine import preflight
+from dadgame.cli.progress import working
+from dadgame.recourse.kernels import compilation
 from tests.cli.scenarios import plugin, stalling, two_pipes
 
 ROOT = Path(__file__).parents[2]
@@ -124,10 +125,9 @@ def test_a_name_that_the_terminal_cannot_encode_is_escaped(tmp_path):
     assert r"\u0141\xf3d\u017a" in out
 
 
-def test_compilation_is_announced_on_standard_error(command, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(preflight, "compiling_notice", None, raising=False)
-    command("check", two_pipes(tmp_path))
-    preflight.compiling_notice()
+def test_compilation_is_announced_on_standard_error(capsys):
+    with working():
+        compilation.notice()
     out, err = capsys.readouterr()
     assert out == "" and "compiling" in err
 

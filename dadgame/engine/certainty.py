@@ -1,0 +1,31 @@
+"""Games without chance, in which the attacker alone decides each state."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from dadgame.frozen import Floats
+from dadgame.game import Game
+from dadgame.players import Attacker, Defender, Operator
+from dadgame.recourse.base import Recourse
+
+
+def certain_game(recourse: Recourse, attacker: Attacker, states: Floats) -> Game:
+    """The game with no defender in which a component ends in `states[component, attack]`."""
+    rows, which = np.unique(states, axis=0, return_inverse=True)
+    contests = [_Certain(tuple(row.tolist())) for row in rows]
+    chosen = zip(recourse.components.names, (contests[row] for row in which.ravel()), strict=True)
+    return Game(Defender(0), attacker, Operator(recourse), component_contests=dict(chosen))
+
+
+@attrs.frozen
+class _Certain:
+    _by_attack: tuple[float, ...]
+
+    @property
+    def states(self) -> Sequence[float]:
+        return sorted(set(self._by_attack))
+
+    def probabilities(self, defense: float, attack: float) -> Sequence[float]:
+        return [float(state == self._by_attack[int(attack)]) for state in self.states]
