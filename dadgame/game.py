@@ -16,6 +16,8 @@ from dadgame.contests.base import (
     checked_probabilities,
     checked_states,
 )
+from dadgame.contests.curve import Curve as Curve
+from dadgame.contests.curve import curve_of
 from dadgame.contests.odds import Odds
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Floats, FrozenDict, Ints, Units
@@ -132,6 +134,11 @@ class Game:
             )
         ]
         return Odds.tabulate(kind, kinds)
+
+    def curves(self) -> tuple[list[Curve], Ints]:
+        """The contests at fractional units, and which of them decides each component."""
+        contests, which = self._assignment
+        return [curve_of(contest) for contest in contests], which
 
     def prospects(self, defense: Units, attack: Units) -> Prospects:
         """What can happen to each component under a pair of plans, whole or fractional."""

@@ -64,6 +64,7 @@ BUILT_IN: dict[Kind, dict[str, str]] = {
         "def": "dadgame.strategies.deterministic_equivalent:DEF",
         "perfect": "dadgame.strategies.perfect:PerfectHardening",
         "enumerate": "dadgame.strategies.enumeration:Enumerate",
+        "continuous": "dadgame.strategies.continuous:Continuous",
     },
 }
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import attrs
 
 from dadgame.contests.base import Contest, as_contest, checked_probabilities
+from dadgame.contests.curve import Curve, curve_of
 from dadgame.contests.tullock import Tullock
 from dadgame.errors import DadgameError, whole
 from dadgame.limits import MAX_STATES
@@ -39,3 +40,7 @@ class Binomial(Contest):
             math.comb(self.parts, left) * survival**left * failure ** (self.parts - left)
             for left in range(self.parts + 1)
         ]
+
+    def curve(self) -> Curve:
+        """The contest at fractional units: that of `base`, for each part."""
+        return curve_of(self.base)._replace(parts=self.parts)

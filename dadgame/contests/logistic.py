@@ -1,9 +1,12 @@
 """The difference contest."""
 
 import attrs
+import numpy as np
 
 from dadgame.contests.base import TwoStateContest, logistic
+from dadgame.contests.curve import Curve, falling
 from dadgame.errors import number
+from dadgame.frozen import Floats
 
 
 @attrs.frozen
@@ -24,3 +27,11 @@ class Logistic(TwoStateContest):
         if attack == 0:
             return 1.0
         return logistic(self.intensity * (attack - defense - self.baseline))
+
+    def curve(self) -> Curve:
+        """The contest at fractional units: a logistic curve, after a jump at attack 0."""
+        return Curve(self._survivals)
+
+    def _survivals(self, defense: Floats, attack: Floats) -> Floats:
+        attacked = falling(self.intensity * (attack - defense - self.baseline))
+        return np.where(attack == 0, 1.0, attacked)

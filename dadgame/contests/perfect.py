@@ -1,8 +1,11 @@
 """The contest of the classic model."""
 
+from typing import NoReturn
+
 import attrs
 
 from dadgame.contests.base import TwoStateContest
+from dadgame.errors import DadgameError
 
 
 @attrs.frozen
@@ -11,3 +14,10 @@ class Perfect(TwoStateContest):
 
     def survival(self, defense: float, attack: float) -> float:
         return float(attack == 0 or defense > 0)
+
+    def curve(self) -> NoReturn:
+        """There is none, and the error says why."""
+        raise DadgameError(
+            "The perfect contest jumps at zero: the tiniest defense makes a component safe. Set "
+            "continuous = false, or use a formula such as Tullock with a positive baseline."
+        )

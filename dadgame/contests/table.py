@@ -1,7 +1,7 @@
 """The contest given by its numbers."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import attrs
 import numpy as np
@@ -43,10 +43,7 @@ class Table(Contest):
 
     def probabilities(self, defense: float, attack: float) -> Sequence[float]:
         if defense != int(defense) or attack != int(attack):
-            raise DadgameError(
-                "A table contest has values at whole units only. Set continuous = false, or use "
-                "a formula such as Tullock with a positive baseline."
-            )
+            self.curve()
         if defense >= len(self._rows) or attack >= len(self._rows[0]):
             raise DadgameError(
                 f"The contest {self!r} has no entry for {defense:g} defense and {attack:g} attack "
@@ -54,6 +51,13 @@ class Table(Contest):
                 "0, or lower max_units."
             )
         return self._rows[int(defense)][int(attack)]
+
+    def curve(self) -> NoReturn:
+        """There is none, and the error says why."""
+        raise DadgameError(
+            "A table contest has values at whole units only. Set continuous = false, or use "
+            "a formula such as Tullock with a positive baseline."
+        )
 
     def __repr__(self) -> str:
         return (

@@ -3,9 +3,12 @@
 import math
 
 import attrs
+import numpy as np
 
 from dadgame.contests.base import TwoStateContest, logistic
-from dadgame.errors import number
+from dadgame.contests.curve import Curve, falling
+from dadgame.errors import DadgameError, number
+from dadgame.frozen import Floats
 
 
 @attrs.frozen
@@ -35,3 +38,21 @@ class Tullock(TwoStateContest):
             return self.advantage * strength / (self.advantage * strength + attack)
         lead = math.log(attack) - math.log(strength)
         return logistic(self.intensity * lead - math.log(self.advantage))
+
+    def curve(self) -> Curve:
+        """The contest at fractional units: a log-logistic curve in either player's amount."""
+        if self.baseline == 0:
+            raise DadgameError(
+                "The Tullock contest without a baseline jumps at zero: the tiniest attack destroys "
+                "an undefended component. Set a positive baseline, such as contest.baseline = 0.5, "
+                "or set continuous = false."
+            )
+        return Curve(self._survivals)
+
+    def _survivals(self, defense: Floats, attack: Floats) -> Floats:
+        strength = defense + self.baseline
+        if self.intensity == 1:
+            return np.asarray(1 / (1 + attack / (self.advantage * strength)))
+        with np.errstate(divide="ignore"):
+            lead = np.log(attack) - np.log(strength)
+        return falling(self.intensity * lead - math.log(self.advantage))

@@ -39,13 +39,17 @@ class Responder(Protocol):
 
 def responder(game: Game, gap: float | None = None) -> Responder:
     """The fastest exact responder for this game."""
+    if game.continuous:
+        from dadgame.engine.continuous.response import ContinuousResponder
+
+        return ContinuousResponder(game, gap)
     if game.recourse.flow_graph() is not None:
         from dadgame.engine.hunter import refusal
         from dadgame.engine.network_response import NetworkResponder
 
         if refusal(game) is None:
             return NetworkResponder(game)
-    if not game.continuous and game.attacks.count(_FEW_ATTACKS) >= _FEW_ATTACKS:
+    if game.attacks.count(_FEW_ATTACKS) >= _FEW_ATTACKS:
         from dadgame.engine.mip.attacker import MipResponder
         from dadgame.engine.mip.cell_bounds import obstacle
 

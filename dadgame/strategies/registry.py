@@ -4,7 +4,7 @@ from dadgame import plugins
 from dadgame.errors import DadgameError
 from dadgame.strategies.base import Strategy
 
-FASTEST_FIRST = ("search", "sra", "enumerate")
+FASTEST_FIRST = ("search", "sra", "enumerate", "continuous")
 """The exact strategies in the order that `auto` tries them."""
 
 
