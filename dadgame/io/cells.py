@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cache, cached_property
 from numbers import Real
 from typing import Any, TypeVar
@@ -24,12 +25,17 @@ _INFINITE = {"inf", "infinity", "∞", "unlimited"}
 _YES = {"yes", "y", "true", "t", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}
 _NO = {"no", "n", "false", "f", "off", "nein", "falsch", "non", "faux", "falso"}
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|(?:REF|VALUE|NUM|NULL|DIV/0|SPILL|CALC)!|NAME\?)")
-_WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))(?:\.0+|,00?)")
+_WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,]([0-9]{1,30}))?[eE]\+([0-9]{2})")
+_WITH_COMMA = re.compile(r"-?[0-9]+(?:,[0-9]+)+")
+_WHOLE_WITH_COMMA = re.compile(r"(-?(?:0|[1-9][0-9]*)),00?|([1-9][0-9]{0,2}(?:,[0-9]{3})+)")
 _PLAIN_SIGNS = str.maketrans(
     dict.fromkeys("\xa0\u2009\u202f\u3000", " ") | dict.fromkeys("\0\u200b\u200e\u200f\ufeff", "")
 )
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 _DIGIT_SIGNS = _PLAIN_SIGNS | str.maketrans("−．，’", "-.,'")
 _CURRENCY = re.compile(r"[$€£¥]")
+_UNGROUPED = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 _NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\- ]") for mark in ".,"}
 
 
@@ -58,6 +64,8 @@ def name_of(cell: Any) -> str:
     """A cell as a name, without stray spaces, and with 1.0 as 1. Blank is ""."""
     if type(cell) is str and cell.isalnum() and cell.isascii():
         return cell
+    if type(cell) is int:
+        return str(cell)
     if isinstance(cell, Unreadable):
         raise CellError(cell.cause)
     if not isinstance(cell, str):
@@ -69,8 +77,22 @@ def name_of(cell: Any) -> str:
     name: str = cell.strip()
     if _SPREADSHEET_ERROR.fullmatch(name):
         raise CellError(f"{name} is a spreadsheet error. Mend the formula.")
-    whole = _WHOLE.fullmatch(name)
-    return whole[1] if whole else name
+    if name.isdecimal():
+        return name.translate(_WIDE_DIGITS)
+    if whole := _WHOLE.fullmatch(name):
+        return whole[1]
+    return _spelt_out(written) if (written := _SCIENTIFIC.fullmatch(name)) else name
+
+
+def _spelt_out(written: re.Match[str]) -> str:
+    """A name such as 1.2E+01 as 12. A spreadsheet writes so, rounded, from 12 digits up."""
+    if int(written[2]) > max(10, len(written[1] or "")):
+        raise CellError(
+            f"{written[0]} is a long number that was rounded, so names may have merged. Format "
+            "the column as text, and export it again from the original."
+        )
+    value = Fraction(written[0].replace(",", "."))
+    return str(value) if value.denominator == 1 else written[0]
 
 
 def flag_of(cell: Any) -> float:
@@ -140,6 +162,19 @@ class Cells:
     def names(self, column: int) -> list[str]:
         """The column as names."""
         return self._each(column, name_of)
+
+    def node_names(self, columns: Sequence[int]) -> list[list[str]]:
+        """Columns of nodes. 1,0 and 1,200 are whole numbers, unless beside a name like 1,2."""
+        found = [self.names(column) for column in columns]
+        wholes = {
+            name: _WHOLE_WITH_COMMA.fullmatch(name)
+            for name in set().union(*found)
+            if "," in name and _WITH_COMMA.fullmatch(name)
+        }
+        plain = {name: one[1] or one[2].replace(",", "") for name, one in wholes.items() if one}
+        if not plain or len(plain) < len(wholes):
+            return found
+        return [[plain.get(name, name) for name in names] for names in found]
 
     def flags(self, column: int) -> Floats:
         """The column as 1, 0 and NaN."""
@@ -215,13 +250,15 @@ class Cells:
 
 
 def _plain_numbers(cells: Sequence[Any], decimal: str | None) -> Floats | None:
-    """The quick way, for a column of numbers without blanks, words or thousands separators."""
+    """The quick way, for a column of numbers without blanks or words."""
     with suppress(TypeError, ValueError, OverflowError):
         if set(map(type, cells)) <= {int, float}:
             return np.array(cells, dtype=float)
         if decimal and not _NOT_PLAIN[decimal].search("".join(cells)):
             pointed = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
             return np.array(pointed, dtype=float)
+        if decimal and all(map(_STYLES[decimal].fullmatch, cells)):
+            return np.array([cell.translate(_UNGROUPED[decimal]) for cell in cells], dtype=float)
     return None
 
 
@@ -230,6 +267,8 @@ def _proven_marks(texts: Iterable[str]) -> dict[str, str]:
     for text in texts:
         # Once a mark is proven, a cell that has it just once can say nothing new.
         if text.count(",") > ("," in proofs) or text.count(".") > ("." in proofs):
+            if len(proofs) == 1 and _STYLES[next(iter(proofs))].fullmatch(text):
+                continue
             fits = [mark for mark, style in _STYLES.items() if style.fullmatch(_bare(text))]
             if len(fits) == 1:
                 proofs.setdefault(fits[0], text)

@@ -14,7 +14,7 @@ from dadgame.frozen import Floats
 from dadgame.io.cells import CellError, Cells, flag_of, is_number, name_of, number_of
 from dadgame.io.columns import Columns, fold
 from dadgame.io.reading import Reading
-from dadgame.io.tables import Table
+from dadgame.io.tables import HEADER_SEARCH, Table
 from dadgame.recourse.network import FLAGS, LABELS
 
 TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|sum(?:me)?:?|gesamt:?")
@@ -57,13 +57,14 @@ def clean(table: Table, columns: Columns, reading: Reading, known: Collection[st
     """Interpret the columns that the model uses. `known` holds the names met elsewhere."""
     matched = columns.match(table, known)
     used = {ours: place for ours, place in matched.items() if columns.used(ours)}
-    table = _without_captions(
-        table, [matched[ours] for ours in columns.identifying], known, reading
-    )
+    ends = [matched[ours] for ours in columns.identifying]
+    table = _without_captions(table, ends, known, reading)
     amounts = [place for ours, place in used.items() if ours not in (*LABELS, *FLAGS, "x", "y")]
     cells, positions = Cells(table, reading, amounts), Cells(table, Reading())
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = dict(zip(columns.identifying, cells.node_names(ends), strict=True))
     for ours, place in used.items():
+        if ours in columns.identifying:
+            continue
         if ours in LABELS:
             found[ours] = cells.names(place)
         elif ours in FLAGS:
@@ -80,6 +81,7 @@ def clean(table: Table, columns: Columns, reading: Reading, known: Collection[st
     if columns.of_arcs:
         _refuse_lower_bounds(result, columns)
         _refuse_blanks(result, columns)
+        _note_hashes(result, reading)
     else:
         _refuse_repeats(result)
     _note_blanks(result, columns, reading)
@@ -131,7 +133,10 @@ def direction(arcs: Clean, columns: Columns, usual: bool | None) -> bool | None:
 def _without_captions(
     table: Table, ends: list[int], known: Collection[str], reading: Reading
 ) -> Table:
-    """Leave out a row of units under the header, and a row of totals at the foot."""
+    """Leave out a row of units under the header, and totals and remarks at the foot."""
+    if len(ends) > 1 and (start := _footnotes(table)) < len(table):
+        reading.note(f"{table.where(start)} and all below it were left out as remarks.")
+        table = table.above(start)
     if len(table) > 1 and not table.inline:
         cells = [str(column[-1]).strip() for column in table.columns]
         named = [cells[end] for end in ends]
@@ -139,11 +144,28 @@ def _without_captions(
         if TOTAL.fullmatch(first) and first not in known and not {*named} - {"", first}:
             reading.note(f"{table.where(len(table) - 1)} was left out as a row of totals.")
             table = table.without(len(table) - 1)
+    return without_units_row(table, ends, reading)
+
+
+def without_units_row(table: Table, ends: list[int], reading: Reading) -> Table:
+    """Leave out a first row that has neither a name at `ends` nor any number."""
+    if len(table) > 1 and not table.inline:
         cells = [str(column[0]).strip() for column in table.columns]
         if not any(cells[end].strip("-–[]()") for end in ends) and not any(map(is_number, cells)):
             reading.note(f"{table.where(0)} was left out as a row of units.")
             table = table.without(0)
     return table
+
+
+def _footnotes(table: Table) -> int:
+    """Where the remarks start: lone cells at the foot, set off by a blank row as no arc is."""
+    start = len(table)
+    for row in range(len(table) - 1, max(len(table) - HEADER_SEARCH, 0), -1):
+        if sum(bool(str(column[row]).strip()) for column in table.columns) > 1:
+            break
+        if table.place_word == "row" and table.places[row] > table.places[row - 1] + 1:
+            start = row
+    return start
 
 
 def _positions(cells: Cells, place: int) -> Floats:
@@ -197,6 +219,18 @@ def _refuse_blanks(arcs: Clean, columns: Columns) -> None:
                 f"the {ours} is blank, as on {len(blank):,} of the {len(arcs.table):,} arcs. Fill "
                 f"it in, or say what a blank means: defaults = {{ {ours} = {meaning}, or a number.",
             )  # fmt: skip
+
+
+def _note_hashes(arcs: Clean, reading: Reading) -> None:
+    """`#a` beside the node `a` is likelier a row that was commented out than a node."""
+    tails = arcs.columns["tail"]
+    if marked := [name for name in dict.fromkeys(tails) if name.startswith("#")]:
+        names = {*tails, *arcs.columns["head"]}
+        for name in [name for name in marked if name[1:].strip() in names][:1]:
+            reading.note(
+                f"{arcs.table.where(tails.index(name))}: {name!r} was read as a node's name. If "
+                "the row is commented out, delete it."
+            )
 
 
 def _refuse_repeats(nodes: Clean) -> None:

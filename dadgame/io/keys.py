@@ -52,7 +52,7 @@ def standard_keys(
         table[ours[fold(key)]] = value
     for key in needed:
         if key not in table:
-            place = f"`{key} = ...` under [{where}]" if where else f"a [{key}] table"
+            place = f"`{key} = ...` under [{where}]" if where else f"the table [{key}]"
             raise DadgameError(f"`{prefix}{key}` is missing. Add {place}.")
     return table
 

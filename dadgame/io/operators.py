@@ -26,12 +26,16 @@ from dadgame.io.networks import DescribedNetwork, read_described_network
 from dadgame.io.reading import Reading
 from dadgame.io.text import decode
 from dadgame.recourse.base import Recourse
-from dadgame.recourse.operators import MaxFlow, Transportation
+from dadgame.recourse.operators import MaxFlow, ShortestPath, Transportation
 
 _TABLE_KEYS = ("arcs", "nodes", "columns", "directed", "defaults", "ignore")
 _TEXT_KEYS = ("encoding", "decimal")
 _MATRIX_KEYS = ("supply", "demand", "cost")
 _FILE_KEYS = {"linearprogram": ("file",), "transportation": ("arcs", "nodes", "cost")}
+_NEEDED = {
+    MaxFlow: ("capacity", "a maximum flow", ", or inf for no limit"),
+    ShortestPath: ("cost", "a shortest path", ""),
+}
 
 Files = Mapping[str, File]
 
@@ -115,15 +119,15 @@ def _check_quantities(maker: Any, read: DescribedNetwork, reading: Reading) -> N
     arcs, present = read.contents.arcs, read.network.arc_data
     assert arcs is not None
     reads = getattr(maker, "reads", ())
-    if maker is MaxFlow and "capacity" not in present and not arcs.inline:
-        others = ", ".join(f"{header!r:.40}" for header in read.accounts[0].ignored[:12])
-        choice = (
-            f'Name its column, as in columns = {{ capacity = "..." }} with one of {others}, or give'
-        )
+    if maker in _NEEDED and not arcs.inline and (ours := _NEEDED[maker][0]) not in present:
+        _, problem, remark = _NEEDED[maker]
+        unused = [header for header in read.accounts[0].ignored if fold(header) != ours]
+        others = ", ".join(f"{header!r:.40}" for header in unused[:12])
+        choice = f'Name its column, as in columns = {{ {ours} = "..." }} with one of {others}'
         raise DadgameError(
-            f"{arcs.name} gives no arc a capacity, which a maximum flow needs. "
-            f"{choice if others else 'Add a capacity column, or give'} every arc the same: "
-            "defaults = { capacity = 1 }, or inf for no limit."
+            f"{arcs.name} gives no arc a {ours}, which {problem} needs. "
+            f"{choice if others else f'Fill in a {ours} column'}, or give every arc the same: "
+            f"defaults = {{ {ours} = 1 }}{remark}."
         )
     if "penalty" in reads and "cost" in reads and "cost" not in present:
         reading.note(f"{arcs.name} gives no arc a cost, so shipping is free. Set columns.cost.")

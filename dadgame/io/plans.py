@@ -5,10 +5,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import attrs
+
 from dadgame.errors import DadgameError, number, unknown
 from dadgame.io.cells import Cells, is_number
-from dadgame.io.cleaning import TOTAL
-from dadgame.io.columns import fold
+from dadgame.io.cleaning import TOTAL, without_units_row
+from dadgame.io.columns import Columns, fold
 from dadgame.io.documents import parse_json
 from dadgame.io.files import File
 from dadgame.io.formats import read_sheet, workbook
@@ -21,6 +23,7 @@ from dadgame.io.text import decode
 _ROLES = ("defense", "attack")
 _NAME_HEADERS = ("component", "components", "name", "arc", "edge", "link", "node", "asset", "id")
 _UNIT_HEADERS = ("units", "unit", "amount", "allocation", "level", "value", "count")
+_ARCS = Columns(True, {}, {}, frozenset(), ())
 _JSON_START = re.compile(r'(?:\s++|(?://|#).*+)*+(?=\{|\[\s*["{\[\]])')
 _LIKE_AN_ENTRY = re.compile(r"(?i)\d|->|--|^(?:one|two|three|four|five|yes|no|true|false|x)$")
 
@@ -44,7 +47,7 @@ def read_plan(plan: Any, role: str = "defense") -> dict[str, float]:
     if not workbook.recognizes(file) and (start := _JSON_START.match(text := decode(file))):
         text = "\n" * start[0].count("\n") + text[start.end() :]
         return _from_object(file.name, parse_json(file.name, text), role)
-    sheet = read_sheet(file, role, lambda headers: 2 * all(_headed(headers, role)), Reading())
+    sheet = read_sheet(file, role, lambda headers: 2 * _fits(headers, role), Reading())
     return _from_table(*_table(sheet, role))
 
 
@@ -85,16 +88,34 @@ def _headed(headers: Sequence[str], role: str) -> tuple[list[int], list[int]]:
     return best(_NAME_HEADERS), best((role, f"{role}units", *_UNIT_HEADERS))
 
 
+def _fits(headers: Sequence[str], role: str) -> bool:
+    """Do these headers announce units, beside components or the two ends of arcs?"""
+    names, units = _headed(headers, role)
+    return bool(units and (names or _ARCS.score(headers)))
+
+
+def _with_arc_names(table: Table, role: str) -> Table:
+    """The table with a column of components, made from tails and heads if it has none."""
+    if _headed(table.headers, role)[0]:
+        return table
+    matched = _ARCS.match(table, ())
+    ends = Cells(table, Reading()).node_names([matched["tail"], matched["head"]])
+    names = [f"{tail}->{head}" if tail and head else "" for tail, head in zip(*ends, strict=True)]
+    return attrs.evolve(
+        table, headers=[*table.headers, "component"], columns=[*table.columns, names]
+    )
+
+
 def _table(sheet: Sheet, role: str) -> tuple[Table, int, int]:
     """The table, with the places of its names and of its units."""
     if not sheet.rows:
         raise DadgameError(f"{sheet.name} is empty. For a plan without units, write {{}}.")
-    header, score = sheet.header(lambda headers: all(_headed(headers, role)))
+    header, score = sheet.header(lambda headers: _fits(headers, role))
     if score:
-        table = sheet.below(header)
+        table = _with_arc_names(sheet.below(header), role)
         names, units = _headed(table.headers, role)
         if len(names) == len(units) == 1:
-            return table, names[0], units[0]
+            return without_units_row(table, names, Reading()), names[0], units[0]
     start = sheet.first_row_of_several()
     table = sheet.numbered(start)
     filled = [place for place, cells in enumerate(table.columns) if any(map(_text, cells))]

@@ -11,6 +11,7 @@ import attrs
 from dadgame.errors import DadgameError
 from dadgame.io.documents import parse_json
 from dadgame.io.files import File, PathLike, write_atomically
+from dadgame.io.keys import unquoted
 from dadgame.io.text import decode
 from dadgame.results import Evaluation, Result, Solution
 
@@ -41,7 +42,8 @@ def load_result(path: PathLike) -> "Solution | Evaluation | Comparison":
     from dadgame.analysis.compare import Comparison
 
     file = File.read(path)
-    saved = parse_json(file.name, decode(file))
+    text = decode(file)
+    saved = parse_json(file.name, text) if text.lstrip().startswith("{") else None
     kinds = {kind.__name__.lower(): kind for kind in (Solution, Evaluation, Comparison)}
     if isinstance(saved, dict) and "format" in saved:
         check_format(file.name, saved)
@@ -56,7 +58,7 @@ def load_result(path: PathLike) -> "Solution | Evaluation | Comparison":
 
 def check_format(name: str, saved: Mapping[str, Any]) -> None:
     """Refuse a result that a later version wrote in a format of its own."""
-    if saved["format"] != FORMAT:
+    if unquoted(saved["format"]) != FORMAT:
         raise DadgameError(
             f"{name} is in format {saved['format']!r:.40}, and this version of dadgame reads "
             f"format {FORMAT}. Upgrade dadgame."
@@ -99,7 +101,7 @@ def _restored(kind: Any, saved: Any, where: str) -> Any:
             return {key: _restored(parts[1], saved[key], f"{where}, {key}") for key in saved}
         if attrs.has(kind) or hasattr(kind, "_fields"):
             return _record(kind, saved, where)
-    if type(saved) is kind or (kind is float and type(saved) is int):
+    if type(saved) is kind or (kind is float and type(saved) is int and abs(saved) < 1e300):
         return saved
     raise DadgameError(f"{where} is damaged: it holds {saved!r:.60}. Save the result again.")
 

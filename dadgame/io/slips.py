@@ -143,7 +143,7 @@ def _look_alikes(what: str, names: Iterable[object]) -> Iterator[str]:
         groups.setdefault(_looks(name), []).append(name)
     if alike := [group for group in groups.values() if len(group) > 1]:
         (first, second, *_), others = alike[0], len(alike) - 1
-        how = "case" if first.casefold() == second.casefold() else "spaces, accents or zeros"
+        how = "case" if first.casefold() == second.casefold() else "separators, accents or zeros"
         yield (
             f"The {what} names {first!r} and {second!r} differ only in {how}, and count as two "
             f"{what}s{f' (likewise {others:,} more)' if others else ''}. If they are one, spell "
@@ -154,6 +154,7 @@ def _look_alikes(what: str, names: Iterable[object]) -> Iterator[str]:
 def _looks(name: str) -> str:
     if not name.isascii():
         name = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    name = re.sub(r"(?<=\d)[.,' ](?=\d{3}\b)", "", name)
     return " ".join(name.casefold().replace("_", " ").split()).lstrip("0")
 
 

@@ -66,6 +66,11 @@ class Table:
         )
         return attrs.evolve(self, columns=columns, places=places)
 
+    def above(self, row: int) -> "Table":
+        """A copy that ends before this row."""
+        columns = [column[:row] for column in self.columns]
+        return attrs.evolve(self, columns=columns, places=self.places[:row])
+
     def where(self, row: int, column: int | None = None) -> str:
         """A row or a cell, as messages name it."""
         header = "" if column is None else f", column {self.headers[column] or column + 1!r}"
@@ -103,14 +108,16 @@ class Sheet:
         return next((row for row, width in enumerate(widths) if width > 1), 0)
 
     def below(self, header: int) -> Table:
-        """The table under this row, without the repeats of it that joined files have."""
+        """The table under this row, without comments or the repeats of it in joined files."""
         top = self.rows[header]
         headers = _texts(top)
         while headers and not headers[-1]:
             headers.pop()
         rows, places = self.rows[header + 1 :], self.places[header + 1 :]
-        if top in rows:
-            kept = [row for row, cells in enumerate(rows) if cells != top]
+        kept = [
+            row for row, cells in enumerate(rows) if cells != top and not self._is_comment(cells)
+        ]
+        if len(kept) < len(rows):
             rows, places = [rows[row] for row in kept], [places[row] for row in kept]
         if self.separator is not None:
             self._refuse_spills(rows, places, len(headers), len(top))
@@ -123,6 +130,10 @@ class Sheet:
         return Table.of_rows(
             self.name, headers, rows, self.places[start:], separator=self.separator
         )
+
+    def _is_comment(self, cells: Row) -> bool:
+        """In text, `# ` and a word start a comment, whatever separators follow. `# 3` is a name."""
+        return self.separator is not None and cells[0][:2] == "# " and cells[0][2:3].isalpha()
 
     def _refuse_spills(
         self, rows: Sequence[Row], places: Sequence[int], named: int, width: int

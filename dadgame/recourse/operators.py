@@ -214,7 +214,7 @@ def _prices(
             cost = [[cost[plant, customer] for customer in customers] for plant in plants]
         matrix = np.array(cost, dtype=float)
         penalties = np.broadcast_to(np.array(per_customer(penalty), dtype=float), len(customers))
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, OverflowError, TypeError, ValueError):
         matrix = np.empty(0)
     if matrix.shape != (len(plants), len(customers)) or np.isnan(matrix).any():
         raise DadgameError(

@@ -1,5 +1,6 @@
 """Which component each arc and node of a network belongs to, and what it is called."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
@@ -87,15 +88,16 @@ def _agreed(
 
 @attrs.frozen(eq=False, slots=False)
 class _ArcFinder:
-    """Finds the component of the arc (tail, head), or of an edge named from its other end."""
+    """Finds the component of (tail, head), or of a name typed as `a -> b` or from the far end."""
 
     rows: Rows
     owners: Ints
     names: tuple[str, ...]
 
     def __call__(self, key: Any) -> int | None:
-        if isinstance(key, str) and not self.rows.directed:
-            key = tuple(key.split("--"))
+        if isinstance(key, str):
+            ends = re.split("->|→" if self.rows.directed else "->|→|--|[–—]", key)
+            key = tuple(re.sub(r"^(\d+)\.0+$", r"\1", end.strip()) for end in ends)
         if not (isinstance(key, tuple) and len(key) == 2):
             return None
         found = sorted(self._by_ends.get(self._ends(*map(node_name, key)), ()))

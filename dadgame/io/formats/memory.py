@@ -37,8 +37,9 @@ def of_frame(frame: Any, role: str, columns: Columns) -> Table:
             frame = frame.reset_index(allow_duplicates=True)
         elif not columns.of_arcs:
             frame = frame.rename_axis(columns.identifying * frame.index.nlevels).reset_index()
-    cells = [_cells(frame.iloc[:, place]) for place in range(frame.shape[1])]
-    return Table(name, [str(header) for header in frame.columns], cells, range(1, len(frame) + 1))
+    filled = frame.notna().any(axis=1).to_numpy().nonzero()[0]
+    cells = [_cells(frame.iloc[filled, place]) for place in range(frame.shape[1])]
+    return Table(name, [str(header) for header in frame.columns], cells, (filled + 1).tolist())
 
 
 def _cells(series: Any) -> list[Any]:

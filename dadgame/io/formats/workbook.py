@@ -14,6 +14,7 @@ from dadgame.errors import DadgameError, unknown
 from dadgame.io.cells import Unreadable
 from dadgame.io.columns import fold
 from dadgame.io.files import File
+from dadgame.io.formats.plain_sheet import plain_rows
 from dadgame.io.reading import Reading
 from dadgame.io.tables import HEADER_SEARCH, HeaderTest, Sheet, check_size
 from dadgame.limits import MAX_FILE_BYTES
@@ -47,8 +48,10 @@ def read(file: File, role: str, test: HeaderTest, reading: Reading) -> Sheet:
             )
             with closing(book):
                 page = _choose(file, book.worksheets, role, test, reading)
-                rows = dict(_filled_rows(file.name, page))
-                _restore(file.name, rows, archive.read(page._worksheet_path))
+                markup = archive.read(page._worksheet_path)
+                quick = plain_rows(file.name, markup, page._shared_strings, book._date_formats)
+                rows = quick or dict(_filled_rows(file.name, page))
+                _restore(file.name, rows, markup)
     except (DadgameError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook fails in openpyxl with any type of error
@@ -136,7 +139,7 @@ def _restore(name: str, rows: dict[int, list[Any]], markup: bytes) -> None:
         row.extend([""] * (column - len(row)))
         row[column - 1] = value
 
-    for reference in _NEVER_CALCULATED.findall(markup):
+    for reference in _NEVER_CALCULATED.findall(markup) if b"<f" in markup else ():
         place, column = coordinate_to_tuple(reference.decode())
         put(place, column, _FORMULA)
     for reference in _MERGED.findall(markup):
