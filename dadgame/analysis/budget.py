@@ -109,7 +109,6 @@ class _BudgetSearch:
     def _try(self, budget: float, clock: Clock) -> None:
         """Solve only until the bounds tell whether this budget is enough."""
         budget = min(_tidy(budget), self._everything)
-        game = with_budget(self._game, budget)
 
         def stop_once_known(bounds: Bounds) -> None:
             floor, ceiling = self._payoffs(bounds.lower, bounds.upper)
@@ -117,10 +116,11 @@ class _BudgetSearch:
                 raise OutOfTime
 
         try:
+            game = with_budget(self._game, budget)
             solution = self._solve(game, clock, stop_once_known)
         except DadgameError as error:
             # A side constraint can demand more than a small budget buys.
-            if budget == self._everything or "meets defender.constraints" not in str(error):
+            if budget == self._everything or "defender.constraints" not in str(error):
                 raise
         else:
             floor, ceiling = self._payoffs(solution.lower_bound, solution.upper_bound)

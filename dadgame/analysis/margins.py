@@ -93,7 +93,8 @@ class Neighborhood:
 
     def best_move(self) -> Move:
         """See the function of the same name."""
-        best, ends = 0.0, (None, None)
+        best = 0.0
+        ends: list[int | None] = [None, None]
         for ceiling, *move in self._moves():
             moved = self._moved(*move)
             if ceiling > best and self._game.defenses.allows(moved) and self._gain(moved) > best:

@@ -15,6 +15,7 @@ from dadgame.limits import MAX_TIES
 if TYPE_CHECKING:
     from dadgame.analysis.comparison import Comparison
     from dadgame.game import Game
+    from dadgame.results import Evaluation, Solution
 
 MaxTies = Annotated[
     int, Option(metavar="N", help="The most of the perfect model's tied plans to score.")
@@ -80,7 +81,10 @@ def _show(game: "Game", both: "Comparison") -> None:
     show_heading(game, both.status)
     say(both.sentence)
     optimal = "Real optimum" if both.imperfect.status == "optimal" else "Best found"
-    results = {optimal: both.imperfect, "Perfect model": both.perfect_plan}
+    results: dict[str, Solution | Evaluation] = {
+        optimal: both.imperfect,
+        "Perfect model": both.perfect_plan,
+    }
     if both.ties.count > 1 and both.ties.best and both.ties.worst:
         results |= {"Best tie": both.ties.best, "Worst tie": both.ties.worst}
     promised = known_value(both.perfect)

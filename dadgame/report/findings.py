@@ -9,9 +9,8 @@ from dadgame.analysis.compare import compare
 from dadgame.analysis.comparison import Comparison
 from dadgame.engine.clock import Clock
 from dadgame.engine.preflight import preflight
-from dadgame.engine.response import responder
 from dadgame.errors import DadgameError
-from dadgame.evaluators.evaluation import score, score_response
+from dadgame.evaluators.evaluation import evaluate, score
 from dadgame.game import Game
 from dadgame.report.stakes import plans_of
 from dadgame.results import Evaluation, Result, Solution
@@ -69,13 +68,15 @@ def investigate(
             "of solve with a strategy other than 'perfect'."
         )
     least = game.defenses.least
-    response = responder(game, solving.get("gap")).respond(least, clock)
+    undefended = evaluate(
+        game, game.defenses.decode(least), time_limit=clock.remaining, gap=solving.get("gap")
+    )
     return Findings(
         game=game,
         solution=solution,
         outcome=score(game, *plans_of(game, solution)),
         unattacked=score(game, least, np.zeros_like(game.attacks.least)),
-        undefended=score_response(game, least, response),
+        undefended=undefended,
         comparison=comparison,
         obstacle=obstacle,
     )
