@@ -11,10 +11,10 @@ from dadgame.analysis.stages import Stages, finished
 from dadgame.analysis.ties import TieFinder
 from dadgame.engine.clock import Clock
 from dadgame.engine.preflight import preflight
-from dadgame.engine.response import responder
+from dadgame.engine.response import Response, responder
 from dadgame.engine.run import Progress
 from dadgame.errors import whole
-from dadgame.evaluators.evaluation import evaluate
+from dadgame.evaluators.evaluation import evaluate, with_floor
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.limits import MAX_TIES
@@ -56,10 +56,10 @@ def compare(
         ),
         0.8 if max_ties else 1,
     )
-    ties = _score_ties(game, perfect, imperfect, max_ties, gap, stages)
+    ties, rivals = _score_ties(game, perfect, imperfect, max_ties, gap, stages)
     return Comparison(
         status=stages.status,
-        imperfect=at_least_as_good(imperfect, [played]),
+        imperfect=at_least_as_good(imperfect, [played, *rivals]),
         perfect=perfect,
         perfect_plan=played,
         ties=ties,
@@ -69,8 +69,9 @@ def compare(
 
 def _score_ties(
     game: Game, perfect: Solution, imperfect: Solution, cap: int, gap: float | None, stages: Stages
-) -> TiedPlans:
-    scored: list[tuple[float, Units, Units]] = []
+) -> tuple[TiedPlans, list[Evaluation]]:
+    """The tied plans, and the best of them, if any, with the guarantee that is proven for it."""
+    scored: list[tuple[Response, Units]] = []
     complete = capped = False
     if perfect.status == "optimal":
         with stages.optional() as clock:
@@ -78,25 +79,25 @@ def _score_ties(
             for defense in _tied_plans(game, perfect, imperfect, clock):
                 if capped := len(scored) == cap:
                     break
-                response = finished(attacker.respond(defense, clock))
-                scored.append((response.payoff, defense, response.attack))
+                scored.append((finished(attacker.respond(defense, clock)), defense))
             complete = not capped
-    scored.sort(key=lambda entry: entry[0])
+    scored.sort(key=lambda entry: entry[0].payoff)
 
     def played(place: int) -> Evaluation | None:
         if not scored:
             return None
-        _, defense, attack = scored[place]
-        plans = game.defenses.decode(defense), game.attacks.decode(attack)
+        response, defense = scored[place]
+        plans = game.defenses.decode(defense), game.attacks.decode(response.attack)
         return stages.needed(lambda _: evaluate(game, *plans))
 
-    return TiedPlans(
+    ties = TiedPlans(
         status="capped" if capped else "complete" if complete else stages.status,
         count=len(scored),
         cap=cap,
         best=played(-1),
         worst=played(0),
     )
+    return ties, [with_floor(ties.best, scored[-1][0].floor)] if ties.best else []
 
 
 def _tied_plans(

@@ -57,7 +57,7 @@ def evaluate(
         floor, settings = -math.inf, {**result.settings, "attack": "best against the mean states"}
         result = attrs.evolve(result, settings=settings)
     if floor < response.payoff:
-        result = _with_floor(result, max(floor, _worst_case(game, units)))
+        result = with_floor(result, max(floor, _worst_case(game, units)))
     return attrs.evolve(result, status=response.stopped or result.status)
 
 
@@ -114,7 +114,7 @@ def _worst_case(game: Game, defense: Units) -> float:
     return game.recourse.operation()(lowest).payoff
 
 
-def _with_floor(result: Evaluation, floor: float) -> Evaluation:
+def with_floor(result: Evaluation, floor: float) -> Evaluation:
     """Widen the defender's side of the bounds to what an unproven best response may leave."""
     if result.maximize:
         return attrs.evolve(result, lower_bound=min(floor, result.lower_bound))

@@ -16,6 +16,8 @@ from dadgame.report.wording import amount, percent
 
 MAX_CALLOUTS = 24
 MAX_NAMED_NODES = 100
+_AREA_PER_NAME = 10_000
+"""Square points for each label, below which names would hide the network and are left out."""
 _REACHES = (11, 19, 30, 45, 65, 90, 120)
 
 
@@ -39,8 +41,9 @@ def label_network(
     for node in geometry.nodes[np.isin(network.node_owners, [one.component for one in planned])]:
         placer.reserve(node, np.array([17, 17]))
     named = _name_nodes(ax, recourse, geometry, placer)
+    roomy = bool(np.prod(high - low) >= _AREA_PER_NAME * len(anchors))
     shown = sum(
-        _call_out(ax, placer, anchor, stake, not _is_obvious(network, stake, named))
+        _call_out(ax, placer, anchor, stake, roomy and not _is_obvious(network, stake, named))
         for stake, anchor in anchors.items()
     )
     if shown < len(marked):

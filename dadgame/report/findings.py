@@ -7,6 +7,7 @@ import numpy as np
 
 from dadgame.analysis.compare import compare
 from dadgame.analysis.comparison import Comparison
+from dadgame.analysis.regret import at_least_as_good
 from dadgame.engine.clock import Clock
 from dadgame.engine.preflight import preflight
 from dadgame.errors import DadgameError
@@ -94,12 +95,5 @@ def check_origin(game: Game, result: object) -> None:
 
 def _with_best_proven_plan(comparison: Comparison) -> Comparison:
     """A solve that was cut short can hold a plan with less guarantee than the perfect model's."""
-    solution, rival = comparison.imperfect, comparison.perfect_plan
-    side, sign = ("lower_bound", 1) if solution.maximize else ("upper_bound", -1)
-    guarantee = getattr(rival, side)
-    if solution.status == "optimal" or sign * guarantee <= sign * solution.value:
-        return comparison
-    better = attrs.evolve(
-        solution, value=guarantee, defense=rival.defense, attack=rival.attack, **{side: guarantee}
-    )
-    return attrs.evolve(comparison, imperfect=better)
+    best = at_least_as_good(comparison.imperfect, [comparison.perfect_plan])
+    return attrs.evolve(comparison, imperfect=best)

@@ -1,5 +1,6 @@
 """SRA's partition tree: which outcomes it had to tell apart to value an attack."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -67,7 +68,8 @@ def _opened(root: Cell) -> tuple[dict[int, int], int]:
         frontier.sort(key=lambda entry: entry[0]["probability"])
         cell, depth = frontier.pop()
         children = _children(cell)
-        if children and depth < MAX_DEPTH and (cell is root or rows + len(children) <= MAX_ROWS):
+        fits = depth < MAX_DEPTH and (cell is root or rows + len(children) <= MAX_ROWS)
+        if children and fits and cell["probability"] > 0:
             opened[id(cell)] = depth
             rows += len(children) - 1
             frontier += [(child, depth + 1) for child in children]
@@ -96,7 +98,7 @@ def _draw(ax: Axes, cell: Cell, opened: dict[int, int], depth: int, ends: list[C
             across = [depth, depth + 0.42, depth + 0.42, depth + 1]
             ax.plot(across, [row, row, below, below], color=style.FAINT, linewidth=1)
             ax.text(depth + 0.44, below - 0.05, _states(child["states"]), size=7, color=style.MUTED)
-        text += f"\n{style.literal(cell['component'], 18)}"
+        text += f"\n{_name(cell['component'])}"
     else:
         row = len(ends)
         ends.append(cell)
@@ -107,6 +109,12 @@ def _draw(ax: Axes, cell: Cell, opened: dict[int, int], depth: int, ends: list[C
             box |= {"fc": "#e3f1fa", "ec": style.DEFENSE}
     ax.text(depth, row, text, size=7.5, color=style.INK, ha="center", va="center", bbox=box)
     return row
+
+
+def _name(component: str) -> str:
+    """A long name of an arc goes on two lines, since a cut in the middle would hide its head."""
+    parts = re.split("(?=->|--)", component, maxsplit=1) if len(component) > 18 else [component]
+    return "\n".join(style.literal(part, 18) for part in parts)
 
 
 def _bound(saved: float | None) -> float:

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 import pickle
 
 import attrs
@@ -7,7 +8,7 @@ import pytest
 
 import dadgame as dg
 from dadgame.analysis.ties import TieFinder
-from dadgame.engine.clock import Clock
+from dadgame.engine.clock import Clock, OutOfTime
 from tests.analysis.oracle import Interrupted, Oracle, planned_game
 from tests.games import close, flow_game
 
@@ -66,6 +67,17 @@ def test_ctrl_c_keeps_what_is_proven_and_claims_no_more():
     assert both.imperfect.defense == both.perfect.defense
     assert both.loss == 0 and close(both.loss_bounds[1], 10 - 20 / 3)
     assert "between 6.66667 and 10, so the assumption loses at most 3.33333" in both.sentence
+
+
+def test_a_solve_that_ran_out_of_time_yields_to_the_best_tied_plan():
+    class Late(dg.Strategy):
+        def solve(self, game, run):
+            raise OutOfTime
+
+    both = dg.compare(dg.load(Path(__file__).parents[1] / "io/frozen/study.toml"), Late())
+    assert both.imperfect.status == "time_limit"
+    assert both.imperfect.defense == both.ties.best.defense
+    assert close(both.imperfect.value, 4)
 
 
 def test_with_no_time_nothing_is_claimed():
