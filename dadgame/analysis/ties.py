@@ -30,6 +30,8 @@ class _Node(NamedTuple):
     threats: list[Group]
     """Those of the first `known` threats that the parent left standing."""
     known: int
+    safe: bool = False
+    """Whether it is known to be tied, as a plan is that adds to a tied one."""
 
 
 class TieFinder:
@@ -67,6 +69,8 @@ class TieFinder:
                 continue
             node = self._updated(node)
             if (choices := self._narrowest_threat(node)) is None:
+                # More hardening only takes options from an attacker who is free to hold back.
+                node = node._replace(safe=self._game.attacks.packing)
                 hardened = self._units(node.hardened)
                 if space.allows(hardened) and not space.room(hardened).any():
                     yield hardened
@@ -94,7 +98,7 @@ class TieFinder:
         There are none if threats that share no free component need more than the budget left.
         """
         if not node.threats:
-            return None if node.hardened in self._safe else self._new_threat(node)
+            return None if node.safe or node.hardened in self._safe else self._new_threat(node)
         options = sorted((threat & node.free for threat in node.threats), key=int.bit_count)
         taken, needed = 0, 0.0
         for option in options:
