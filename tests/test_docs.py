@@ -21,6 +21,8 @@ from types import ModuleType
 
 import pytest
 
+import dadgame as dg
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FENCE = re.compile(r"^ *(?P<ticks>`{3,})(?P<info>.*)\n(?P<body>(?s:.*?))^ *(?P=ticks) *$", re.M)
@@ -101,3 +103,9 @@ def test_a_broken_example_is_noticed(text, reader, tmp_path):
     page.write_text(text)
     with pytest.raises(AssertionError):
         reader(page)
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`(\w+)", text)) | {"__version__"}
+    assert set(dg.__all__) <= named
