@@ -91,6 +91,10 @@ class Model(ABC):
         """Add constraints."""
 
     @abstractmethod
+    def skip_presolve(self) -> None:
+        """Solve the program as it is given from now on, which is slower and errs less."""
+
+    @abstractmethod
     def solve(
         self, seconds: float = math.inf, *, gap: float = 0.0, separator: Separator | None = None
     ) -> Answer:

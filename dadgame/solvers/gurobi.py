@@ -117,6 +117,9 @@ class GurobiModel(Model):
                 self._row_of += (self._rows + chosen).tolist()
         self._rows += len(rows.low)
 
+    def skip_presolve(self) -> None:
+        self._model.Params.Presolve = 0
+
     def solve(
         self, seconds: float = math.inf, *, gap: float = 0.0, separator: Separator | None = None
     ) -> Answer:

@@ -42,6 +42,7 @@ _TUNING = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 20,
     "mip_pscost_minreliable": 0,
 }
 
@@ -69,6 +70,7 @@ class HighsModel(Model):
     def __init__(self, program: Program) -> None:
         self._highs, self._program = quiet_highs(), program
         self._mixed, matrix = program.mixed, program.matrix
+        self._presolve = "choose"
         for option, value in _TUNING.items() if self._mixed else ():
             self._highs.setOptionValue(option, value)  # one that a version lacks only costs speed
         integer = np.zeros(len(program.low)) if program.integer is None else program.integer
@@ -90,6 +92,10 @@ class HighsModel(Model):
         matrix = rows.matrix
         entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         _checked(self._highs.addRows(len(rows.low), rows.low, rows.high, *entries), "the rows")
+
+    def skip_presolve(self) -> None:
+        self._presolve = "off"
+        self._highs.setOptionValue("presolve", "off")
 
     def solve(
         self, seconds: float = math.inf, *, gap: float = 0.0, separator: Separator | None = None
@@ -125,7 +131,7 @@ class HighsModel(Model):
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("threads", 0)  # accept a pool that the caller's code started
         self._run(separator)
-        self._highs.setOptionValue("presolve", "choose")
+        self._highs.setOptionValue("presolve", self._presolve)
 
     def _run(self, separator: Separator | None) -> bool:
         """Solve, and tell whether the separator stopped it."""

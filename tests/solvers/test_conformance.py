@@ -73,8 +73,12 @@ def test_infeasible_and_unbounded_are_told_apart(solver):
     assert (status(0), status(2)) == ("unbounded", "infeasible")
 
 
-def test_a_mip_is_solved_to_the_end(solver):
-    answer = load(knapsack(), solver).solve()
+@pytest.mark.parametrize("presolve", [True, False])
+def test_a_mip_is_solved_to_the_end(solver, presolve):
+    model = load(knapsack(), solver)
+    if not presolve:
+        model.skip_presolve()
+    answer = model.solve()
     assert answer.value == pytest.approx(best_by_listing(knapsack()), rel=1e-9)
     assert answer.bound == pytest.approx(answer.value, rel=1e-9)
 
@@ -143,7 +147,7 @@ def test_a_file_that_minimizes_is_negated():
     ("name", "data", "cause"),
     [
         ("plan.txt", b"", "format"),
-        ("plan.lp", b"no program", "syntax"),
+        ("plan.lp", b"no program", "Cannot read plan.lp"),
         ("absent.mps", None, "Check the path"),
         ("plan.lp", b"Minimize\n a + [ a^2 ] / 2\nSubject To\n a >= 1\nEnd\n", "quadratic"),
     ],

@@ -61,12 +61,27 @@ class AttackerProblem(TreeProgram):
         self._enough = enough
         if not self.valued:
             self.value(any_plan(self.builder.space, self.method.solver))
+        self._refine(rounds)
+        if not self.finished() or self.payoff <= enough:
+            return
+        if self.method.must_audit:
+            if not self.closed:
+                self._audit()
+        elif not self.confirming:
+            self.confirming = True
+            unconfirmed, self._floor = self._floor, self._worst_case
+            try:
+                self._refine(math.inf)
+            except (OutOfTime, KeyboardInterrupt):
+                if unconfirmed <= self.payoff:  # nothing speaks against it
+                    self._floor = max(self._floor, unconfirmed)
+                raise
+
+    def _refine(self, rounds: float) -> None:
         while rounds and not self.finished():
             self._dualize_leaves()
             self.solve_once()
             rounds -= 1
-        if self.finished() and self.payoff > enough and not self.closed:
-            self._audit()
 
     def value(self, attack: Units) -> float:
         """The exact payoff of a feasible attack, which is kept if it is the worst so far."""
@@ -130,10 +145,10 @@ class AttackerProblem(TreeProgram):
         elif method.callbacks:
             return
         for leaf in partition.root.leaves():
-            if leaf not in self._dualized:
+            if leaf not in self._dualized and leaf not in self._flat:
                 method.clock.check()
-                self._dualized.add(leaf)
                 self._dual.add(self._columns[leaf], partition.chances(leaf))
+            self._dualized.add(leaf)
 
     @cached_property
     def _dual(self) -> PenaltyDual:

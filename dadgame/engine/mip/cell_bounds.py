@@ -84,7 +84,8 @@ class CellBounds:
         self._penalty = solvers.load(self.layers.program, solver)
         self._elastic = solvers.load(_elastic(form, self._owned), solver)
         self._payoff_at = lru_cache(max(100, 10**6 // (1 + len(self.states))))(self._solve_at)
-        self.most_worth = self.scale * self._per_component((form.worth * form.high)[self._owned])
+        full = form.high[self._owned]
+        self.most_worth = self.scale * self._per_component(form.worth[self._owned] * full)
         """[component]: the most that losing all of it can cost."""
         self.bottom = self.payoff_at(self.states[:, 0])
         self.top = self.payoff_at(self.states[:, -1])

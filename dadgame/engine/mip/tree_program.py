@@ -17,6 +17,7 @@ from dadgame.solvers import Rows, Stop
 from dadgame.solvers.base import TOLERANCE
 
 _SPARE_COLUMNS = 64  # a callback cannot add variables, so new cells take these
+_DOUBT = 100  # margins by which a solver may err where the scores are small beside the big-Ms
 
 
 class TreeProgram(ABC):
@@ -35,12 +36,19 @@ class TreeProgram(ABC):
         bounds = method.bounds
         self._room = bounds.margin / bounds.scale
         low, high = sorted(self._scaled(self.sign * end) for end in (bounds.bottom, bounds.top))
-        self._within = low - 2 * self._room, high + 2 * self._room
+        self._within = low - 2 * _DOUBT * self._room, high + 2 * self._room
         self._goal = self._new_column()
         self._columns: dict[Cell, int] = {}
         self._linked: set[Cell] = set()
+        self._flat: set[Cell] = set()
+        """Cells with one payoff throughout, which their columns' bounds state exactly."""
         self._promises: dict[bytes, float] = {}
-        self._required, self._bound = -math.inf, math.inf
+        self._required = -math.inf
+        self.confirming = False
+        """Are the bounds so far set aside, to be proven again without the solver's presolve?
+
+        At our tolerances, HiGHS's presolve now and then cuts off a program's optimum.
+        """
 
     @property
     @abstractmethod
@@ -67,31 +75,17 @@ class TreeProgram(ABC):
         self._require_improvement()
         spare = _SPARE_COLUMNS + len(self._columns) // 2 if method.callbacks else 0
         program = builder.program(self._goal, spare, self._within)
-        program.high[self._goal] = min(self._within[1], self._scaled(self._bound))
-        self._found: list[Floats] = []
-        answer = solvers.load(program, method.solver).solve(
-            method.clock.remaining,
-            gap=self._room / 4,
-            separator=self._separate if method.callbacks else self._collect,
-        )
+        model = solvers.load(program, method.solver)
+        if self.confirming:
+            model.skip_presolve()
+        separator = self._separate if method.callbacks else None
+        answer = model.solve(method.clock.remaining, gap=self._room / 4, separator=separator)
         self._note(answer.bound)
         if answer.status == "time_limit":
             raise OutOfTime
-        if answer.status == "optimal":
-            self._found.append(answer.primal)
-        self._review()
-        self._note(answer.bound)  # it may now tie with the best plan
-
-    def _review(self) -> None:
-        if self._found and not self.finished():
-            self._examine(self._found[-1])
-
-    patience = 10**9
-
-    def _collect(self, primal: Floats, bound: float) -> None:
-        self._found.append(primal)
-        if len(self._found) >= self.patience:
-            raise Stop
+        if answer.status == "optimal" and not self.finished():
+            self._examine(answer.primal)
+            self._note(answer.bound)  # it may now tie with the best plan
 
     def _separate(self, primal: Floats, bound: float) -> Rows | None:
         """The callback. A solver may forget lazy rows, so the old ones are checked first."""
@@ -131,7 +125,7 @@ class TreeProgram(ABC):
         best, gap, margin = self.best, self.method.gap, self.method.bounds.margin
         allowance = abs(best) * gap / (1 + gap) if best > -math.inf else 0
         if allowance < 4 * margin:
-            return best - margin, best
+            return best - _DOUBT * margin, best
         if gap <= 1e-6:
             return best + margin, best
         return best + allowance / 2 - margin, best + allowance / 2
@@ -145,8 +139,7 @@ class TreeProgram(ABC):
         bounds = self.method.bounds
         score = self.sign * bounds.offset + bounds.scale * bound
         cutoff, proven = self._cutoff()
-        self._bound = min(self._bound, score + 2 * bounds.margin)
-        self.bounded(proven if score < cutoff else max(proven, score + bounds.margin))
+        self.bounded(proven if score < cutoff else max(proven, score + _DOUBT * bounds.margin))
 
     def plant(self, partition: Partition, complete_on: Ints | None = None) -> None:
         """Bound the program's goal by a tree, first split fully on the components given."""
@@ -194,13 +187,15 @@ class TreeProgram(ABC):
     def _open(self, partition: Partition, cell: Cell) -> tuple[int, float, float]:
         """A new cell's column, and the least and the most payoff in it."""
         least, most = map(self.method.bounds.payoff_at, partition.extremes(cell))
-        column = self._columns[cell] = self._new_column()
-        high = self._scaled(max(self.sign * least, self.sign * most))
-        self.builder.row(np.array([column]), np.ones(1), high=high)
+        if most - least <= self.method.bounds.margin / 4:
+            self._flat.add(cell)
+        column = self._columns[cell] = self._new_column(max(self.sign * least, self.sign * most))
         return column, least, most
 
     def cut(self, partition: Partition, cell: Cell, plane: Plane) -> None:
         """Bound a cell's score by a plane that holds in every outcome."""
+        if cell in self._flat:
+            return
         self.method.cuts += 1
         table = self.sign * plane.by_level(partition.chances(cell)) / self.method.bounds.scale
         constant = self._scaled(self.sign * plane.constant)
@@ -214,8 +209,14 @@ class TreeProgram(ABC):
         better = 1 - partition.no_better(plan, self.sign)
         self.builder.at_most({}, better if among is None else better * among[:, None], -1)
 
-    def _new_column(self) -> int:
-        return int(self.builder.columns(*np.array(self._within)[:, None])[0])
+    def _new_column(self, most: float = math.inf) -> int:
+        low, high = self._within
+        most = min(self._scaled(most), high)
+        if not self.method.callbacks:
+            return int(self.builder.columns(np.array([low]), np.array([most]))[0])
+        column = self.builder.columns(np.array([low]), np.array([high]))
+        self.builder.row(column, np.ones(1), high=most)  # a callback can add rows only
+        return int(column[0])
 
     def _scaled(self, score: float) -> float:
         bounds = self.method.bounds

@@ -10,6 +10,7 @@ from dadgame.engine.mip.tree_program import TreeProgram
 from dadgame.engine.partition import Partition
 from dadgame.engine.run import Run
 from dadgame.frozen import Units
+from dadgame.results import relative_gap
 
 _ATTACKS_PER_ROUND = 4
 _FIRST_PROOF = 30
@@ -25,7 +26,7 @@ class Master(TreeProgram):
 
     def __init__(self, method: Method, run: Run) -> None:
         super().__init__(method, method.game.defenses)
-        self._run = run
+        self._run, self._ceiling = run, run.ceiling
         self.trees: dict[bytes, tuple[Units, Partition]] = {}
         self.response: AttackerProblem | None = None
         """The attacker's problem against the run's defense."""
@@ -35,30 +36,42 @@ class Master(TreeProgram):
         self._rounds, self._next_proof = 0, _FIRST_PROOF
 
     def solve(self, first: Units) -> None:
-        """Propose a defense, attack it, and cut, until the bounds meet."""
-        self.examine(first, self._run.ceiling, stalled=False)
+        """Propose a defense, attack it, and cut, until the bounds meet. Then confirm the ceiling."""
+        run, unattacked = self._run, self._ceiling
+        self.examine(first, unattacked, stalled=False)
         while not self.finished():
             self.solve_once()
+        self.confirming, self._ceiling = True, unattacked
+        try:
+            while not self.finished():
+                self.solve_once()
+        finally:
+            if run.ceiling < run.floor - self.method.bounds.margin:  # presolve had erred
+                run.ceiling = self._ceiling
+        if self.response is not None and self.response.payoff > run.ceiling:
+            self._attack(self.response, run.ceiling)  # the bounds met before its attack was found
 
     @property
     def best(self) -> float:
         return self._run.floor
 
     def finished(self) -> bool:
-        return self._run.closed
+        return relative_gap(self._run.floor, self._ceiling) <= self._run.gap
 
     def bounded(self, score: float) -> None:
-        self._run.cap(max(score, self._excluded))
+        self._ceiling = min(self._ceiling, max(score, self._excluded))
+        if self.confirming or not self.finished():
+            self._run.cap(self._ceiling)
 
     def examine(self, plan: Units, promise: float, stalled: bool) -> None:
         method, run = self.method, self._run
         self._rounds += 1
-        problem = AttackerProblem(method, plan, method.game.attacks)
+        problem = self.response
+        if problem is None or not np.array_equal(problem.defense, plan):
+            problem = AttackerProblem(method, plan, method.game.attacks)
         refuted = -math.inf if stalled else promise - 4 * method.bounds.margin
         problem.guess()
         self._attack(problem, max(refuted, run.floor))
-        if problem.closed:  # so nearly solved that the rest is cheap, and makes the floor exact
-            self._attack(problem, run.floor - method.bounds.margin)
         worst = sorted(problem.valued.values(), key=lambda entry: entry[1])[:_ATTACKS_PER_ROUND]
         for attack, payoff, _ in worst:
             if payoff < promise or attack is problem.attack:
@@ -82,12 +95,17 @@ class Master(TreeProgram):
 
     def _attack(self, problem: AttackerProblem, enough: float, rounds: float = math.inf) -> None:
         """Solve an attacker's problem, and offer what it proves, however it ends."""
+        run = self._run
         try:
             problem.solve(enough, rounds)
+            if problem.closed:  # so nearly solved that the rest is cheap, and makes the floor exact
+                problem.solve(run.floor - self.method.bounds.margin)
         finally:
             if problem.valued:
-                self._run.offer(problem.defense, problem.attack, problem.floor)
-                if np.all(self._run.defense == problem.defense):
+                if problem.floor == run.floor < problem.payoff:
+                    run.defense = problem.defense  # as safe as the best, and it may be better
+                run.offer(problem.defense, problem.attack, problem.floor)
+                if np.all(run.defense == problem.defense):
                     self.response = problem
 
     def _add_cuts(self, attack: Units, defense: Units, target: float) -> None:
