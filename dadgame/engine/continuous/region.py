@@ -60,7 +60,7 @@ class Region:
 
     def _shut_out(self) -> Bools:
         """The components that get nothing in any plan, which may take several rows to show."""
-        shut = (self.low == 0) & (self.high > 0) & (not self.space.packing)
+        shut: Bools = (self.low == 0) & (self.high > 0) & (not self.space.packing)
         if not shut.any():
             return shut
         from scipy.sparse import csr_array
@@ -68,7 +68,9 @@ class Region:
         rows, limits = self.balanced()
         units = np.where(self.high > 0, self.high, 1)
         shares = self.low / units, self.high / units
-        program = solvers.Program(1.0 * shut, csr_array(rows * units), limits - np.inf, limits, *shares)
+        program = solvers.Program(
+            1.0 * shut, csr_array(rows * units), limits - np.inf, limits, *shares
+        )
         while (answer := solvers.load(program).solve()).status == "optimal":
             if not (served := shut & (answer.primal > 1e-9)).any():
                 return shut

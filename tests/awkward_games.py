@@ -1,0 +1,89 @@
+"""Seeded games that strain a solver's tolerances, or that no compiled search takes."""
+
+import random
+
+import attrs
+import networkx as nx
+import numpy as np
+
+import dadgame as dg
+from tests.games import MODELS, random_contest, random_game
+from tests.recourse.test_linear_program import OWNERS, random_arrays
+
+SHAPES = ("packing", "shortage", "incidence", "general")
+
+
+def game_around(recourse, rng, contest=None):
+    """Small budgets, and any contest."""
+    names = recourse.components.names
+    special = {name: random_contest(rng, monotone=False) for name in names[:2]}
+    return dg.Game(
+        dg.Defender(rng.randint(1, 3), rng.randint(1, 2)),
+        dg.Attacker(rng.randint(1, 3), rng.randint(1, 2)),
+        dg.Operator(recourse),
+        contest or dg.Tullock(baseline=rng.choice([0, 0.5])),
+        component_contests=special if contest is None else {},
+    )
+
+
+def uneven_network(seed):
+    """Capacities and costs that lie up to twelve powers of ten apart, and steep contests."""
+    rng, graph = random.Random(seed), nx.MultiDiGraph()
+    powers = [0, 0, rng.randint(-6, 0), rng.randint(0, 6)]
+
+    def amount():
+        return rng.uniform(1, 9) * 10.0 ** rng.choice(powers)
+
+    for tail, head in ("sa", "sb", "ab", "at", "bt", rng.choice(["st", "ba", "sa"])):
+        graph.add_edge(tail, head, capacity=amount(), cost=amount())
+    penalty = 10.0 ** (max(powers) + rng.choice([1, 2, 6]))
+    if (model := MODELS[seed % 3]) == "max-flow":
+        recourse = dg.MaxFlow(graph, "s", "t")
+    elif model == "shortest-path":
+        recourse = dg.ShortestPath(graph, "s", "t", penalty=penalty)
+    else:
+        graph.add_node("s", supply=10 * amount())
+        graph.add_node("t", demand=amount())
+        recourse = dg.MinCostFlow(graph, penalty=penalty)
+    steep = [dg.Logistic(rng.choice([8, 25])), dg.Tullock(20, baseline=1), dg.Shots(1e-7, 0.5)]
+    return game_around(recourse, rng, rng.choice([None, None, None, *steep]))
+
+
+def random_program(seed):
+    """A linear program in arbitrary units, of either sense. Some need their `dual_bound`."""
+    rng, shape = np.random.default_rng(seed), SHAPES[seed % 4]
+    objective, matrix, low, high, upper = random_arrays(rng, shape)
+    rows, columns = 10.0 ** rng.integers(-4, 5, 3), 10.0 ** rng.integers(-3, 4, 7)
+    money, sign = 10.0 ** rng.integers(-9, 10), rng.choice([-1, 1])
+    recourse = dg.LinearProgram(
+        sign * money * objective / columns,
+        matrix * rows[:, None] / columns,
+        at_least=low * rows,
+        at_most=high * rows,
+        upper=upper * columns,
+        components=OWNERS,
+        maximize=bool(sign > 0),
+        offset=money * rng.choice([0, -30, 1e4]),
+        dual_bound=1e3 * money / columns.min(),
+    )
+    return game_around(recourse, random.Random(seed))
+
+
+def constrained_game(seed):
+    """Side constraints of both signs, which the empty plan may break, and defense in place."""
+    game, rng = random_game(seed, monotone=False), random.Random(-seed)
+
+    def limits(player):
+        first, second = rng.sample(game.components, 2)
+        side = rng.choice(
+            [
+                dg.Constraint({first: 1, second: 1}, at_least=1),
+                dg.Constraint({first: 1, second: -1}, at_most=0),
+                dg.Constraint({first: 0.1, second: 0.2}, at_most=0.3),
+            ]
+        )
+        return attrs.evolve(player, budget=player.budget + 1, constraints=[side])
+
+    existing = {rng.choice(game.components): 1}
+    defender = attrs.evolve(limits(game.defender), existing=existing)
+    return attrs.evolve(game, defender=defender, attacker=limits(game.attacker))
