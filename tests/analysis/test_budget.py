@@ -46,4 +46,4 @@ def test_prices_need_not_be_whole(prices):
 def test_a_search_that_is_cut_short_claims_no_budget():
     least = dg.least_budget(flow_game(), 8, Interrupted())
     assert (least.status, least.budget, least.lower_bound) == ("interrupted", None, 0)
-    assert dg.least_budget(flow_game(), 8, time_limit=0).status == "time_limit"
+    assert dg.least_budget(flow_game(), 8, "enumerate", time_limit=0).status == "time_limit"

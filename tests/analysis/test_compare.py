@@ -1,6 +1,6 @@
 import math
-from pathlib import Path
 import pickle
+from pathlib import Path
 
 import attrs
 import networkx as nx
@@ -80,11 +80,13 @@ def test_a_solve_that_ran_out_of_time_yields_to_the_best_tied_plan():
     assert close(both.imperfect.value, 4)
 
 
-def test_with_no_time_nothing_is_claimed():
-    both = dg.compare(flow_game(budgets=(6, 3)), time_limit=0)
-    assert both.status == both.ties.status == "time_limit"
-    assert both.loss == 0 and "promises" not in both.sentence and "nothing" not in both.sentence
-    assert both.imperfect.lower_bound <= dg.solve(flow_game(budgets=(6, 3))).value
+def test_with_no_time_only_what_is_proven_is_claimed():
+    game = flow_game(budgets=(6, 3))
+    both, optimum = dg.compare(game, "enumerate", time_limit=0), dg.solve(game).value
+    assert both.status == both.imperfect.status == both.ties.status == "time_limit"
+    assert both.loss == 0 and "nothing" not in both.sentence
+    assert ("promises" in both.sentence) == (both.perfect.status == "optimal")
+    assert both.imperfect.lower_bound <= optimum + 1e-9
 
 
 def test_a_loss_against_an_unproven_optimum_is_a_lower_bound():

@@ -67,7 +67,9 @@ def test_sampling_is_seeded_and_says_that_it_is_an_estimate(evaluate):
 
 
 def test_an_unfinished_search_is_not_called_the_worst_attack(evaluate):
-    ran = evaluate("--defense", EVEN, "--time-limit", 0)
+    # The compiled attacker could finish before the clock is read. A table like this rules it out.
+    contest = "contest={ kind = 'table', survival = [[1, 0.5], [1, 0.2], [1, 0.9]] }"
+    ran = evaluate("--defense", EVEN, "--set", contest, "--time-limit", 0)
     assert ran.status == 0
     assert ran.lines[1].endswith("under the worst attack found.")
     assert ran.lines[2].startswith("Stopped at the time limit.")

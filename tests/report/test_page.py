@@ -72,8 +72,9 @@ def test_a_stopped_solve_yields_to_a_perfect_plan_that_guarantees_more(
 
 def test_no_time_at_all_still_gives_an_honest_page(tmp_path):
     text = report_text(tmp_path, flow_game(), time_limit=0)
-    assert "a better plan may exist" in text
     guarantees = re.findall(r"is then at least ([\d.]*\d)", text)
+    # So small a game may be solved before the clock is first read.
+    assert "a better plan may exist" in text or guarantees == ["8.5"]
     assert all(float(guarantee) <= 8.5 for guarantee in guarantees)
 
 

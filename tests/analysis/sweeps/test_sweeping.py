@@ -1,6 +1,7 @@
 import csv
 import math
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -121,18 +122,12 @@ def test_a_rerun_does_only_what_is_missing_and_drops_nothing(tmp_path, saved):
 
 
 def test_only_more_time_reruns_a_point_that_ran_out_of_it(pipes, saved):
-    hurried = dg.sweep(pipes, {"defender.budget": [3]}, output=saved, time_limit=0)
-    assert column(hurried, "status") == ["time_limit"]
+    run = partial(dg.sweep, pipes, {"defender.budget": [3]}, strategy="enumerate", output=saved)
+    assert column(run(time_limit=0), "status") == ["time_limit"]
     steps = []
-    dg.sweep(
-        pipes,
-        {"defender.budget": [3]},
-        output=saved,
-        time_limit=0,
-        progress=lambda *s: steps.append(s),
-    )
+    run(time_limit=0, progress=lambda *step: steps.append(step))
     assert steps == [(1, 1)]
-    assert column(dg.sweep(pipes, {"defender.budget": [3]}, output=saved), "status") == ["optimal"]
+    assert column(run(), "status") == ["optimal"]
 
 
 def test_ctrl_c_saves_the_finished_points_only(pipes, saved):
