@@ -6,6 +6,7 @@ import pytest
 import dadgame as dg
 from dadgame.engine.clock import Clock, OutOfTime
 from dadgame.engine.continuous import arena, tree
+from dadgame.io.grid import Grid
 from dadgame.strategies.continuous.scouting import Scout
 from tests.continuous_games import (
     SMOOTH,
@@ -89,6 +90,16 @@ def test_a_large_game_gets_bounds_with_a_time_limit_and_advice_without():
     assert 4 < solution.lower_bound < 5 * (2 / 2.01) ** 20 < solution.upper_bound
     with pytest.raises(dg.UnsupportedGameError, match=r"20 components in play.*Set a time_limit"):
         dg.evaluate(game, solution.defense)
+
+
+def test_fractions_beat_every_whole_plan_on_a_grid():
+    grid = Grid(3, budget_factor=2, levels=3).game().recourse
+    whole, fractional = (
+        dg.solve(game_on(grid, budgets=(6, 6), continuous=(free, True)), gap=0.02)
+        for free in (False, True)
+    )
+    assert fractional.lower_bound > whole.upper_bound
+    assert fractional.details["attack_boxes"] < 20_000
 
 
 def test_the_logistic_jump_is_taken_by_tiny_attacks():

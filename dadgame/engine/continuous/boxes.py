@@ -57,7 +57,7 @@ def assess(
     real = side.sign * payoffs
     chosen = np.take_along_axis(gains, mixture.corners[:, None], axis=2)
     overstated = np.einsum("brc,bc->br", chosen, mixture.shares) - real
-    errors = _apportion(overstated, slopes, start - edges, end - edges, shares[:, None])
+    errors = apportion(overstated, slopes, start - edges, end - edges, shares[:, None])
     # The rival that is really worst may have no weight, just because its own error is large.
     worst = np.arange(real.shape[1]) == real.argmin(axis=1)[:, None]
     blame = np.einsum("br,brc->bc", mixture.weights + worst, errors)
@@ -69,7 +69,7 @@ def assess(
     return Assessment(bound, point, real.min(axis=1), mixture.weights, blame, *narrower)
 
 
-def _apportion(error: Floats, slopes: Floats, start: Floats, end: Floats, shares: Floats) -> Floats:
+def apportion(error: Floats, slopes: Floats, start: Floats, end: Floats, shares: Floats) -> Floats:
     """[box, rival, component]: each line's height above its edge, and a part of the other error.
 
     The other error comes from mixing corners, which happens in ranges that the point lies inside.
@@ -81,10 +81,14 @@ def _apportion(error: Floats, slopes: Floats, start: Floats, end: Floats, shares
 
 
 def _worthwhile(priced: Floats, shape: tuple[int, ...], target: float) -> tuple[Floats, Floats]:
-    """[box, component]: the first and last share of each range at which the target can be passed.
+    """[box, component]: the first and last share of each range that can pass the target."""
+    start, end = slice_lines(priced, shape)
+    crossing = ((target - start) / np.where(start == end, 1, end - start)).clip(0, 1)
+    return np.where(start < target, crossing, 0), np.where(end < target, crossing, 1)
 
-    Along one component, the bound stays under any line that is above the net's slices.
-    """
+
+def slice_lines(priced: Floats, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """[box, component]: the ends of a line above the net's slices, and so above its means."""
     start, end = np.empty((2, len(priced), len(shape)))
     for place, size in enumerate(shape):
         priced = priced.reshape(len(priced), size, -1)
@@ -92,8 +96,7 @@ def _worthwhile(priced: Floats, shape: tuple[int, ...], target: float) -> tuple[
         ends, shares = slices[:, [0, -1]], np.linspace(0, 1, size)
         bulge = (slices - ends @ np.array([1 - shares, shares])).max(axis=1)
         start[:, place], end[:, place] = ends.T + bulge
-    crossing = ((target - start) / np.where(start == end, 1, end - start)).clip(0, 1)
-    return np.where(start < target, crossing, 0), np.where(end < target, crossing, 1)
+    return start, end
 
 
 def halves(side: Side, found: Assessment) -> tuple[Floats, Floats]:

@@ -69,13 +69,13 @@ class Region:
         units = np.where(self.high > 0, self.high, 1)
         shares = self.low / units, self.high / units
         program = solvers.Program(
-            1.0 * shut, csr_array(rows * units), limits - np.inf, limits, *shares
+            shut.astype(float), csr_array(rows * units), limits - np.inf, limits, *shares
         )
         while (answer := solvers.load(program).solve()).status == "optimal":
             if not (served := shut & (answer.primal > 1e-9)).any():
                 return shut
             shut &= ~served
-            program = program._replace(objective=1.0 * shut)
+            program = program._replace(objective=shut.astype(float))
         raise self.empty()
 
     def balanced(self) -> tuple[Floats, Floats]:

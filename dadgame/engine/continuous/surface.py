@@ -4,7 +4,7 @@ The operator's payoffs at all joint states are its coefficients in the Bernstein
 """
 
 from functools import cache, cached_property
-from math import comb
+from math import comb, prod
 
 import attrs
 import numpy as np
@@ -60,6 +60,14 @@ class Surface:
         return np.asarray(
             np.indices(self.table.shape).reshape(len(shape), -1) / (shape - 1)[:, None]
         )
+
+    def tilt(self, prices: Floats) -> Floats:
+        """[box, entry]: prices @ positions, from two small products and one sum."""
+        half = self.table.ndim // 2
+        block = prod(self.table.shape[half:])
+        outer = prices[:, :half] @ self.positions[:half, ::block]
+        inner = prices[:, half:] @ self.positions[half:, :block]
+        return np.asarray(outer[:, :, None] + inner[:, None, :]).reshape(len(prices), -1)
 
     def payoff(self, survival: Floats) -> Floats:
         """The expected payoff, for chances along the last axis."""

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from dadgame.engine.continuous.boxes import Assessment, assess, halves
+from dadgame.engine.continuous.envelope import STEPS, assess_closely
 from dadgame.engine.continuous.pool import Pool
 from dadgame.engine.continuous.side import Side
 from dadgame.engine.continuous.surface import Surface
@@ -33,6 +34,10 @@ class Tree:
         region, arena = side.region, side.arena
         sampling = len(region.low) * side.samples * (2 if arena.compiled else 10)
         work = slots * (surface.table.size + sampling + int(arena.parts.max()) ** 3 // 8)
+        self._assess = assess
+        if side.sign < 0 and not region.whole:
+            self._assess = assess_closely
+            work = 2 * (surface.table.size + 4 * STEPS * len(region.low))
         self._batch = min(max(_BATCH_WORK // work, 1), 512)
         rivals = np.resize(pool.recent(), (1, slots))
         self._push(np.array([math.inf]), region.low[None], region.high[None], rivals)
@@ -44,7 +49,8 @@ class Tree:
     def step(self, target: float) -> tuple[Floats, Floats]:
         """Split the most promising boxes. Return plans met there, and their gains, best first."""
         inherited, low, high, rivals = self._pop(target)
-        found = assess(self._side, self._surface, low, high, self._pool.plans[rivals], target)
+        plans = self._pool.plans[rivals]
+        found = self._assess(self._side, self._surface, low, high, plans, target)
         found = found._replace(bound=np.minimum(found.bound, inherited))
         alive = found.bound > target
         self._close(found.bound[~alive].max(initial=-math.inf))

@@ -5,6 +5,7 @@ from scipy.optimize import linprog
 from dadgame.engine.clock import Clock
 from dadgame.engine.continuous.arena import Arena
 from dadgame.engine.continuous.boxes import assess
+from dadgame.engine.continuous.envelope import assess_closely
 from dadgame.engine.continuous.mixing import best_mixture
 from dadgame.engine.continuous.side import Side
 from dadgame.engine.continuous.surface import Surface
@@ -33,16 +34,16 @@ def test_the_surface_is_the_expected_payoff(seed):
     assert slopes == pytest.approx((nudged - payoff) / 1e-6, abs=1e-4 * size)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("sign", "bound"), [(1, assess), (-1, assess), (-1, assess_closely)])
 @pytest.mark.parametrize("seed", range(30))
-def test_no_plan_in_a_box_beats_its_bound_or_escapes_its_narrowing(seed, sign):
+def test_no_plan_in_a_box_beats_its_bound_or_escapes_its_narrowing(seed, sign, bound):
     arena, rng = Arena.of(random_game(seed, exposed=4)), np.random.default_rng(seed)
     region, other = (arena.defenses, arena.attacks)[::sign]
     side, surface = Side(arena, region, sign), Surface.tabulate(arena, Clock())
     low, high = np.sort([draw(rng, region, 20), draw(rng, region, 20)], axis=0)
-    rivals = draw(rng, other, 3)
+    rivals = draw(rng, other, 3 if bound is assess else 1)
     target = float(np.median(side.gains(surface, low, rivals).min(axis=1)))
-    found = assess(side, surface, low, high, np.tile(rivals, (20, 1, 1)), target)
+    found = bound(side, surface, low, high, np.tile(rivals, (20, 1, 1)), target)
     for box in range(20):
         shares = rng.uniform(-0.2, 1.2, (200, low.shape[1])).clip(0, 1)
         points = low[box] + shares * (high[box] - low[box])
