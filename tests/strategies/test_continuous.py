@@ -131,6 +131,25 @@ def test_a_linear_program_equals_its_network():
     assert_optimum(dg.solve(game_on(program, dg.Binomial(3, SMOOTH), budgets=(3, 2))), -30)
 
 
+def test_a_dual_bound_that_is_too_small_gives_no_false_guarantee(monkeypatch):
+    # A unit of a or b is worth 10 only while c and d stand, which no first check tries.
+    program = dg.LinearProgram(
+        [0, 0, 0, 0, 10],
+        [[-1, -1, 0, 0, 1], [0, 0, -1, 0, 5], [0, 0, 0, -1, 5]],
+        at_most=0,
+        upper=[1, 1, 5, 5, 1],
+        components={"a": 0, "b": 1, "c": 2, "d": 3},
+        maximize=True,
+        dual_bound=6,
+    )
+    game = game_on(program, budgets=(0, 6), attacker={"forbidden": ["c", "d"]})
+    monkeypatch.setattr("dadgame.strategies.continuous._SLOW_OUTCOMES", 0)
+    assert_optimum(dg.solve(game), 10 * (1 - (6 / 7) ** 2))
+    monkeypatch.setattr(arena, "MAX_OUTCOMES", 0)
+    with pytest.raises(dg.DadgameError, match="dual_bound is too small"):
+        dg.solve(game)
+
+
 def test_a_black_box_works_unless_a_loss_helps():
     def box(weight):
         return dg.BlackBox(

@@ -14,6 +14,7 @@ from dadgame.engine.clock import Clock, OutOfTime
 from dadgame.engine.continuous.arena import Arena
 from dadgame.engine.continuous.region import Region
 from dadgame.engine.continuous.side import Side
+from dadgame.errors import DadgameError
 from dadgame.frozen import Floats
 from dadgame.recourse.programs.scaling import rescale
 from dadgame.solvers import Answer, Program, SolverError
@@ -28,7 +29,7 @@ class Relaxation:
     def __init__(self, arena: Arena) -> None:
         form = arena.form
         assert form is not None
-        self._arena, self._offset = arena, form.offset
+        self._arena, self._offset, self._proven = arena, form.offset, form.worth_proven
         self._operator, units, self._unit = rescale(
             Program(form.objective, form.matrix, form.row_low, form.row_high, form.low, form.high)
         )
@@ -64,7 +65,14 @@ class Relaxation:
         if answer.status != "optimal":
             raise attacks.empty()
         feared = (np.abs(answer.duals[-units.size :]).reshape(units.shape) * units).sum(axis=0)
-        return self._payoff(answer), side.plain(nearest_plan(attacks, feared, clock))
+        floor, attack = self._payoff(answer), side.plain(nearest_plan(attacks, feared, clock))
+        rounding = 1e-7 * (self._unit + abs(floor))
+        if not self._proven and floor > self.at_most(defense, attack, clock) + rounding:
+            raise DadgameError(
+                "operator.dual_bound is too small: at that price the operator would gain by buying "
+                "lost capacity back. Raise it."
+            )
+        return floor, attack
 
     def ceiling(self, defenses: Region, attacks: Floats, clock: Clock) -> tuple[float, Floats]:
         """The most that any defense keeps against these attacks, and a point that nears it.

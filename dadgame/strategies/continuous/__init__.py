@@ -33,7 +33,9 @@ class Continuous(Strategy):
 
         arena = Arena.of(game)
         run.details["components_in_play"] = len(arena.in_play)
-        if arena.outcomes > _SLOW_OUTCOMES and arena.relaxable:
+        # A user's big-M may be too small, so it is relied on only where boxes are out of reach.
+        proven = arena.form is not None and arena.form.worth_proven and arena.relaxable
+        if not arena.tabulated or (proven and arena.outcomes > _SLOW_OUTCOMES):
             relax(arena, run)
         if arena.tabulated and not run.closed:
             BoxSearch(arena, run).solve()
