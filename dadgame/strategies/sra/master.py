@@ -36,7 +36,7 @@ class Master(TreeProgram):
         self._rounds, self._next_proof = 0, _FIRST_PROOF
 
     def solve(self, first: Units) -> None:
-        """Propose a defense, attack it, and cut, until the bounds meet. Then confirm the ceiling."""
+        """Propose a defense, attack it, and cut, until the bounds meet. Then confirm them."""
         run, unattacked = self._run, self._ceiling
         self.examine(first, unattacked, stalled=False)
         while not self.finished():
