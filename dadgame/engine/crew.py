@@ -13,8 +13,7 @@ import numpy as np
 from dadgame.engine.clock import Clock, OutOfTime
 from dadgame.engine.kernels.plan import Plan, Region, budget_to_share, split_off
 
-import os
-LANES = int(os.environ.get("LANES", 8))
+LANES = 8
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 

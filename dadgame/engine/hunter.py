@@ -5,56 +5,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dadgame.engine.crew import Crew, Shop
+from dadgame.engine.board import Board
+from dadgame.engine.crew import Crew
 from dadgame.engine.kernels import attack as kernels
-from dadgame.engine.kernels.arena import Arena, compile_arena
-from dadgame.engine.kernels.attack import BEST, ENOUGH, FLOOR, NODES, RATION, ROUNDING, Hunt
 from dadgame.engine.kernels.cells import STEPS, new_cells
 from dadgame.engine.kernels.damage import new_targets
+from dadgame.engine.kernels.hunt import BEST, ENOUGH, FLOOR, NODES, NOTCH, ROUNDING, new_hunt
 from dadgame.engine.kernels.plan import DEPTH, ROOT, Region, new_plan, restart
+from dadgame.engine.kernels.rations import NOTCHES
 from dadgame.frozen import Floats, Ints, Units
-from dadgame.game import Game
-from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.kernels.residual import compile_graph
 import os
-TUNE = np.array(eval(os.environ.get("AT", "[1,0,1,3,6,1,1,0,3,1,1,1,1]")), dtype=float)
+TUNE = np.array(eval(os.environ.get("AT", "[5,1,0,3,4,1,1,0]")), dtype=float)
 
 SHIFT = 400_000
 """The work that a lane does between two meetings: a few milliseconds."""
-
-
-MAX_RATES = 30_000_000
-
-
-def refusal(game: Game) -> str | None:
-    """Why the compiled attacker cannot play this game; None if it can."""
-    if game.recourse.flow_graph() is None:
-        return "its operator is not a network flow"
-    if game.continuous:
-        return "its plans are continuous"
-    if not game.odds.monotone:
-        return "in one of its contests, more defense can hurt or more attack can help"
-    if not game.attacks.packing:
-        return "an attacker's constraint has a lower limit or a negative weight"
-    if game.odds.table.size * game.odds.table.shape[2] > MAX_RATES:
-        return "it has too many levels of attack and defense"
-    return None
-
-
-class Board(NamedTuple):
-    """A game, with the tables that all of its compiled searches share."""
-
-    game: Game
-    graph: FlowGraph
-    arena: Arena
-    shop: Shop
-
-    @classmethod
-    def of(cls, game: Game, threads: int) -> "Board":
-        """Lay out a game that `refusal` accepts."""
-        graph = game.recourse.flow_graph()
-        assert graph is not None
-        return cls(game, graph, compile_arena(game, graph), Shop(threads))
 
 
 class Tree(NamedTuple):
@@ -76,19 +41,12 @@ class _Lane:
         hazards = ((game.odds.table[:, :, 0] > 0).sum(axis=-1) > 1).any(axis=1)[game.odds.kind]
         self.cells = new_cells(self.graph, count, min(count, depth + hazards.sum()), shop.stop)
         self._targets = new_targets(count, arena.stride)
-        self.hunt = Hunt(
-            notes=np.zeros((depth, 3)),
-            best_attack=np.zeros(count, dtype=np.int32),
-            totals=np.zeros(3),
-            strike=np.zeros((2, depth), dtype=np.int32),
-            stakes=np.zeros(count),
-            tune=TUNE,
-        )
+        self.hunt = new_hunt(count, depth, TUNE)
         dearest = (arena.worth * arena.steepest).max(initial=0)
         ration = dearest / 4 / (game.attacks.prices.max(initial=0) or 1)
         self._first_note = np.zeros(3)
         self._first_note[FLOOR] = -math.inf if graph.priced else 0.0
-        self._first_note[RATION] = round(kernels.NOTCHES * math.log2(ration or 1))
+        self._first_note[NOTCH] = round(NOTCHES * math.log2(ration or 1))
 
     def enter(self, region: Region, parent: Any) -> None:
         restart(self.plan, self._board.game.attacks, *region)
@@ -115,7 +73,7 @@ class Hunter:
     def __init__(self, board: Board) -> None:
         self._shop, self._space = board.shop, board.game.attacks
         self._defense = np.zeros(len(self._space.most), dtype=np.int64)
-        self._most = np.where(np.diff(board.arena.first) > 0, self._space.most, 0)
+        self._most = board.most_attack
         self._crew = Crew(lambda: _Lane(board, self._defense))
         self._scribe = _Lane(board, self._defense)
         self._scribe.pursue(math.inf, 0)  # compile here, in the thread that Ctrl-C can reach

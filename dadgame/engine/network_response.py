@@ -3,25 +3,25 @@
 import math
 from functools import partial
 
+from dadgame.engine.board import Board
+from dadgame.engine.census import Census
 from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.hunter import SHIFT, Board, Hunter
 from dadgame.engine.response import Response
+from dadgame.engine.siege import Siege
 from dadgame.frozen import Units
 from dadgame.game import Game
 
 
 class NetworkResponder:
-    """A `Responder` for the games that `hunter.refusal` accepts."""
+    """A `Responder` for the games that `board.refusal` accepts."""
 
-    def __init__(self, game: Game, threads: int = 1) -> None:
-        self._board = Board.of(game, threads)
-        self._hunter = Hunter(self._board)
+    def __init__(self, game: Game) -> None:
+        self._board = Board.of(game, threads=1)
+        self._siege = Siege(self._board, Census(self._board))
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
-        hunter, attacks = self._hunter, self._board.game.attacks
-        found = [Response(attacks.least, math.inf, -math.inf)]
-        hunter.aim(defense)
-        hunter.start(region=(attacks.least, attacks.most if most is None else most))
+        found = [Response(self._board.game.attacks.least, math.inf, -math.inf)]
+        self._siege.begin(defense, most=most)
         try:
             self._board.shop.supervise(partial(self._search, found), clock)
         except OutOfTime:
@@ -31,8 +31,8 @@ class NetworkResponder:
         return found[0]
 
     def _search(self, found: list[Response]) -> None:
-        hunter = self._hunter
-        while not hunter.pursue(effort=16 * SHIFT):
-            found[0] = Response(hunter.attack, hunter.payoff, hunter.floor)
-        hunter.trim()
-        found[0] = Response(hunter.attack, hunter.payoff, hunter.payoff)
+        siege = self._siege
+        while not siege.press(-math.inf, 4 * siege.glance):
+            found[0] = Response(siege.attack, siege.payoff, siege.floor)
+        siege.trim()
+        found[0] = Response(siege.attack, siege.payoff, siege.payoff)

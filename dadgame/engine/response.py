@@ -44,7 +44,7 @@ def responder(game: Game, gap: float | None = None) -> Responder:
 
         return ContinuousResponder(game, gap)
     if game.recourse.flow_graph() is not None:
-        from dadgame.engine.hunter import refusal
+        from dadgame.engine.board import refusal
         from dadgame.engine.network_response import NetworkResponder
 
         if refusal(game) is None:

@@ -10,9 +10,13 @@ import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.cells import Cells
-from dadgame.engine.kernels.plan import Plan, close, is_open
+from dadgame.engine.kernels.plan import FREE, Plan, close, is_open
 from dadgame.recourse.kernels.flows import ALL, heap_pop, heap_push
 from dadgame.recourse.kernels.jit import Array, kernel, wide
+
+LENIENCE = 3.0
+"""A target that may survive a unit gets this many rations. Such targets are few, so the attacker
+runs out of them, and holding their flow back would cost more than it saves."""
 
 
 class Targets(NamedTuple):
@@ -62,7 +66,7 @@ def _share(arena: Arena, setting: int, more: int, bend: float) -> float:
 
 @kernel
 def spread(
-    arena: Arena, cells: Cells, plan: Plan, targets: Targets, count: int, ration: float, bend: float, lax: float
+    arena: Arena, cells: Cells, plan: Plan, targets: Targets, count: int, ration: float, bend: float
 ) -> None:
     """Allow each target only so much flow that a unit of budget destroys at most `ration`.
 
@@ -78,7 +82,7 @@ def spread(
             if rate * (more + 1) >= 1:
                 break
         if arena.rates[setting, 1] < 1:
-            rate /= lax
+            rate /= LENIENCE
         for entry in range(arena.first[component], arena.first[component + 1]):
             arc = arena.arcs[entry]
             flow = ration * plan.prices[component, 0] / (rate * arena.worth[arc])
@@ -104,10 +108,16 @@ def _queue_units(arena: Arena, cells: Cells, plan: Plan, targets: Targets, count
             if gain > 0:
                 best_gain = max(best_gain, gain)
                 item = 2 * place + (share == 1)
-                heap_push(targets.keys, targets.items, size, -gain / max(price, 1e-150), item)
+                heap_push(targets.keys, targets.items, size, -gain / max(price, FREE), item)
                 size += 1
         targets.exposure[place], targets.best_gain[place] = exposure, best_gain
     return size
+
+
+@kernel
+def tangent_scale(bend: float) -> float:
+    """The tangent to exp(−x) at `bend` is this, times 1 − x / (1 + bend)."""
+    return float(np.exp(-bend) * (1 + bend))
 
 
 @kernel
@@ -115,7 +125,8 @@ def flow_floor(
     arena: Arena, cells: Cells, plan: Plan, targets: Targets, count: int,
     payoff: float, bend: float, enough: float, ration: float
 ) -> tuple[float, float, float]:  # fmt: skip
-    """A floor under all completions of the attack, and the `bend` that would suit it best.
+    """A floor under all completions of the attack; the `bend` that would suit it best; and the
+    budget that it spends on units that destroy more than the ration.
 
     With bend 0, each unit is charged the flow that it can expect to destroy, as if no other unit
     hit the same path, and a fractional knapsack finds the worst that the budget can do.
@@ -127,14 +138,13 @@ def flow_floor(
     A target whose first unit alone would lift the floor to `enough` is closed.
     """
     size = _queue_units(arena, cells, plan, targets, count, bend)
-    left, worn, wiped, margin = plan.left[0], 0.0, 0.0, 0.0
-    above = 0.0
+    left, worn, wiped, margin, beyond = plan.left[0], 0.0, 0.0, 0.0, 0.0
     while size > 0:
         ratio, item = -targets.keys[0], targets.items[0]
-        price = max(plan.prices[targets.listed[item >> 1], 0], 1e-150)
-        paid = price if price <= 1e-150 else min(price, left)
+        price = max(plan.prices[targets.listed[item >> 1], 0], FREE)
+        paid = price if price <= FREE else min(price, left)
         if ratio > ration * 1.0001:
-            above += paid
+            beyond += paid
         if item & 1:
             wiped += ratio * paid
         else:
@@ -145,7 +155,7 @@ def flow_floor(
         left = max(left - paid, 0.0)
         size -= 1
         heap_pop(targets.keys, targets.items, size)
-    scale = np.exp(-bend) * (1 + bend)
+    scale = tangent_scale(bend)
     floor = scale * (payoff - wiped - worn)
     for place in range(count if floor < enough else 0):
         component = wide(targets.listed[place])
@@ -153,4 +163,4 @@ def flow_floor(
         if floor + scale * waste >= enough:
             close(plan, component)
     better = worn * (1 + bend) / (payoff - wiped) if payoff > wiped else bend
-    return floor, min(better, 3.0), above
+    return floor, min(better, 3.0), beyond

@@ -9,6 +9,8 @@ from dadgame.players import AllocationSpace
 from dadgame.recourse.kernels.jit import Array, kernel, wide
 
 DEPTH, ROOT, CLOSINGS = range(3)
+FREE = 1e-150
+"""Stands for a price of 0 in a ratio."""
 Region = tuple[Units, Units]
 """The plans from `least` to `most` units."""
 

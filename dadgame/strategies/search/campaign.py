@@ -2,37 +2,45 @@
 
 import numpy as np
 
-from dadgame.engine.hunter import Board
+from dadgame.engine.board import Board
 from dadgame.engine.run import Run
 from dadgame.game import Game
 from dadgame.strategies.search.climber import Climber
+from dadgame.strategies.search.front import Standings
 from dadgame.strategies.search.prover import Prover
-from dadgame.strategies.search.threats import Threats
 
 HEAD_START = 60_000_000
 """The work after which a solve counts as long, and a plan to fall back on is worth its cost."""
-CLIMBER_SHARE = 0.2
+CLIMBER_SHARE = 0.25
 
 
 def campaign(game: Game, run: Run) -> None:
     """Solve a game that `Search` accepts."""
     _bracket(game, run)
     board = Board.of(game, run.threads)
-    threats = Threats(board)
-    prover = Prover(board, threats, run)
+    standings = Standings(board)
+    prover = Prover(board, standings, run)
 
     def work() -> None:
-        climber = None
+        climber, climb, allowance, seen = None, None, 0.0, HEAD_START
         for _ in prover.steps():
-            if (prover.work - HEAD_START) * CLIMBER_SHARE > (climber.work if climber else 0):
-                climber = climber or Climber(board, threats, run)
-                climber.attempt(prover.champion.defense)
+            if prover.work > seen and not prover.in_proof:
+                climber = climber or Climber(board, standings, run)
+                climb = climb or climber.steps()
+                allowance += CLIMBER_SHARE * (prover.work - seen)
+                while climber.work < allowance and not run.closed and not prover.in_proof:
+                    next(climb)
+            seen = max(seen, prover.work)
         prover.trim_attack()
 
     try:
         board.shop.supervise(work, run.clock)
     finally:
-        run.details |= {"attacks": len(threats), **prover.counts()}
+        run.details |= {
+            "attacks": len(standings.threats),
+            "defender_nodes": prover.tree.nodes,
+            "attacker_nodes": prover.siege.nodes + standings.trial.nodes,
+        }
 
 
 def _bracket(game: Game, run: Run) -> None:

@@ -1,74 +1,59 @@
 """Raises the floor, so that a solve that is cut short still returns a good, proven defense."""
 
+import math
 import random
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from dadgame.engine.hunter import Board, Hunter
 from dadgame.engine.kernels.plan import Region
-from dadgame.engine.run import Run
-from dadgame.frozen import Units
-from dadgame.strategies.search.threats import Threats
-from dadgame.strategies.search.tree import DefenseTree
-
-NEIGHBORHOODS = 6
+from dadgame.engine.siege import LOG
+from dadgame.strategies.search.front import Front, above
+import os
+P = eval(os.environ.get("CP", "[0.3, 6, 3e6, 1.2, 0.3, 1]"))
 
 
-class Climber:
-    """Sets a goal between the bounds, and looks for any defense that is proven to reach it.
+class Climber(Front):
+    """Looks for a better champion near the present one, and then proves what it can of it."""
 
-    A proof with room to spare is far cheaper than an exact one.
-    """
+    def steps(self) -> Iterator[None]:
+        """Work for good, yielding every few milliseconds."""
+        run, ambition, effort, generator = self.run, P[0], P[2], random.Random(0)
+        while True:
+            before, base = self.work, max(self.standings.champion.payoff, run.floor)
+            goal, reached = above(base + ambition * (run.ceiling - base)), False
+            for region in self._regions(generator):
+                if reached := (yield from self._reach(goal, region, effort)):
+                    break
+            if reached:
+                ambition = min(1.3 * ambition, P[0])
+            else:
+                ambition, effort = ambition / 3, effort * P[3]
+                presumed = self.standings.champion.payoff
+                yield from self.try_champion(P[5] * max(self.work - before, effort))
+                if self.standings.champion.payoff < presumed:
+                    ambition = P[0] / 3
+            LOG.append(f"   climb {goal:.4g} {reached} champ {self.standings.champion.payoff:.4g} floor {run.floor:.4g} t={run.clock.seconds:.2f} w={self.tree.work/1e6:.0f}+{self._attack_work/1e6:.0f}")
+            yield
 
-    def __init__(self, board: Board, threats: Threats, run: Run) -> None:
-        self._run, self._threats, self._space = run, threats, board.game.defenses
-        self._hunter, self._tree = Hunter(board), DefenseTree(board, threats)
-        self._ambition, self._effort = 0.4, 5e6
-        self._random = random.Random(0)
-
-    def attempt(self, favorite: Units) -> None:
-        """Try for one goal. After a failure, the next is more modest and gets more effort."""
-        run = self._run
-        goal = run.floor + self._ambition * (run.ceiling - run.floor)
-        if any(self._reach(goal, region) for region in self._regions(favorite)):
-            self._ambition = min(1.3 * self._ambition, 0.4)
-        else:
-            self._ambition = 0.6 * self._ambition if self._ambition > 0.04 else 0.3
-            self._effort *= 1.3
-        from dadgame.strategies.search.prover import LOG
-        LOG.append(f"   climb {goal:.4g} floor {run.floor:.4g} t={run.clock.seconds:.2f}")
-
-    def _regions(self, favorite: Units) -> Iterator[Region]:
-        """The plans in hand, then those that keep most of the best one, then all."""
-        least, most, best = self._space.least, self._space.most, self._run.defense
-        assert best is not None
-        for defense in (favorite, best):
-            yield defense, most
+    def _regions(self, generator: random.Random) -> Iterator[Region]:
+        """The plans that keep most of the champion, then all."""
+        least, most, best = self.space.least, self.space.most, self.standings.champion.defense
         units = np.repeat(np.arange(len(best)), best - least).tolist()
-        for _ in range(NEIGHBORHOODS if len(units) > 3 else 0):
-            kept = self._random.sample(units, len(units) - self._random.randint(2, len(units) // 2))
+        for _ in range(P[1] if len(units) > 3 else 0):
+            kept = generator.sample(units, len(units) - generator.randint(2, len(units) // 2))
             yield least + np.bincount(kept, minlength=len(best)), most
         yield least, most
 
-    def _reach(self, goal: float, region: Region) -> bool:
-        hunter, tree, until = self._hunter, self._tree, self.work + self._effort
+    def _reach(self, goal: float, region: Region, effort: float) -> Generator[None, None, bool]:
+        """Look in a region for a defense that seems to beat a goal."""
+        tree, until = self.tree, self.work + effort
         tree.start(region)
         while not tree.finished and self.work < until:
-            if (defense := tree.advance(goal)) is None:
-                continue
-            hunter.aim(defense)
-            hunter.start(enough=goal)
-            if not hunter.pursue(goal, 3 * self._effort):
-                return False
-            if hunter.payoff > goal:
-                self._run.offer(defense, hunter.attack, hunter.floor)
-                return True
-            self._threats.add(hunter.attack, hunter.score(hunter.attack))
-            tree.refuted()
+            if (defense := tree.advance(goal)) is not None:
+                yield from self.challenge(defense, goal, effort)
+                if self.siege.payoff > goal:
+                    return True
+                tree.refuted()
+            yield
         return False
-
-    @property
-    def work(self) -> int:
-        """A count of the steps taken so far."""
-        return self._tree.work + self._hunter.work

@@ -14,7 +14,7 @@ class Search(Strategy):
     name = "search"
 
     def refusal(self, game: Game) -> str | None:
-        from dadgame.engine.hunter import refusal
+        from dadgame.engine.board import refusal
 
         if (reason := refusal(game)) is None and not game.defenses.packing:
             return "a defender's constraint has a lower limit or a negative weight"

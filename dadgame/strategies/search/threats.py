@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from dadgame.engine.hunter import Board, Tree
+from dadgame.engine.board import Board
+from dadgame.engine.hunter import Tree
 from dadgame.frozen import Units
 from dadgame.recourse.kernels.jit import Array
-from dadgame.strategies.search.kernels.pool import LINEAR, Pool
+from dadgame.strategies.search.kernels.pool import LINEAR, Bench, Pool, appraise, new_bench
 
 
 class Threats:
@@ -22,6 +23,8 @@ class Threats:
         )
         self.longest = 1
         """The most steps in one threat."""
+        self._arena, self._bench = board.arena, new_bench(board.game)
+        self.closest(board.game.defenses.least, 0)  # compile here, where Ctrl-C can reach
 
     def __len__(self) -> int:
         return self._count
@@ -47,6 +50,23 @@ class Threats:
         self._count += 1
         pool.starts[self._count, :2] = last_member, last_step
         self.longest = max(self.longest, len(tree.values))
+
+    def closest(self, defense: Units, count: int) -> list[Units]:
+        """The attacks that come closest to refuting a defense, re-spread against it."""
+        pool, self._bench = self.pool, self.fit(self._bench)
+        bounds, units = np.zeros(self._count), np.zeros(len(pool.members), dtype=np.int64)
+        appraise(self._arena, pool, self._bench, defense.astype(np.int32), bounds, units)
+        attacks = []
+        for threat in np.argsort(bounds, kind="stable")[:count]:
+            members = slice(*pool.starts[threat : threat + 2, 0])
+            attacks.append(np.zeros(len(defense), dtype=np.int64))
+            attacks[-1][pool.members[members, 0]] = units[members]
+        return attacks
+
+    def fit(self, bench: Bench) -> Bench:
+        """The bench, with room for the longest threat."""
+        worth, reach = grown(bench.worth, self.longest), grown(bench.reach, self.longest)
+        return bench._replace(worth=worth, reach=reach)
 
 
 def grown(array: Array, *sizes: int) -> Array:

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from dadgame.engine.crew import Crew
-from dadgame.engine.hunter import SHIFT, Board
-from dadgame.engine.kernels.plan import DEPTH, Region, new_plan, restart, spendable
+from dadgame.engine.board import Board
+from dadgame.engine.hunter import SHIFT
+from dadgame.engine.kernels.plan import DEPTH, Region, new_plan, restart
 from dadgame.frozen import Units
 from dadgame.strategies.search.kernels import defend
 from dadgame.strategies.search.kernels.defend import ADDED, NODES, WORK, Ledger
-from dadgame.strategies.search.kernels.pool import Bench
+from dadgame.strategies.search.kernels.pool import new_bench
 from dadgame.strategies.search.threats import Threats, grown
 import os
 TUNE = np.array(eval(os.environ.get("DT", "[1,1,0,1,0,0]")), dtype=float)
@@ -21,24 +22,11 @@ class _Lane:
 
     def __init__(self, board: Board, threats: Threats) -> None:
         game, self._arena, self._threats = board.game, board.arena, threats
-        count, width = len(game.components), board.arena.odds.shape[1]
+        count = len(game.components)
         self._space, self.plan = game.defenses, new_plan(game.defenses)
         self.certain = -1
         """A threat that is known to hold the plan in hand to the target."""
-        self._bench = Bench(
-            component=np.zeros(count, dtype=np.uint32),
-            attack=np.zeros(count, dtype=np.int64),
-            setting=np.zeros(count, dtype=np.int64),
-            factors=np.zeros(count * width),
-            slopes=np.zeros(count * width),
-            worth=np.zeros(1),
-            reach=np.zeros(1),
-            moves=np.zeros(64, dtype=np.int64),
-            most=game.attacks.most.astype(np.int32),
-            prices=np.ascontiguousarray(game.attacks.rows.T),
-            limits=spendable(game.attacks),
-            left=np.zeros(len(game.attacks.rows)),
-        )
+        self._bench = new_bench(game)
         depth = min(len(self.plan.path), 18)
         self.ledger = Ledger(
             order=np.zeros((depth, 1), dtype=np.uint32),
@@ -69,13 +57,13 @@ class _Lane:
         )  # fmt: skip
 
     def _make_room(self) -> None:
-        ledger, bench, pool = self.ledger, self._bench, self._threats.pool
+        ledger, pool = self.ledger, self._threats.pool
         depth = max(len(ledger.counts), int(self.plan.cursor[DEPTH]) + 1)
         sizes = depth, len(pool.starts), len(pool.members), self._threats.longest
         if sizes == self._sizes:
             return
-        _, threats, members, steps = self._sizes = sizes
-        self._bench = bench._replace(worth=grown(bench.worth, steps), reach=grown(bench.reach, steps))
+        _, threats, members, _ = self._sizes = sizes
+        self._bench = self._threats.fit(self._bench)
         self.ledger = ledger._replace(
             order=grown(ledger.order, depth, threats),
             lengths=grown(ledger.lengths, depth, threats),

@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
-from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.engine.kernels.plan import FREE, spendable
+from dadgame.game import Game
+from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
 
 LINEAR = 2
 
@@ -49,6 +51,25 @@ class Bench(NamedTuple):
     prices: Array
     limits: Array
     left: Array
+
+
+def new_bench(game: Game) -> Bench:
+    """A bench for one thread. Its `worth` and `reach` must grow with the longest threat."""
+    count, width = len(game.components), game.odds.states.shape[1] + 1
+    return Bench(
+        component=np.zeros(count, dtype=np.uint32),
+        attack=np.zeros(count, dtype=np.int64),
+        setting=np.zeros(count, dtype=np.int64),
+        factors=np.zeros(count * width),
+        slopes=np.zeros(count * width),
+        worth=np.zeros(1),
+        reach=np.zeros(1),
+        moves=np.zeros(64, dtype=np.int64),
+        most=game.attacks.most.astype(np.int32),
+        prices=np.ascontiguousarray(game.attacks.rows.T),
+        limits=spendable(game.attacks),
+        left=np.zeros(len(game.attacks.rows)),
+    )
 
 
 @kernel
@@ -175,7 +196,7 @@ def respread(arena: Arena, pool: Pool, bench: Bench, threat: int, size: int) -> 
             if bench.attack[member] < bench.most[component]:
                 gain = -effect(arena, bench, member, setting, setting + 1)
                 if gain > top * bench.prices[component, 0]:
-                    chosen, top = member, gain / max(bench.prices[component, 0], 1e-150)
+                    chosen, top = member, gain / max(bench.prices[component, 0], FREE)
         if chosen < 0:
             return value
         moves, change = reinforce(arena, bench, size, chosen, wide(0))
@@ -184,3 +205,15 @@ def respread(arena: Arena, pool: Pool, bench: Bench, threat: int, size: int) -> 
             undo(arena, bench, moves)
             return value
         value = moved
+
+
+@entry
+def appraise(
+    arena: Arena, pool: Pool, bench: Bench, defense: Array, bounds: Array, attacks: Array
+) -> None:
+    """Re-spread every threat against a defense. Write its bound, and its units on each member."""
+    for threat in range(len(bounds)):
+        size = lay_out(arena, pool, bench, wide(threat), defense)
+        bounds[threat] = respread(arena, pool, bench, wide(threat), size)
+        for member in range(size):
+            attacks[pool.starts[threat, 0] + member] = bench.attack[member]

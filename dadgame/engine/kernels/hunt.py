@@ -1,0 +1,73 @@
+"""What the attacker's search remembers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dadgame.engine.kernels.arena import Arena
+from dadgame.engine.kernels.cells import Cells, survey
+from dadgame.engine.kernels.plan import Plan, spend
+from dadgame.recourse.kernels.flows import ALL
+from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.recourse.kernels.residual import Graph
+
+FLOOR, NOTCH, BEND = range(3)
+BEST, ENOUGH, NODES = range(3)
+ROUNDING = 1e-11
+"""Payoffs that differ by less than this share are ties."""
+NO, ZERO = np.bool_(False), wide(0)
+
+
+class Hunt(NamedTuple):
+    """The state of one search."""
+
+    notes: Array
+    """[depth, 3]: the node's proven FLOOR, and the ration's NOTCH and the BEND that gave it."""
+    best_attack: Array
+    totals: Array
+    """The BEST payoff found, the floor that is ENOUGH to prune, and the NODES examined."""
+    strikes: Array
+    """[2, unit]: the best strike of this node, ended by −1, and one on trial."""
+    stakes: Array
+    """[target]: how much of the payoff its capacity in the cut stands for."""
+    tangents: Array
+    """See `rations.next_notch`."""
+    tune: Array
+
+
+def new_hunt(components: int, depth: int, tune: Array) -> Hunt:
+    """Room for a search that places up to `depth` units."""
+    return Hunt(
+        notes=np.zeros((depth, 3)),
+        best_attack=np.zeros(components, dtype=np.int32),
+        totals=np.zeros(3),
+        strikes=np.zeros((2, depth), dtype=np.int32),
+        stakes=np.zeros(components),
+        tangents=np.zeros((2, 3)),
+        tune=tune,
+    )
+
+
+@kernel
+def consider(hunt: Hunt, plan: Plan, payoff: float) -> None:
+    """Keep the plan in hand if it leaves less than any before."""
+    if payoff < hunt.totals[BEST]:
+        hunt.totals[BEST] = payoff
+        hunt.totals[ENOUGH] = min(hunt.totals[ENOUGH], payoff - ROUNDING * abs(payoff))
+        for component in range(len(plan.units)):
+            hunt.best_attack[component] = plan.units[component]
+
+
+@kernel
+def shift(cells: Cells, plan: Plan, component: int, units: int) -> None:
+    """Add attack units for a trial, or take them back."""
+    spend(plan, component, units)
+    cells.setting[component] += units
+
+
+@kernel
+def exact_payoff(graph: Graph, arena: Arena, cells: Cells, record: bool) -> float:
+    """Survey the plans in hand without any ration."""
+    for arc in range(len(cells.allowance)):
+        cells.allowance[arc] = ALL
+    return survey(graph, arena, cells, ZERO, record)

@@ -1,0 +1,106 @@
+"""What the prover and the climber have in common: their tools, and the standings that they share."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dadgame.engine.board import Board
+from dadgame.engine.census import Census
+from dadgame.engine.run import Run
+from dadgame.engine.siege import Siege
+from dadgame.frozen import Units
+from dadgame.strategies.search.threats import Threats
+from dadgame.strategies.search.tree import DefenseTree
+
+TIE = 1e-10
+"""Payoffs are rounded, so one must differ from a level by this share to count as different."""
+
+
+def above(level: float) -> float:
+    """The highest payoff that ties with a level."""
+    return level + TIE * abs(level)
+
+
+def below(level: float) -> float:
+    """The highest payoff that is clearly under a level."""
+    return math.nextafter(level - TIE * abs(level), -math.inf)
+
+
+class Champion(NamedTuple):
+    """A defense, with the worst attack found on it so far and what that leaves."""
+
+    defense: Units
+    attack: Units
+    payoff: float
+
+
+class Standings:
+    """The known attacks, and the defense that seems best."""
+
+    def __init__(self, board: Board) -> None:
+        self.threats, self.census = Threats(board), Census(board)
+        self.trial = Siege(board, self.census)
+        """Keeps the proof of a champion, so that it can go on after an interruption."""
+        self.champion = Champion(board.game.defenses.least, board.game.attacks.least, -math.inf)
+
+    def enter(self, contender: Champion) -> None:
+        """Crown a defense that seems better, or mark the champion down."""
+        champion = self.champion
+        if np.array_equal(contender.defense, champion.defense) and champion.payoff > -math.inf:
+            self.champion = min(contender, champion, key=lambda known: known.payoff)
+        elif contender.payoff > champion.payoff:
+            self.champion = contender
+
+
+class Front:
+    """A tree of defenses, and a siege for the ones that it proposes."""
+
+    def __init__(self, board: Board, standings: Standings, run: Run) -> None:
+        self.run, self.standings, self.space = run, standings, board.game.defenses
+        self.siege = Siege(board, standings.census)
+        self.tree = DefenseTree(board, standings.threats)
+        self._attack_work = 0
+
+    def challenge(self, defense: Units, target: float, effort: float) -> Iterator[None]:
+        """Attack a defense with limited effort. The best attack becomes the newest threat."""
+        siege = self.siege
+        siege.begin(defense, partial(self.standings.threats.closest, defense))
+        yield from self._press(siege, target, effort)
+        self._report(siege, crown=siege.payoff > target)
+
+    def try_champion(self, effort: float, leeway: float = 0.0, stubborn: bool = False) -> Iterator[None]:
+        """Work on the proof of the champion's presumed value, until an attack lowers it."""
+        trial, (defense, attack, presumed) = self.standings.trial, self.standings.champion
+        if not np.array_equal(trial.defense, defense):
+            trial.begin(defense, partial(self.standings.threats.closest, defense))
+        trial.suggest(attack)
+        yield from self._press(trial, -math.inf if stubborn else below(presumed), effort, leeway)
+        if trial.payoff < presumed:
+            self._report(trial, crown=True)
+
+    def _press(self, siege: Siege, target: float, effort: float, leeway: float = 0) -> Iterator[None]:
+        """`Siege.press`, yielding every few milliseconds, and passing each floor on to the run."""
+        until = siege.work + effort
+        while True:
+            before = siege.work
+            over = siege.press(target, min(until - before, 40 * siege.glance), leeway)
+            self._attack_work += siege.work - before
+            self.run.offer(siege.defense, siege.attack, siege.floor)
+            if over or siege.work >= until or self.run.closed:
+                return
+            yield
+
+    def _report(self, siege: Siege, crown: bool) -> None:
+        """Pool the siege's best attack. A defense that was refuted early is not worth a `crown`."""
+        standings = self.standings
+        standings.threats.add(siege.attack, siege.threat())
+        if crown or np.array_equal(siege.defense, standings.champion.defense):
+            standings.enter(Champion(siege.defense, siege.attack, siege.payoff))
+
+    @property
+    def work(self) -> int:
+        """A count of the steps taken so far."""
+        return self.tree.work + self._attack_work
