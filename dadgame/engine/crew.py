@@ -28,6 +28,7 @@ class Shop:
 
     def supervise(self, task: Callable[[], object], clock: Clock) -> None:
         """Run a task in another thread, since neither the clock nor Ctrl-C reaches a kernel."""
+        clock.check()
         self.stop[0] = 0
         with ThreadPoolExecutor(self._threads) as self._pool, ThreadPoolExecutor(1) as foreman:
             try:

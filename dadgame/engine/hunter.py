@@ -15,8 +15,6 @@ from dadgame.engine.kernels.plan import DEPTH, ROOT, Region, new_plan, restart
 from dadgame.engine.kernels.rations import NOTCHES
 from dadgame.frozen import Floats, Ints, Units
 from dadgame.recourse.kernels.residual import compile_graph
-import os
-TUNE = np.array(eval(os.environ.get("AT", "[5,1,0,3,4,1,1,0]")), dtype=float)
 
 SHIFT = 400_000
 """The work that a lane does between two meetings: a few milliseconds."""
@@ -41,7 +39,7 @@ class _Lane:
         hazards = ((game.odds.table[:, :, 0] > 0).sum(axis=-1) > 1).any(axis=1)[game.odds.kind]
         self.cells = new_cells(self.graph, count, min(count, depth + hazards.sum()), shop.stop)
         self._targets = new_targets(count, arena.stride)
-        self.hunt = new_hunt(count, depth, TUNE)
+        self.hunt = new_hunt(count, depth)
         dearest = (arena.worth * arena.steepest).max(initial=0)
         ration = dearest / 4 / (game.attacks.prices.max(initial=0) or 1)
         self._first_note = np.zeros(3)

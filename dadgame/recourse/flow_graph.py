@@ -48,6 +48,21 @@ class FlowGraph:
         scale = np.where(self.unlimited, shares > 0, shares)
         return np.asarray(np.minimum(self.capacity * scale, self.volume))
 
+    def toward_sink(self, lengths: Floats) -> tuple[Floats, Ints]:
+        """Each node's distance to the sink, and the arc that its shortest route starts with, or −1.
+
+        An arc of infinite length is absent. Each arc is searched as a node, to keep parallel ones.
+        """
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        arcs = np.flatnonzero(np.isfinite(lengths))
+        middles, size = self.size + arcs, self.size + len(lengths)
+        ends = np.block([[self.head[arcs], middles], [middles, self.tail[arcs]]]).astype(np.int32)
+        matrix = csr_array((np.tile(lengths[arcs] / 2, 2), tuple(ends)), shape=(size, size))
+        distances, after = dijkstra(matrix, indices=SINK, return_predecessors=True)
+        return distances[: self.size], np.maximum(after[: self.size] - self.size, -1)
+
     def linear_form(self, least_state: float) -> LinearForm:
         """One variable per arc, and flow conserved at every node but the two ends."""
         from scipy.sparse import csr_array

@@ -20,6 +20,7 @@ ROOT_RATIONS, NODE_RATIONS = 16, 4
 """The most rations tried at the root, and at a node, which starts from its parent's best."""
 FIRST_STRIDE = 3
 LEAST_BEND = 0.3
+"""Below this, the plain floor is usually the better one."""
 
 
 @kernel
@@ -29,12 +30,12 @@ def _bound(graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Target
     notch, stride, chosen = wide(note[NOTCH]), wide(FIRST_STRIDE), wide(_AGAIN)
     best_floor, promise = -np.inf, totals[BEST]
     forget_tangents(hunt.tangents)
-    for _ in range(ROOT_RATIONS if root else int(hunt.tune[4])):
+    for _ in range(ROOT_RATIONS if root else NODE_RATIONS):
         count = list_targets(arena, cells, plan, targets)
         ration, bend = 2.0 ** (notch / NOTCHES), note[BEND]
         spread(arena, cells, plan, targets, count, ration, bend)
         graph.seen[-1] += len(arena.owner) // 2
-        payoff = survey(graph, arena, cells, 1 + notch % (len(cells.repairs) - 1), NO)
+        payoff = survey(graph, arena, cells, 1 + notch % (len(cells.records) - 1), NO)
         if cells.stop[0]:
             return _AGAIN
         floor, better, beyond = flow_floor(
@@ -55,7 +56,7 @@ def _bound(graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Target
         if floor > best_floor or chosen < 0:
             chosen, best_floor = branch, floor
             note[NOTCH], note[FLOOR] = notch, max(note[FLOOR], floor)
-        if root or cells.counts[LEAVES] <= hunt.tune[6]:
+        if root or cells.counts[LEAVES] == 1:
             whole = payoff + withheld
             damage = plan_strike(arena, cells, plan, targets, hunt, count, whole - promise)
             promise = min(promise, whole - damage)
@@ -69,6 +70,7 @@ def _bound(graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Target
 
 @kernel
 def _is_last_unit(plan: Plan, targets: Targets, count: int) -> bool:
+    """Can the budget buy no two of the targets' units?"""
     last = True
     for place in range(count):
         last &= 2 * plan.prices[targets.listed[place], 0] > plan.left[0]
@@ -96,7 +98,7 @@ def _examine(graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targ
     """Return the component to branch on, _PRUNE, or _AGAIN."""
     hunt.totals[NODES] += 1
     count = list_targets(arena, cells, plan, targets)
-    if count == 0 or (hunt.tune[1] + graph.priced > 1 and _is_last_unit(plan, targets, count)):
+    if _is_last_unit(plan, targets, count):
         _place_last_unit(graph, arena, cells, plan, targets, hunt, count)
         return _AGAIN if cells.stop[0] else _PRUNE
     hunt.strikes[0, 0] = -1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
-from dadgame.recourse.kernels.flows import REPAIRS_IN_A_ROW, mark_cut, payoff_of, refit, resize, shadow_price
+from dadgame.recourse.kernels.flows import mark_cut, payoff_of, refit, resize, shadow_price
 from dadgame.recourse.kernels.jit import Array, kernel, wide
 from dadgame.recourse.kernels.residual import Graph
 
@@ -27,8 +27,8 @@ class Cells(NamedTuple):
     rooms: Array
     """[flow, slot]: first the flows kept for warm starts, then a stack for the cells."""
     potentials: Array
-    repairs: Array
-    """[kept flow]"""
+    records: Array
+    """[kept flow, 3]: see `refit`."""
     uncertain: Array
     fixed: Array
     """[component]: has the current cell fixed its state?"""
@@ -55,7 +55,7 @@ def new_cells(graph: Graph, components: int, uncertain: int, stop: Array) -> Cel
         pressure=np.zeros(arcs),
         rooms=np.zeros((kept + uncertain + 1, 2 * arcs), dtype=np.int64),
         potentials=np.zeros((kept + uncertain + 1, nodes)),
-        repairs=np.zeros(kept, dtype=np.int64),
+        records=np.zeros((kept, 3)),
         uncertain=np.zeros(components, dtype=np.uint32),
         fixed=np.zeros(components, dtype=np.bool_),
         frames=np.zeros((uncertain + 1, 4), dtype=np.int64),
@@ -75,9 +75,7 @@ def _solve_best_case(graph: Graph, arena: Arena, cells: Cells, kept: int) -> int
         state = arena.span[cells.setting[owner], 1] if owner >= 0 else 0
         cells.allowance[arc] = min(cells.allowance[arc], arena.capacity[arc, state])
         cells.load[arc] = cells.pressure[arc] = 0.0
-    warm = cells.repairs[kept] % REPAIRS_IN_A_ROW > 0
-    cells.repairs[kept] += 1
-    refit(graph, cells.rooms[kept], cells.potentials[kept], cells.allowance, warm)
+    refit(graph, cells.rooms[kept], cells.potentials[kept], cells.allowance, cells.records[kept])
     count = 0
     for component in range(len(cells.setting)):
         setting = cells.setting[component]
@@ -147,7 +145,7 @@ def _tally(graph: Graph, cells: Cells, flow: int, chance: float) -> None:
 @kernel
 def _branch_flow(graph: Graph, arena: Arena, cells: Cells, flow: int, component: int, state: int) -> int:
     """Copy a flow up the stack, and repair the copy for a component's new state."""
-    child = max(flow + 1, len(cells.repairs))
+    child = max(flow + 1, len(cells.records))
     room, potential = cells.rooms[child], cells.potentials[child]
     parent_room, parent_potential = cells.rooms[flow], cells.potentials[flow]
     for slot in range(len(room)):

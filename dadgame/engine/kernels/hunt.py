@@ -32,10 +32,9 @@ class Hunt(NamedTuple):
     """[target]: how much of the payoff its capacity in the cut stands for."""
     tangents: Array
     """See `rations.next_notch`."""
-    tune: Array
 
 
-def new_hunt(components: int, depth: int, tune: Array) -> Hunt:
+def new_hunt(components: int, depth: int) -> Hunt:
     """Room for a search that places up to `depth` units."""
     return Hunt(
         notes=np.zeros((depth, 3)),
@@ -44,7 +43,6 @@ def new_hunt(components: int, depth: int, tune: Array) -> Hunt:
         strikes=np.zeros((2, depth), dtype=np.int32),
         stakes=np.zeros(components),
         tangents=np.zeros((2, 3)),
-        tune=tune,
     )
 
 

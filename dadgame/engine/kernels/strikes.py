@@ -8,7 +8,7 @@ from dadgame.engine.kernels.plan import FREE, ONE_LESS, ONE_MORE, Plan, is_open
 from dadgame.recourse.kernels.jit import kernel, wide
 from dadgame.recourse.kernels.residual import Graph
 
-HELD_BACK_WEIGHT = 5.0
+HELD_BACK_WEIGHT, PRICED_HELD_BACK_WEIGHT = 5.0, 2.0
 """Closing a target that its ration holds back lifts the floor most, so such targets go first."""
 REPEAT_WEIGHT = 0.3
 """A further unit on a target changes less than a first one."""
@@ -21,6 +21,7 @@ def read_cut(
     """From the shadow prices: the target to branch on, or −1 if none carries flow; what the
     rations hold back of the cut; and what they let through."""
     chosen, top, withheld, rationed = wide(-1), 0.0, 0.0, 0.0
+    weight = PRICED_HELD_BACK_WEIGHT if graph.priced else HELD_BACK_WEIGHT
     for place in range(count):
         component = wide(targets.listed[place])
         setting, stake, held = cells.setting[component], 0.0, 0.0
@@ -36,12 +37,9 @@ def read_cut(
                 held += price * shortfall
                 rationed += price * cells.allowance[arc]
         hunt.stakes[place], withheld = stake, withheld + held
-        score = hunt.tune[0] * held + targets.exposure[place]
-        score *= (arena.rates[setting, 1] + 0.01) ** hunt.tune[7]
+        score = weight * held + targets.exposure[place]
         score *= REPEAT_WEIGHT if plan.units[component] else 1.0
         score /= max(plan.prices[component, 0], FREE)
-        if hunt.tune[2] and not is_open(plan, component):
-            score = 0.0
         if chosen < 0 or score > top:
             chosen, top = component, score
     return chosen, withheld, rationed

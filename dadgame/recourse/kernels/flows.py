@@ -7,6 +7,8 @@ from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
 from dadgame.recourse.kernels.residual import Graph
 
 REPAIRS_IN_A_ROW = 64  # then start afresh, so that rounding in the potentials cannot build up
+AGE, AFRESH, PER_REPAIR = range(3)
+"""A flow's record: the refits since it was solved afresh, the work of that, and of a repair."""
 ALL = wide(2**62)
 START, END = wide(SOURCE), wide(SINK)
 
@@ -103,17 +105,21 @@ def _cheapest(graph: Graph, room: Array, potential: Array, start: int, goal: int
     first, target, price, via = graph.first, graph.target, graph.price, graph.via
     seen, distance, keys, heap = graph.seen, graph.distance, graph.keys, graph.queue
     settled = _new_stamp(graph)
-    reached, size, work = settled - 1, 1, 0
-    keys[0], heap[0], seen[start], distance[start] = 0.0, start, reached, 0.0
-    bound = np.inf
-    while size > 0 and keys[0] < bound:
-        node = heap[0]
-        size -= 1
-        heap_pop(keys, heap, size)
+    reached, size, ties, work = settled - 1, 0, 1, 0
+    heap[-1], seen[start], distance[start] = start, reached, 0.0
+    here, bound = 0.0, np.inf
+    while here < bound and (ties > 0 or (size > 0 and keys[0] < bound)):
+        if ties > 0:  # nodes as near as the last are many, and wait on a stack behind the heap
+            node = heap[len(heap) - ties]
+            ties -= 1
+        else:
+            node = heap[0]
+            size -= 1
+            heap_pop(keys, heap, size)
         if seen[node] == settled:
             continue
         seen[node] = settled
-        work += 4
+        work += 2 + (first[node + 1] - first[node]) // 8
         here, level = distance[node], potential[node]
         for slot in range(first[node], first[node + 1]):
             other = target[slot]
@@ -123,6 +129,9 @@ def _cheapest(graph: Graph, room: Array, potential: Array, start: int, goal: int
                     seen[other], distance[other], via[other] = reached, length, slot
                     if other == goal:
                         bound = length
+                    elif length == here:
+                        ties += 1
+                        heap[len(heap) - ties] = other
                     else:
                         heap_push(keys, heap, size, length, other)
                         size += 1
@@ -153,7 +162,7 @@ def send(graph: Graph, room: Array, potential: Array, start: int, goal: int, amo
 def _first_potentials(graph: Graph, room: Array, potential: Array) -> None:
     """Bellman-Ford from everywhere, which ends after one pass unless a cost is negative."""
     for node in range(len(potential)):
-        potential[node] = 0.0
+        potential[node] = graph.guide[node]
     for _ in range(len(potential) if graph.priced else 0):
         changed = False
         for slot in graph.forward:
@@ -238,15 +247,17 @@ def shadow_price(graph: Graph, room: Array, potential: Array, arc: int) -> float
 
 
 @kernel
-def refit(graph: Graph, room: Array, potential: Array, capacity: Array, warm: bool) -> None:
-    """Bring a flow to new capacities: by repairs if it is `warm` and they are few, else afresh."""
-    repairs, full = 0, 0
-    for arc in range(len(capacity) if warm else 0):
+def refit(graph: Graph, room: Array, potential: Array, capacity: Array, record: Array) -> None:
+    """Bring a flow to new capacities, by repairs or afresh: whichever its `record` says is less."""
+    repairs, began = 0, graph.seen[-1]
+    for arc in range(len(capacity)):
         spare, carried = room[graph.forward[arc]], room[graph.backward[arc]]
-        repairs += carried > capacity[arc] or (graph.priced and spare == 0 and carried < capacity[arc])
-        full += carried > 0
-    if not warm or repairs > 2 + full // 6:
+        relieved = graph.priced and spare == 0 and carried < capacity[arc]
+        repairs += carried > capacity[arc] or relieved
+    if record[AGE] == 0 or repairs * record[PER_REPAIR] > record[AFRESH]:
         solve(graph, room, potential, capacity)
+        record[AGE], record[AFRESH] = 1, graph.seen[-1] - began
+        record[PER_REPAIR] *= 0.99
         return
     for arc in range(len(capacity)):
         ahead, carried = graph.forward[arc], room[graph.backward[arc]]
@@ -256,10 +267,13 @@ def refit(graph: Graph, room: Array, potential: Array, capacity: Array, warm: bo
             room[ahead] = capacity[arc] - carried
     if not graph.priced:
         send(graph, room, potential, START, END, ALL)
+    record[AGE] = (record[AGE] + 1) % REPAIRS_IN_A_ROW
+    if repairs:
+        record[PER_REPAIR] += ((graph.seen[-1] - began) / repairs - record[PER_REPAIR]) / 4
 
 
 @entry
-def reoptimize(graph: Graph, room: Array, potential: Array, capacity: Array, warm: bool) -> float:
+def reoptimize(graph: Graph, room: Array, potential: Array, capacity: Array, record: Array) -> float:
     """`refit`, returning the payoff."""
-    refit(graph, room, potential, capacity, warm)
+    refit(graph, room, potential, capacity, record)
     return payoff_of(graph, room)

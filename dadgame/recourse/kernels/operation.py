@@ -5,7 +5,7 @@ import numpy as np
 from dadgame.frozen import Floats
 from dadgame.recourse.base import Outcome
 from dadgame.recourse.flow_graph import FlowGraph
-from dadgame.recourse.kernels.flows import REPAIRS_IN_A_ROW, reoptimize
+from dadgame.recourse.kernels.flows import reoptimize
 from dadgame.recourse.kernels.residual import compile_graph, whole_capacities
 
 
@@ -17,14 +17,12 @@ class FlowOperation:
         self._graph, self._compiled, self._components = graph, compile_graph(graph), components
         self._room = np.zeros(2 * len(graph.tail), dtype=np.int64)
         self._potential = np.zeros(graph.size)
-        self._solves = 0
+        self._record = np.zeros(3)
 
     def __call__(self, states: Floats) -> Outcome:
         graph, shares = self._graph, np.append(states, 1.0)[self._graph.owner]
         capacity = whole_capacities(graph, shares)
-        warm = self._solves % REPAIRS_IN_A_ROW > 0
-        payoff = reoptimize(self._compiled, self._room, self._potential, capacity, warm)
-        self._solves += 1
+        payoff = reoptimize(self._compiled, self._room, self._potential, capacity, self._record)
         used = np.flatnonzero(self._room[self._compiled.backward])
         load = np.where(graph.unlimited[used], 0, self.flows()[used] / graph.capacity[used])
         needs = np.zeros(self._components + 1)

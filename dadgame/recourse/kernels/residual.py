@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.frozen import Floats, Ints
-from dadgame.recourse.flow_graph import SINK, FlowGraph
+from dadgame.recourse.flow_graph import SINK, SOURCE, FlowGraph
 from dadgame.recourse.kernels.jit import Array
 
 
@@ -31,6 +31,8 @@ class Graph(NamedTuple):
     forward: Array
     """[arc]: its forward slot."""
     backward: Array
+    guide: Array
+    """[node]: the potential that a solve starts from."""
     unit: float
     priced: bool
     via: Array
@@ -55,6 +57,7 @@ def compile_graph(graph: FlowGraph) -> Graph:
         price=np.append(graph.cost, -graph.cost)[order],
         forward=slot[:arcs],
         backward=slot[arcs:],
+        guide=_guide(graph),
         unit=flow_unit(graph),
         priced=graph.priced,
         via=np.zeros(size, dtype=np.uint32),
@@ -63,6 +66,14 @@ def compile_graph(graph: FlowGraph) -> Graph:
         distance=np.zeros(size),
         keys=np.zeros(2 * (arcs + size)),
     )
+
+
+def _guide(graph: FlowGraph) -> Floats:
+    """Minus the distance to the sink, which keeps the searches of a large graph near good routes."""
+    if not graph.priced or graph.size < 200 or graph.cost.min() < 0:
+        return np.zeros(graph.size)
+    distances = graph.toward_sink(graph.cost)[0]
+    return np.asarray(-np.minimum(distances, distances[SOURCE]))
 
 
 def flow_unit(graph: FlowGraph) -> float:

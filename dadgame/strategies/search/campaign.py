@@ -27,7 +27,7 @@ def campaign(game: Game, run: Run) -> None:
             if prover.work > seen and not prover.in_proof:
                 climber = climber or Climber(board, standings, run)
                 climb = climb or climber.steps()
-                allowance += CLIMBER_SHARE * (prover.work - seen)
+                allowance += climber.appetite * min(CLIMBER_SHARE + prover.round_cost / 1e9, 1) * (prover.work - seen)
                 while climber.work < allowance and not run.closed and not prover.in_proof:
                     next(climb)
             seen = max(seen, prover.work)

@@ -9,6 +9,7 @@ import numpy as np
 from dadgame.engine.kernels.plan import Region
 from dadgame.engine.siege import LOG
 from dadgame.strategies.search.front import Front, above
+from dadgame.strategies.search.openings import openings
 import os
 P = eval(os.environ.get("CP", "[0.3, 6, 3e6, 1.2, 0.3, 1]"))
 
@@ -16,9 +17,15 @@ P = eval(os.environ.get("CP", "[0.3, 6, 3e6, 1.2, 0.3, 1]"))
 class Climber(Front):
     """Looks for a better champion near the present one, and then proves what it can of it."""
 
+    appetite = 1.0
+    """Falls while the champion is proven and nothing better turns up."""
+
     def steps(self) -> Iterator[None]:
         """Work for good, yielding every few milliseconds."""
         run, ambition, effort, generator = self.run, P[0], P[2], random.Random(0)
+        for defense in openings(self.board):
+            yield from self.challenge(defense, above(self.standings.champion.payoff), effort / 2)
+        yield from self.try_champion(effort)
         while True:
             before, base = self.work, max(self.standings.champion.payoff, run.floor)
             goal, reached = above(base + ambition * (run.ceiling - base)), False
@@ -33,6 +40,8 @@ class Climber(Front):
                 yield from self.try_champion(P[5] * max(self.work - before, effort))
                 if self.standings.champion.payoff < presumed:
                     ambition = P[0] / 3
+            settled = run.floor >= self.standings.champion.payoff
+            self.appetite = self.appetite / 2 if settled and not reached else 1.0
             LOG.append(f"   climb {goal:.4g} {reached} champ {self.standings.champion.payoff:.4g} floor {run.floor:.4g} t={run.clock.seconds:.2f} w={self.tree.work/1e6:.0f}+{self._attack_work/1e6:.0f}")
             yield
 

@@ -59,7 +59,8 @@ class Front:
     """A tree of defenses, and a siege for the ones that it proposes."""
 
     def __init__(self, board: Board, standings: Standings, run: Run) -> None:
-        self.run, self.standings, self.space = run, standings, board.game.defenses
+        self.board, self.standings, self.run = board, standings, run
+        self.space = board.game.defenses
         self.siege = Siege(board, standings.census)
         self.tree = DefenseTree(board, standings.threats)
         self._attack_work = 0
@@ -75,7 +76,11 @@ class Front:
         """Work on the proof of the champion's presumed value, until an attack lowers it."""
         trial, (defense, attack, presumed) = self.standings.trial, self.standings.champion
         if not np.array_equal(trial.defense, defense):
-            trial.begin(defense, partial(self.standings.threats.closest, defense))
+            if np.array_equal(self.siege.defense, defense):  # take over what its challenge proved
+                trial, self.siege = self.siege, trial
+                self.standings.trial = trial
+            else:
+                trial.begin(defense, partial(self.standings.threats.closest, defense))
         trial.suggest(attack)
         yield from self._press(trial, -math.inf if stubborn else below(presumed), effort, leeway)
         if trial.payoff < presumed:

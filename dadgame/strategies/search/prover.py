@@ -7,7 +7,7 @@ from dadgame.engine.siege import LOG
 from dadgame.frozen import Units
 from dadgame.strategies.search.front import Front, above
 import os
-P = eval(os.environ.get("PP", "[2, 1.3, 0.2, 0.1, 0.7]"))
+P = eval(os.environ.get("PP", "[2, 1.3, 0.2, 0.1, 0.7, 1e7]"))
 
 
 class Prover(Front):
@@ -17,6 +17,9 @@ class Prover(Front):
     presumed value is never too low, so the ceilings hold. Only a champion that no defense can beat
     is put to the full proof.
     """
+
+    round_cost = 0
+    """The work of the latest round so far."""
 
     def steps(self) -> Iterator[None]:
         """Work until the run is closed, yielding every few milliseconds."""
@@ -33,7 +36,8 @@ class Prover(Front):
             before = self.tree.work
             yield from self._round(self._aspiration(stride), patience, last_cost)
             cost = self.tree.work - before
-            stride, last_cost = P[2] if cost > 1.5 * last_cost else 1.5 * stride, cost
+            haste = 3.0 if cost > P[5] else 1.5
+            stride, last_cost = P[2] if cost > 1.5 * last_cost and (cost < P[5] or cost > 3 * last_cost) else haste * stride, cost
 
     @property
     def in_proof(self) -> bool:
@@ -59,6 +63,7 @@ class Prover(Front):
                 if self.siege.payoff > above(level):
                     level = self.siege.payoff
                 tree.refuted()
+            self.round_cost = tree.work - began
             yield
         LOG.append(f"round {level:.4g} champ {self.standings.champion.payoff:.4g} floor {run.floor:.4g} t={run.clock.seconds:.2f} tree={tree.work/1e6:.0f} hunt={self._attack_work/1e6:.0f} pool={len(self.standings.threats)}")
         if tree.finished:
