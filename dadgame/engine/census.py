@@ -76,7 +76,9 @@ class Census:
             steps=np.array(steps, dtype=np.int64).reshape(self._depth, losses),
             payoffs=np.zeros(self._size),
         )
-        intact = arena.capacity[np.arange(len(arena.owner)), np.append(self._intact, 0)[arena.owner]]
+        intact = arena.capacity[
+            np.arange(len(arena.owner)), np.append(self._intact, 0)[arena.owner]
+        ]
 
         def fill(opening: int) -> None:
             kernels.tabulate(

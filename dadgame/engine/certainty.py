@@ -1,6 +1,7 @@
 """Games without chance, in which the attacker alone decides each state."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -15,8 +16,9 @@ def certain_game(recourse: Recourse, attacker: Attacker, states: Floats) -> Game
     """The game with no defender in which a component ends in `states[component, attack]`."""
     rows, which = np.unique(states, axis=0, return_inverse=True)
     contests = [_Certain(tuple(row.tolist())) for row in rows]
-    chosen = zip(recourse.components.names, (contests[row] for row in which.ravel()), strict=True)
-    return Game(Defender(0), attacker, Operator(recourse), component_contests=dict(chosen))
+    names = recourse.components.names
+    chosen: dict[str, Any] = dict(zip(names, (contests[row] for row in which.ravel()), strict=True))
+    return Game(Defender(0), attacker, Operator(recourse), component_contests=chosen)
 
 
 @attrs.frozen

@@ -18,6 +18,8 @@ from dadgame.recourse.kernels.residual import compile_graph
 
 SHIFT = 400_000
 """The work that a lane does between two meetings: a few milliseconds."""
+CALL = 2_000
+"""The work that it is worth to call a kernel, so that no loop of calls counts as free."""
 
 
 class Tree(NamedTuple):
@@ -54,6 +56,7 @@ class _Lane:
             self.hunt.notes[0] = parent.hunt.notes[parent.plan.cursor[ROOT] - 1]
 
     def pursue(self, target: float, work: int, record: bool = False) -> int:
+        self.graph.seen[-1] += CALL
         return kernels.pursue(
             self.graph, self._board.arena, self.cells, self.plan, self._targets, self.hunt,
             self._defense, float(target), work, record,
@@ -91,15 +94,13 @@ class Hunter:
         self._enough = enough
         self._crew.start((least, np.minimum(most, self._most)))
 
-    def pursue(self, target: float = -math.inf, effort: float = math.inf) -> bool:
-        """Search on, for about `effort`. True once it is over or `target` is reached."""
+    def pursue(self, target: float = -math.inf, effort: float = math.inf) -> None:
+        """Search on, for about `effort`, or until an attack leaves `target` or less."""
         crew, until = self._crew, self.work + effort
-        while crew.busy and self.payoff > target:
-            if self.work >= until:
-                return False
+        while crew.busy and self.payoff > target and self.work < until:
             for lane in crew.busy:
                 lane.hunt.totals[[BEST, ENOUGH]] = self.payoff, min(self._enough, self._to_beat)
-            work = int(min(SHIFT, effort))
+            work = math.ceil(min(SHIFT, effort))
             states = self._shop.map(lambda lane: lane.pursue(target, work), crew.busy)  # noqa: B023
             for lane in crew.busy:
                 if lane.hunt.totals[BEST] < self.payoff:
@@ -109,7 +110,6 @@ class Hunter:
             crew.busy = [lane for lane, state in pairs if state != kernels.FINISHED]
             if self.payoff > target and self.work < until:
                 crew.share_out()
-        return True
 
     def score(self, attack: Units) -> Tree:
         """Score an attack on the defense in hand, and keep it if none so far is better."""
@@ -138,6 +138,11 @@ class Hunter:
     @property
     def _to_beat(self) -> float:
         return self.payoff - ROUNDING * abs(self.payoff) if self.payoff < math.inf else math.inf
+
+    @property
+    def finished(self) -> bool:
+        """Is the search over?"""
+        return not self._crew.busy
 
     @property
     def floor(self) -> float:

@@ -32,7 +32,7 @@ class NetworkResponder:
 
     def _search(self, found: list[Response]) -> None:
         siege = self._siege
-        while not siege.press(-math.inf, 4 * siege.glance):
+        while not siege.press(-math.inf, 20 * siege.glance):
             found[0] = Response(siege.attack, siege.payoff, siege.floor)
         siege.trim()
         found[0] = Response(siege.attack, siege.payoff, siege.payoff)

@@ -21,7 +21,9 @@ def rule_out_shortage(game: Game, graph: FlowGraph) -> None:
     unmet = np.isin(graph.head, graph.tail[graph.head == SINK]) & (graph.tail == SOURCE)
     wanted = float(graph.capacity[hard].sum())
     delivery = attrs.evolve(graph, priced=False, cost=0 * graph.cost, worth=np.ones(len(hard)))
-    recourse = _Delivery(game.recourse.components, delivery.keep(hard | ~unmet & (graph.head != SINK)))
+    recourse = _Delivery(
+        game.recourse.components, delivery.keep(hard | ~unmet & (graph.head != SINK))
+    )
     lowest = lowest_states(game)
     attacker = Attacker(0)
     if not game.continuous:

@@ -11,7 +11,6 @@ from dadgame.recourse.kernels.jit import Array
 from dadgame.recourse.kernels.residual import flow_unit, whole_capacities
 
 
-
 class Arena(NamedTuple):
     """The arcs by component, and the contests. A *setting* numbers a (kind, defense, attack)."""
 
@@ -36,7 +35,7 @@ class Arena(NamedTuple):
     span: Array
     """[setting, 2]: the lowest and the highest possible state."""
     rates: Array
-    """[setting, further attack units]: the share of its flow that a component can expect to lose."""
+    """[setting, further attack units]: the share of flow that a component can expect to lose."""
     decays: Array
     """−log(1 − rates)"""
 
@@ -52,7 +51,10 @@ def compile_arena(game: Game, graph: FlowGraph) -> Arena:
     order = np.argsort(graph.owner, kind="stable")
     chances = odds.table.reshape(-1, width)
     states = np.repeat(odds.states, defenses * attacks, axis=0)
-    lowest, highest = (chances > 0).argmax(axis=1), width - 1 - (chances[:, ::-1] > 0).argmax(axis=1)
+    lowest, highest = (
+        (chances > 0).argmax(axis=1),
+        width - 1 - (chances[:, ::-1] > 0).argmax(axis=1),
+    )
     rates = _loss_rates(chances, states, attacks)
     with np.errstate(divide="ignore"):
         decays = -np.log1p(-rates)

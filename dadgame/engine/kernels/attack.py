@@ -6,7 +6,17 @@ from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.cells import LEAVES, Cells, survey
 from dadgame.engine.kernels.damage import Targets, flow_floor, list_targets, spread, tangent_scale
 from dadgame.engine.kernels.hunt import (
-    BEND, BEST, ENOUGH, FLOOR, NO, NODES, NOTCH, Hunt, consider, exact_payoff, shift,
+    BEND,
+    BEST,
+    ENOUGH,
+    FLOOR,
+    NO,
+    NODES,
+    NOTCH,
+    Hunt,
+    consider,
+    exact_payoff,
+    shift,
 )  # fmt: skip
 from dadgame.engine.kernels.plan import DEPTH, ONE_LESS, ONE_MORE, Plan, descend, is_open, retreat
 from dadgame.engine.kernels.rations import NOTCHES, forget_tangents, next_notch
@@ -24,7 +34,9 @@ LEAST_BEND = 0.3
 
 
 @kernel
-def _bound(graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt) -> int:
+def _bound(
+    graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt
+) -> int:
     """Raise a node's floor. Return the component to branch on, _PRUNE, or _AGAIN."""
     root, note, totals = plan.cursor[DEPTH] == 0, hunt.notes[plan.cursor[DEPTH]], hunt.totals
     notch, stride, chosen = wide(note[NOTCH]), wide(FIRST_STRIDE), wide(_AGAIN)
@@ -61,7 +73,9 @@ def _bound(graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Target
             damage = plan_strike(arena, cells, plan, targets, hunt, count, whole - promise)
             promise = min(promise, whole - damage)
         scale, slope = tangent_scale(bend), rationed / ration - plan.left[0] + beyond
-        notch, peak = next_notch(hunt.tangents, notch, floor / scale - slope * ration, slope, stride)
+        notch, peak = next_notch(
+            hunt.tangents, notch, floor / scale - slope * ration, slope, stride
+        )
         if peak == -np.inf or (not root and peak * scale < totals[ENOUGH]):
             break
         stride *= 2
@@ -94,7 +108,9 @@ def _place_last_unit(
 
 
 @kernel
-def _examine(graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt) -> int:
+def _examine(
+    graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt
+) -> int:
     """Return the component to branch on, _PRUNE, or _AGAIN."""
     hunt.totals[NODES] += 1
     count = list_targets(arena, cells, plan, targets)

@@ -113,7 +113,9 @@ def _add_step(cells: Cells, parent: int, factor: int, value: float) -> int:
 
 
 @kernel
-def _record_cut(graph: Graph, arena: Arena, cells: Cells, flow: int, step: int, payoff: float) -> None:
+def _record_cut(
+    graph: Graph, arena: Arena, cells: Cells, flow: int, step: int, payoff: float
+) -> None:
     """Record a leaf's dual cut, as a linear function of the mean states of its open components.
 
     Capacity is concave in the state, so its tangent keeps the cut valid, and tight in this cell.
@@ -143,7 +145,9 @@ def _tally(graph: Graph, cells: Cells, flow: int, chance: float) -> None:
 
 
 @kernel
-def _branch_flow(graph: Graph, arena: Arena, cells: Cells, flow: int, component: int, state: int) -> int:
+def _branch_flow(
+    graph: Graph, arena: Arena, cells: Cells, flow: int, component: int, state: int
+) -> int:
     """Copy a flow up the stack, and repair the copy for a component's new state."""
     child = max(flow + 1, len(cells.records))
     room, potential = cells.rooms[child], cells.potentials[child]
@@ -156,7 +160,9 @@ def _branch_flow(graph: Graph, arena: Arena, cells: Cells, flow: int, component:
     for entry in range(arena.first[component], arena.first[component + 1]):
         arc = wide(arena.arcs[entry])
         capacity = arena.capacity[arc, state]
-        resize(graph, room, potential, arc, min(capacity, cells.allowance[arc]) if lower else capacity)
+        resize(
+            graph, room, potential, arc, min(capacity, cells.allowance[arc]) if lower else capacity
+        )
     return child
 
 

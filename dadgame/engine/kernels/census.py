@@ -85,7 +85,9 @@ def scan(
             stack[level, 0] += 1
             continue
         spend(plan, component, ONE_MORE)
-        setting = arena.origin[component] + arena.stride * defense[component] + plan.units[component]
+        setting = (
+            arena.origin[component] + arena.stride * defense[component] + plan.units[component]
+        )
         losses, count, payoff = table.first[target + 1] - table.first[target], 0, 0.0
         for state in range(losses + 1):
             for old in range(stack[level, 1] if arena.odds[setting, state] > 0 else 0):

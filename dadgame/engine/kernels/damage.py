@@ -91,7 +91,9 @@ def spread(
 
 
 @kernel
-def _queue_units(arena: Arena, cells: Cells, plan: Plan, targets: Targets, count: int, bend: float) -> int:
+def _queue_units(
+    arena: Arena, cells: Cells, plan: Plan, targets: Targets, count: int, bend: float
+) -> int:
     """Queue every affordable unit by its damage per price. Return the queue's length."""
     size = 0
     for place in range(count):

@@ -1,6 +1,6 @@
 """What the attacker's search remembers."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,7 +15,8 @@ FLOOR, NOTCH, BEND = range(3)
 BEST, ENOUGH, NODES = range(3)
 ROUNDING = 1e-11
 """Payoffs that differ by less than this share are ties."""
-NO, ZERO = np.bool_(False), wide(0)
+NO, ZERO = cast(bool, np.bool_(False)), wide(0)
+"""Not literals, for each of which Numba would compile a callee anew."""
 
 
 class Hunt(NamedTuple):

@@ -273,7 +273,9 @@ def refit(graph: Graph, room: Array, potential: Array, capacity: Array, record: 
 
 
 @entry
-def reoptimize(graph: Graph, room: Array, potential: Array, capacity: Array, record: Array) -> float:
+def reoptimize(
+    graph: Graph, room: Array, potential: Array, capacity: Array, record: Array
+) -> float:
     """`refit`, returning the payoff."""
     refit(graph, room, potential, capacity, record)
     return payoff_of(graph, room)

@@ -9,7 +9,6 @@ from dadgame.recourse.kernels.flows import reoptimize
 from dadgame.recourse.kernels.residual import compile_graph, whole_capacities
 
 
-
 class FlowOperation:
     """Solves a flow graph at given states, repairing the last flow where little has changed."""
 

@@ -69,7 +69,7 @@ def compile_graph(graph: FlowGraph) -> Graph:
 
 
 def _guide(graph: FlowGraph) -> Floats:
-    """Minus the distance to the sink, which keeps the searches of a large graph near good routes."""
+    """Minus the distance to the sink, which keeps searches of a large graph near good routes."""
     if not graph.priced or graph.size < 200 or graph.cost.min() < 0:
         return np.zeros(graph.size)
     distances = graph.toward_sink(graph.cost)[0]

@@ -1,5 +1,7 @@
 """The search as a whole: a prover that closes the gap, and a climber that secures a good plan."""
 
+from functools import partial
+
 import numpy as np
 
 from dadgame.engine.board import Board
@@ -12,6 +14,8 @@ from dadgame.strategies.search.prover import Prover
 HEAD_START = 60_000_000
 """The work after which a solve counts as long, and a plan to fall back on is worth its cost."""
 CLIMBER_SHARE = 0.25
+"""Of the prover's work. It grows to as much again as a round nears `HOPELESS_ROUND`."""
+HOPELESS_ROUND = 1_000_000_000
 
 
 def campaign(game: Game, run: Run) -> None:
@@ -20,27 +24,30 @@ def campaign(game: Game, run: Run) -> None:
     board = Board.of(game, run.threads)
     standings = Standings(board)
     prover = Prover(board, standings, run)
-
-    def work() -> None:
-        climber, climb, allowance, seen = None, None, 0.0, HEAD_START
-        for _ in prover.steps():
-            if prover.work > seen and not prover.in_proof:
-                climber = climber or Climber(board, standings, run)
-                climb = climb or climber.steps()
-                allowance += climber.appetite * min(CLIMBER_SHARE + prover.round_cost / 1e9, 1) * (prover.work - seen)
-                while climber.work < allowance and not run.closed and not prover.in_proof:
-                    next(climb)
-            seen = max(seen, prover.work)
-        prover.trim_attack()
-
     try:
-        board.shop.supervise(work, run.clock)
+        board.shop.supervise(partial(_take_turns, prover), run.clock)
     finally:
         run.details |= {
             "attacks": len(standings.threats),
             "defender_nodes": prover.tree.nodes,
             "attacker_nodes": prover.siege.nodes + standings.trial.nodes,
         }
+
+
+def _take_turns(prover: Prover) -> None:
+    """Share out the work by count and not by the clock, so that every run goes the same way."""
+    run, climber, allowance, seen = prover.run, None, 0.0, HEAD_START
+    for _ in prover.steps():
+        if prover.work > seen and not prover.in_proof:
+            if climber is None:
+                climber = Climber(prover.board, prover.standings, run)
+                climb = climber.steps()
+            share = min(CLIMBER_SHARE + prover.round_cost / HOPELESS_ROUND, 1)
+            allowance += climber.appetite * share * (prover.work - seen)
+            while climber.work < allowance and not run.closed and not prover.in_proof:
+                next(climb)
+        seen = max(seen, prover.work)
+    prover.trim_attack()
 
 
 def _bracket(game: Game, run: Run) -> None:

@@ -1,7 +1,7 @@
-"""What the prover and the climber have in common: their tools, and the standings that they share."""
+"""What the prover and the climber have in common: their tools, and the standings."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -65,35 +65,48 @@ class Front:
         self.tree = DefenseTree(board, standings.threats)
         self._attack_work = 0
 
-    def challenge(self, defense: Units, target: float, effort: float) -> Iterator[None]:
-        """Attack a defense with limited effort. The best attack becomes the newest threat."""
+    def challenge(
+        self, defense: Units, target: float, effort: float
+    ) -> Generator[None, None, float]:
+        """Attack a defense with limited effort, and return what the best attack found leaves.
+
+        That attack becomes the newest threat.
+        """
         siege = self.siege
         siege.begin(defense, partial(self.standings.threats.closest, defense))
-        yield from self._press(siege, target, effort)
+        yield from self._press(siege, target, effort, 0.0)
         self._report(siege, crown=siege.payoff > target)
+        return siege.payoff
 
-    def try_champion(self, effort: float, leeway: float = 0.0, stubborn: bool = False) -> Iterator[None]:
-        """Work on the proof of the champion's presumed value, until an attack lowers it."""
-        trial, (defense, attack, presumed) = self.standings.trial, self.standings.champion
-        if not np.array_equal(trial.defense, defense):
-            if np.array_equal(self.siege.defense, defense):  # take over what its challenge proved
-                trial, self.siege = self.siege, trial
-                self.standings.trial = trial
+    def try_champion(
+        self, effort: float, leeway: float = 0.0, stubborn: bool = False
+    ) -> Iterator[None]:
+        """Work on the champion's proof. Unless `stubborn`, stop once an attack marks it down."""
+        standings, (defense, attack, presumed) = self.standings, self.standings.champion
+        if self.run.closed:
+            return
+        if not np.array_equal(standings.trial.defense, defense):
+            if np.array_equal(self.siege.defense, defense):  # keep what its challenge proved
+                standings.trial, self.siege = self.siege, standings.trial
             else:
-                trial.begin(defense, partial(self.standings.threats.closest, defense))
+                standings.trial.begin(defense, partial(standings.threats.closest, defense))
+        trial = standings.trial
         trial.suggest(attack)
         yield from self._press(trial, -math.inf if stubborn else below(presumed), effort, leeway)
         if trial.payoff < presumed:
-            self._report(trial, crown=True)
+            self._report(trial, crown=False)
 
-    def _press(self, siege: Siege, target: float, effort: float, leeway: float = 0) -> Iterator[None]:
-        """`Siege.press`, yielding every few milliseconds, and passing each floor on to the run."""
-        until = siege.work + effort
-        while True:
+    def _press(self, siege: Siege, target: float, effort: float, leeway: float) -> Iterator[None]:
+        """`Siege.press`, yielding every few milliseconds, and passing each floor on to the run.
+
+        It ends early if the other front has meanwhile turned the siege to another defense.
+        """
+        until, defense = siege.work + effort, siege.defense
+        while siege.defense is defense:
             before = siege.work
-            over = siege.press(target, min(until - before, 40 * siege.glance), leeway)
+            over = siege.press(target, min(until - before, 100 * siege.glance), leeway)
             self._attack_work += siege.work - before
-            self.run.offer(siege.defense, siege.attack, siege.floor)
+            self.run.offer(defense, siege.attack, siege.floor)
             if over or siege.work >= until or self.run.closed:
                 return
             yield

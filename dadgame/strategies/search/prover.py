@@ -1,13 +1,17 @@
 """Lowers the ceiling until it meets a defense that is proven to reach it."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 
-from dadgame.engine.siege import LOG
-from dadgame.frozen import Units
 from dadgame.strategies.search.front import Front, above
-import os
-P = eval(os.environ.get("PP", "[2, 1.3, 0.2, 0.1, 0.7, 1e7]"))
+
+STRIDE = 0.2
+"""A round's level lies this share of the way from the ceiling to the champion, or more."""
+NEAR = 0.1
+"""A champion within this share of the ceiling is tested at once."""
+PATIENCE = 8
+"""The least effort that a defense faces, in glances. It grows with each champion that falls."""
+LONG_ROUND = 10_000_000
 
 
 class Prover(Front):
@@ -19,25 +23,24 @@ class Prover(Front):
     """
 
     round_cost = 0
-    """The work of the latest round so far."""
+    """The defender's work in the latest round, so far."""
 
     def steps(self) -> Iterator[None]:
         """Work until the run is closed, yielding every few milliseconds."""
-        run, stride, last_cost, patience = self.run, P[2], 0, P[0] * self.siege.glance
+        stride, patience = STRIDE, float(PATIENCE * self.siege.glance)
         yield from self.challenge(self.space.least, -math.inf, patience)
-        while not run.closed:
+        while not self.run.closed:
+            last_cost = self.round_cost
             if self.in_proof:
-                presumed = self.standings.champion.payoff
-                yield from self.try_champion(math.inf, self._leeway(presumed))
-                yield from self.try_champion(last_cost, self._leeway(presumed), stubborn=True)
-                LOG.append(f"proof {presumed:.4g} -> {self.standings.champion.payoff:.4g} t={self.run.clock.seconds:.2f} hunt={self._attack_work/1e6:.0f}")
-                patience *= P[1]
-                continue
-            before = self.tree.work
-            yield from self._round(self._aspiration(stride), patience, last_cost)
-            cost = self.tree.work - before
-            haste = 3.0 if cost > P[5] else 1.5
-            stride, last_cost = P[2] if cost > 1.5 * last_cost and (cost < P[5] or cost > 3 * last_cost) else haste * stride, cost
+                leeway = self._leeway(self.standings.champion.payoff)
+                yield from self.try_champion(math.inf, leeway)
+                # Its fall calls for another round. See first how far it falls.
+                yield from self.try_champion(last_cost, leeway, stubborn=True)
+                patience *= 1.3
+            else:
+                yield from self._round(self._aspiration(stride), max(patience, 0.7 * last_cost))
+                haste = 3.0 if self.round_cost > LONG_ROUND else 1.5
+                stride = haste * stride if self.round_cost <= haste * last_cost else STRIDE
 
     @property
     def in_proof(self) -> bool:
@@ -47,25 +50,27 @@ class Prover(Front):
     def _aspiration(self, stride: float) -> float:
         """A level to test. A high one is cheap to refute, and gathers threats for the next."""
         ceiling, base = self.run.ceiling, max(self.standings.champion.payoff, self.run.floor)
-        if ceiling - base < P[3] * abs(base):
+        if ceiling - base < NEAR * abs(base):
             return base
         return max(ceiling - stride * (ceiling - base), base)
 
-    def _round(self, level: float, patience: float, last_cost: int) -> Iterator[None]:
-        """Go through the defenses that might beat a level, which rises with each that seems to."""
+    def _round(self, level: float, patience: float) -> Iterator[None]:
+        """Go through the defenses that might beat a level, which rises with each that seems to.
+
+        A false champion wastes the round, so the longer it is, the harder each is tried.
+        """
         run, tree, began = self.run, self.tree, self.tree.work
         tree.start((self.space.least, self.space.most))
         while not tree.finished and not run.closed:
             level = max(level, self.standings.champion.payoff, run.floor + self._leeway(run.floor))
-            if (defense := tree.advance(above(level))) is not None:
-                effort = max(patience, P[4] * max(last_cost, tree.work - began))
-                yield from self.challenge(defense, above(level), effort)
-                if self.siege.payoff > above(level):
-                    level = self.siege.payoff
-                tree.refuted()
+            defense = tree.advance(above(level))
             self.round_cost = tree.work - began
+            if defense is not None:
+                effort = max(patience, 0.7 * self.round_cost)
+                payoff = yield from self.challenge(defense, above(level), effort)
+                level = payoff if payoff > above(level) else level
+                tree.refuted()
             yield
-        LOG.append(f"round {level:.4g} champ {self.standings.champion.payoff:.4g} floor {run.floor:.4g} t={run.clock.seconds:.2f} tree={tree.work/1e6:.0f} hunt={self._attack_work/1e6:.0f} pool={len(self.standings.threats)}")
         if tree.finished:
             run.cap(level)
 
@@ -80,6 +85,7 @@ class Prover(Front):
         assert run.defense is not None
         siege.begin(run.defense)
         siege.suggest(run.attack)
-        siege.press(above(run.ceiling), math.inf)
+        if siege.payoff > above(run.ceiling):
+            siege.press(above(run.ceiling), math.inf)
         siege.trim()
         run.offer(run.defense, siege.attack, run.floor)

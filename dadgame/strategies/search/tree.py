@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from dadgame.engine.crew import Crew
 from dadgame.engine.board import Board
+from dadgame.engine.crew import Crew
 from dadgame.engine.hunter import SHIFT
 from dadgame.engine.kernels.plan import DEPTH, Region, new_plan, restart
 from dadgame.frozen import Units
@@ -13,8 +13,6 @@ from dadgame.strategies.search.kernels import defend
 from dadgame.strategies.search.kernels.defend import ADDED, NODES, WORK, Ledger
 from dadgame.strategies.search.kernels.pool import new_bench
 from dadgame.strategies.search.threats import Threats, grown
-import os
-TUNE = np.array(eval(os.environ.get("DT", "[1,1,0,1,0,0]")), dtype=float)
 
 
 class _Lane:
@@ -39,8 +37,7 @@ class _Lane:
             keys=np.zeros(1),
             sorted=np.zeros(1, dtype=np.uint32),
             buckets=np.zeros(defend.BUCKETS + 1, dtype=np.int64),
-            totals=np.zeros(4, dtype=np.int64),
-            tune=TUNE,
+            totals=np.zeros(3, dtype=np.int64),
         )
         self._sizes = (0, 0, 0, 0)
 

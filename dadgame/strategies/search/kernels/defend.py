@@ -5,16 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
-from dadgame.engine.kernels.plan import DEPTH, Plan, close, descend, is_open, retreat
+from dadgame.engine.kernels.plan import CLOSINGS, DEPTH, Plan, close, descend, is_open, retreat
 from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
 from dadgame.strategies.search.kernels.pool import Bench, Pool
 from dadgame.strategies.search.kernels.rows import ESCAPED, derive_row
 
 PAUSED, CANDIDATE, FINISHED = range(3)
 LIVE, SEEN = range(2)
-WORK, NODES, ADDED, DERIVED = range(4)
+WORK, NODES, ADDED = range(3)
 BUCKETS = 256
-_NO = np.bool_(False)
 
 
 class Ledger(NamedTuple):
@@ -38,11 +37,12 @@ class Ledger(NamedTuple):
     buckets: Array
     totals: Array
     """WORK, NODES, and the component just ADDED to the plan, or −1."""
-    tune: Array
 
 
 @kernel
-def _pack_row(plan: Plan, ledger: Ledger, pool: Pool, source: int, threat: int, slack: float) -> float:
+def _pack_row(
+    plan: Plan, ledger: Ledger, pool: Pool, source: int, threat: int, slack: float
+) -> float:
     """Copy a row from depth `source` without its closed components, and charge its need.
 
     The charges are a feasible dual of "buy the cheapest units that cover all rows", so they sum to
@@ -64,14 +64,18 @@ def _pack_row(plan: Plan, ledger: Ledger, pool: Pool, source: int, threat: int, 
     ledger.totals[WORK] += 4
     for item in range(start, end if need > 0 else start):
         component = ledger.components[depth, item]
-        ledger.residual[component] = max(ledger.residual[component] - need * ledger.shares[depth, item], 0.0)
+        ledger.residual[component] = max(
+            ledger.residual[component] - need * ledger.shares[depth, item], 0.0
+        )
     return slack - need
 
 
 @kernel
 def _reset_prices(plan: Plan, ledger: Ledger, relevant: Array) -> float:
     for component in relevant:
-        ledger.residual[component] = plan.prices[component, 0] if is_open(plan, wide(component)) else np.inf
+        ledger.residual[component] = (
+            plan.prices[component, 0] if is_open(plan, wide(component)) else np.inf
+        )
     return float(plan.left[0] * (1 + 1e-9))
 
 
@@ -98,7 +102,9 @@ def _gather(
     inherited, seen = ledger.counts[source, LIVE], ledger.counts[source, SEEN]
     slack, live = _reset_prices(plan, ledger, pool.relevant), 0
     for place in range(inherited + threats - seen):
-        threat = wide(ledger.order[source, place]) if place < inherited else seen + place - inherited
+        threat = (
+            wide(ledger.order[source, place]) if place < inherited else seen + place - inherited
+        )
         share = 0.5 if place >= inherited else 0.0
         if place < inherited and added >= 0:
             share = _share_of(ledger, pool, source, threat, added)
@@ -111,7 +117,6 @@ def _gather(
                 ledger.components[depth, start:], ledger.shares[depth, start:],
             )  # fmt: skip
             ledger.totals[WORK] += 100 + 3 * (pool.starts[threat + 1, 1] - pool.starts[threat, 1])
-            ledger.totals[DERIVED] += 1
             if length == ESCAPED:
                 continue
             ledger.lengths[depth, threat] = length
@@ -136,22 +141,21 @@ def _sort_rows(pool: Pool, ledger: Ledger, depth: int) -> None:
         end = start + ledger.lengths[depth, order[place]]
         for item in range(start, end):
             size += shares[item]
-        weight = size ** -ledger.tune[0]
         for item in range(start, end):
-            ledger.demand[components[item]] += shares[item] * weight
-        ledger.keys[place] = size
+            ledger.demand[components[item]] += shares[item] / size
     low, high = np.inf, 0.0
     for place in range(live):
         start, conflict = wide(pool.starts[order[place], 0]), 0.0
         for item in range(start, start + ledger.lengths[depth, order[place]]):
             conflict += shares[item] * ledger.demand[components[item]]
-        key = conflict ** ledger.tune[1] * ledger.keys[place] ** ledger.tune[2]
-        ledger.keys[place], low, high = key, min(low, key), max(high, key)
+        ledger.keys[place], low, high = conflict, min(low, conflict), max(high, conflict)
     buckets = min(BUCKETS, 2 * live)
     for bucket in range(buckets + 1):
         ledger.buckets[bucket] = 0
     for place in range(live):
-        ledger.keys[place] = wide((ledger.keys[place] - low) / (high - low + 1e-300) * (buckets - 1))
+        ledger.keys[place] = wide(
+            (ledger.keys[place] - low) / (high - low + 1e-300) * (buckets - 1)
+        )
         ledger.buckets[wide(ledger.keys[place]) + 1] += 1
     for bucket in range(buckets):
         ledger.buckets[bucket + 1] += ledger.buckets[bucket]
@@ -169,14 +173,14 @@ def _tighten(pool: Pool, plan: Plan, ledger: Ledger) -> bool:
     """Pack the rows in a better order, again while that closes components. False if too dear."""
     depth = plan.cursor[DEPTH]
     while True:
-        closings = plan.cursor[2]
+        closings = plan.cursor[CLOSINGS]
         _sort_rows(pool, ledger, depth)
         slack = _reset_prices(plan, ledger, pool.relevant)
         for place in range(ledger.counts[depth, LIVE]):
             slack = _pack_row(plan, ledger, pool, depth, wide(ledger.order[depth, place]), slack)
             if slack < 0:
                 return False
-        if plan.cursor[2] == closings:
+        if plan.cursor[CLOSINGS] == closings:
             return True
 
 
@@ -188,7 +192,7 @@ def _choose(pool: Pool, ledger: Ledger, depth: int) -> int:
         threat = ledger.order[depth, place]
         start, size = wide(pool.starts[threat, 0]), 0.0
         for item in range(start, start + ledger.lengths[depth, threat]):
-            size += ledger.shares[depth, item] ** ledger.tune[3]
+            size += ledger.shares[depth, item]
         if size < least:
             tightest, least = threat, size
     chosen, top, start = wide(-1), -1.0, wide(pool.starts[tightest, 0])

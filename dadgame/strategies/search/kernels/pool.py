@@ -91,7 +91,10 @@ def lay_out(arena: Arena, pool: Pool, bench: Bench, threat: int, defense: Array)
     for member in range(size):
         component, attack = pool.members[first + member, 0], wide(pool.members[first + member, 1])
         unattacked = wide(arena.origin[component] + arena.stride * defense[component])
-        while attack > 0 and arena.odds[unattacked + attack - 1, mean] == arena.odds[unattacked + attack, mean]:
+        while (
+            attack > 0
+            and arena.odds[unattacked + attack - 1, mean] == arena.odds[unattacked + attack, mean]
+        ):
             attack -= 1
         bench.component[member], bench.attack[member] = component, attack
         place(arena, bench, member, unattacked + attack)
@@ -130,7 +133,9 @@ def effect(arena: Arena, bench: Bench, member: int, before: int, after: int) -> 
     """How the bound changes when one member goes from one setting to another."""
     width, change = arena.odds.shape[1], 0.0
     for state in range(width):
-        change += bench.slopes[member * width + state] * (arena.odds[after, state] - arena.odds[before, state])
+        change += bench.slopes[member * width + state] * (
+            arena.odds[after, state] - arena.odds[before, state]
+        )
     return change
 
 
@@ -163,7 +168,9 @@ def reinforce(arena: Arena, bench: Bench, size: int, member: int, moves: int) ->
             for other in range(size):
                 price = bench.prices[bench.component[other], row]
                 if other != member and bench.attack[other] > 0 and price > 0:
-                    loss = effect(arena, bench, other, bench.setting[other], bench.setting[other] - 1)
+                    loss = effect(
+                        arena, bench, other, bench.setting[other], bench.setting[other] - 1
+                    )
                     if loss < least * price:
                         donor, least, least_loss = other, loss / price, loss
             if donor < 0 or moves >= len(bench.moves):

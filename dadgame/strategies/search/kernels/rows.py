@@ -4,7 +4,16 @@ from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.plan import Plan, is_open
 from dadgame.recourse.kernels.jit import Array, kernel, wide
 from dadgame.strategies.search.kernels.pool import (
-    LINEAR, Bench, Pool, bound, effect, lay_out, place, reinforce, respread, undo,
+    LINEAR,
+    Bench,
+    Pool,
+    bound,
+    effect,
+    lay_out,
+    place,
+    reinforce,
+    respread,
+    undo,
 )  # fmt: skip
 
 ESCAPED = -1
@@ -15,13 +24,25 @@ def _matters(arena: Arena, setting: int, attack: int, spare: int) -> bool:
     """Can more defense help a member, under its attack units or fewer?"""
     mean = arena.odds.shape[1] - 1
     for fewer in range(attack + 1):
-        if arena.odds[setting - fewer + spare * arena.stride, mean] > arena.odds[setting - fewer, mean]:
+        if (
+            arena.odds[setting - fewer + spare * arena.stride, mean]
+            > arena.odds[setting - fewer, mean]
+        ):
             return True
     return False
 
 
 @kernel
-def _one_unit_escapes(arena: Arena, pool: Pool, bench: Bench, threat: int, size: int, member: int, value: float, target: float) -> bool:
+def _one_unit_escapes(
+    arena: Arena,
+    pool: Pool,
+    bench: Bench,
+    threat: int,
+    size: int,
+    member: int,
+    value: float,
+    target: float,
+) -> bool:
     """Does one defense unit lift the bound over the target, even if the attacker follows it?"""
     setting = wide(bench.setting[member])
     value += effect(arena, bench, member, setting, setting + arena.stride)
@@ -41,7 +62,11 @@ def _one_unit_escapes(arena: Arena, pool: Pool, bench: Bench, threat: int, size:
 @kernel
 def _gain_per_unit(arena: Arena, bench: Bench, member: int, spare: int, linear: bool) -> float:
     """The most that a defense unit on a member adds, whatever is added elsewhere."""
-    component, setting, mean = bench.component[member], bench.setting[member], arena.odds.shape[1] - 1
+    component, setting, mean = (
+        bench.component[member],
+        bench.setting[member],
+        arena.odds.shape[1] - 1,
+    )
     stake = bench.slopes[member * (mean + 1) + mean]
     if not linear:
         stake = 0.0
@@ -49,7 +74,10 @@ def _gain_per_unit(arena: Arena, bench: Bench, member: int, spare: int, linear: 
             stake += arena.worth[arena.arcs[entry]] * arena.steepest[arena.arcs[entry]]
     rise = 0.0
     for more in range(1, spare + 1):
-        rise = max(rise, (arena.odds[setting + more * arena.stride, mean] - arena.odds[setting, mean]) / more)
+        rise = max(
+            rise,
+            (arena.odds[setting + more * arena.stride, mean] - arena.odds[setting, mean]) / more,
+        )
     return float(stake * rise)
 
 
@@ -74,7 +102,9 @@ def derive_row(
     for member in range(size):
         component = wide(bench.component[member])
         spare = wide(plan.most[component] - plan.units[component])
-        if is_open(plan, component) and _matters(arena, wide(bench.setting[member]), wide(bench.attack[member]), spare):
+        if is_open(plan, component) and _matters(
+            arena, wide(bench.setting[member]), wide(bench.attack[member]), spare
+        ):
             gain = -1.0
             if not _one_unit_escapes(arena, pool, bench, threat, size, member, value, target):
                 gain = _gain_per_unit(arena, bench, member, spare, linear)

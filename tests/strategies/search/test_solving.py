@@ -1,0 +1,111 @@
+import itertools
+import random
+
+import attrs
+import pytest
+
+import dadgame as dg
+from dadgame.engine import census, hunter, siege
+from dadgame.io.grid import Grid
+from dadgame.strategies.search import campaign, climber, prover, tree
+from tests.games import MODELS, close, random_game
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    """Small games go the way of large ones: ladders, false champions, lanes and the climber."""
+    for module, name, value in [
+        (siege, "GLANCE", 1),
+        (hunter, "SHIFT", 1),
+        (hunter, "CALL", 1),
+        (tree, "SHIFT", 1),
+        (prover, "PATIENCE", 1),
+        (campaign, "HEAD_START", 0),
+        (climber, "FIRST_EFFORT", 300),
+        (census, "MAX_OUTCOMES", 0),
+    ]:
+        monkeypatch.setattr(module, name, value)
+
+
+def assert_solved(game, found, best):
+    assert found.status == "optimal"
+    assert close(found.value, best)
+    assert close(dg.evaluate(game, found.defense).value, best)
+    assert close(dg.evaluate(game, found.defense, found.attack).value, best)
+    for _, low, high in found.history:
+        assert low <= best or close(low, best)
+        assert best <= high or close(high, best)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(20))
+def test_search_equals_enumeration(model, seed):
+    game = random_game(seed, model)
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(20, 35))
+def test_a_hurried_search_equals_enumeration(model, seed, hurried):
+    game = random_game(seed, model, arcs=7)
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_side_constraints_are_honored(seed, hurried):
+    game, rng = random_game(seed), random.Random(seed)
+
+    def limited(player):
+        weights = {name: rng.choice([0.5, 1, 2]) for name in rng.sample(game.components, 3)}
+        return attrs.evolve(player, constraints=[dg.Constraint(weights, at_most=2)])
+
+    game = attrs.evolve(game, defender=limited(game.defender), attacker=limited(game.attacker))
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_more_defense_budget_never_hurts(seed):
+    game = random_game(seed, arcs=10, budget=4)
+    richer = [attrs.evolve(game.defender, budget=budget) for budget in range(7)]
+    values = [dg.solve(attrs.evolve(game, defender=defender)).value for defender in richer]
+    payoffs = [game.recourse.sign * value for value in values]
+    assert all(poor <= rich or close(poor, rich) for poor, rich in itertools.pairwise(payoffs))
+
+
+def test_the_number_of_threads_changes_nothing(monkeypatch):
+    monkeypatch.setattr(hunter, "SHIFT", 5_000)
+    monkeypatch.setattr(tree, "SHIFT", 5_000)
+    game = Grid(5, 4, 2).game()
+    alone, together = (dg.solve(game, threads=threads) for threads in (1, 3))
+    assert (alone.defense, alone.attack) == (together.defense, together.attack)
+    assert alone.details == together.details
+
+
+@pytest.mark.parametrize("gap", [0, 0.05, 0.5])
+def test_any_gap_is_met_with_a_true_guarantee(gap):
+    game = Grid(4, 2, 3).game()
+    best, found = dg.solve(game).value, dg.solve(game, gap=gap)
+    assert found.status == "optimal" and found.gap <= gap
+    assert found.lower_bound <= dg.evaluate(game, found.defense).value + 1e-9
+    assert found.lower_bound - 1e-9 <= best <= found.upper_bound + 1e-9
+
+
+def test_a_time_limit_returns_proven_bounds():
+    found = dg.solve(Grid(9, 4, 4).game(), time_limit=0.3)
+    assert found.status == "time_limit"
+    assert 0 <= found.lower_bound < found.upper_bound < float("inf")
+
+
+@pytest.mark.parametrize("moves", [1, 3, 6])
+def test_an_interruption_returns_what_was_proven(moves):
+    game, seen = Grid(5, 2, 3).game(), []
+
+    def interrupt(bounds):
+        seen.append(bounds)
+        if len(seen) == moves:
+            raise KeyboardInterrupt
+
+    found = dg.solve(game, progress=interrupt)
+    assert found.status == "interrupted"
+    assert found.lower_bound <= dg.evaluate(game, found.defense).value + 1e-9
+    assert dg.solve(game).value <= found.upper_bound + 1e-9
