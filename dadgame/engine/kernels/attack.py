@@ -21,7 +21,7 @@ from dadgame.engine.kernels.hunt import (
 from dadgame.engine.kernels.plan import DEPTH, ONE_LESS, ONE_MORE, Plan, descend, is_open, retreat
 from dadgame.engine.kernels.rations import NOTCHES, forget_tangents, next_notch
 from dadgame.engine.kernels.strikes import plan_strike, read_cut, try_strike
-from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
+from dadgame.recourse.kernels.jit import Array, entry, kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
 PAUSED, REFUTED, FINISHED = range(3)
@@ -33,7 +33,7 @@ LEAST_BEND = 0.3
 """Below this, the plain floor is usually the better one."""
 
 
-@kernel
+@part
 def _bound(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt
 ) -> int:
@@ -91,7 +91,7 @@ def _is_last_unit(plan: Plan, targets: Targets, count: int) -> bool:
     return last
 
 
-@kernel
+@part
 def _place_last_unit(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt, count: int
 ) -> None:
@@ -107,7 +107,7 @@ def _place_last_unit(
             shift(cells, plan, component, ONE_LESS)
 
 
-@kernel
+@part
 def _examine(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt
 ) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
 from dadgame.recourse.kernels.flows import mark_cut, payoff_of, refit, resize, shadow_price
-from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
 COMPONENT, NEXT_STATE, FLOW, STEP = range(4)
@@ -67,7 +67,7 @@ def new_cells(graph: Graph, components: int, uncertain: int, stop: Array) -> Cel
     )
 
 
-@kernel
+@part
 def _solve_best_case(graph: Graph, arena: Arena, cells: Cells, kept: int) -> int:
     """Solve with every component at its best state. Return how many are uncertain."""
     for arc in range(len(arena.owner)):
@@ -144,7 +144,7 @@ def _tally(graph: Graph, cells: Cells, flow: int, chance: float) -> None:
             cells.pressure[arc] += chance * shadow_price(graph, room, potential, arc)
 
 
-@kernel
+@part
 def _branch_flow(
     graph: Graph, arena: Arena, cells: Cells, flow: int, component: int, state: int
 ) -> int:

@@ -8,7 +8,7 @@ from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.cells import Cells, survey
 from dadgame.engine.kernels.plan import Plan, spend
 from dadgame.recourse.kernels.flows import ALL
-from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
 FLOOR, NOTCH, BEND = range(3)
@@ -64,7 +64,7 @@ def shift(cells: Cells, plan: Plan, component: int, units: int) -> None:
     cells.setting[component] += units
 
 
-@kernel
+@part
 def exact_payoff(graph: Graph, arena: Arena, cells: Cells, record: bool) -> float:
     """Survey the plans in hand without any ration."""
     for arc in range(len(cells.allowance)):

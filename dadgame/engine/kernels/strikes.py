@@ -5,7 +5,7 @@ from dadgame.engine.kernels.cells import Cells
 from dadgame.engine.kernels.damage import Targets
 from dadgame.engine.kernels.hunt import NO, Hunt, consider, exact_payoff, shift
 from dadgame.engine.kernels.plan import FREE, ONE_LESS, ONE_MORE, Plan, is_open
-from dadgame.recourse.kernels.jit import kernel, wide
+from dadgame.recourse.kernels.jit import kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
 HELD_BACK_WEIGHT, PRICED_HELD_BACK_WEIGHT = 5.0, 2.0
@@ -80,7 +80,7 @@ def plan_strike(
     return damage
 
 
-@kernel
+@part
 def try_strike(graph: Graph, arena: Arena, cells: Cells, plan: Plan, hunt: Hunt) -> None:
     """Score the strike that was kept, if any."""
     length, units = 0, hunt.strikes[0]

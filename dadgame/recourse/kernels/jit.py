@@ -78,7 +78,7 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Watcher())
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: bool | str) -> Function:
     # Kernels allocate nothing, so they can do without reference counts (`_nrt`), which would cost
     # more than the work itself on every call that passes a tuple of arrays.
     decorate = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)
@@ -88,6 +88,15 @@ def _compile(function: Function, **options: bool) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
     return _compile(function, no_cpython_wrapper=True)
+
+
+def part(function: Function) -> Function:
+    """Compile a function as part of the kernel that calls it.
+
+    Every kernel is compiled together with all its callees once more, so a deep chain of calls
+    would make the first run slow.
+    """
+    return _compile(function, inline="always")
 
 
 def entry(function: Function) -> Function:

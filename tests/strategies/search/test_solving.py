@@ -56,7 +56,7 @@ def test_side_constraints_are_honored(seed, hurried):
     game, rng = random_game(seed), random.Random(seed)
 
     def limited(player):
-        weights = {name: rng.choice([0.5, 1, 2]) for name in rng.sample(game.components, 3)}
+        weights = {name: rng.choice([0.5, 1, 2]) for name in game.components[:3]}
         return attrs.evolve(player, constraints=[dg.Constraint(weights, at_most=2)])
 
     game = attrs.evolve(game, defender=limited(game.defender), attacker=limited(game.attacker))

@@ -6,7 +6,7 @@ import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.plan import CLOSINGS, DEPTH, Plan, close, descend, is_open, retreat
-from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
+from dadgame.recourse.kernels.jit import Array, entry, kernel, part, wide
 from dadgame.strategies.search.kernels.pool import Bench, Pool
 from dadgame.strategies.search.kernels.rows import ESCAPED, derive_row
 
@@ -88,7 +88,7 @@ def _share_of(ledger: Ledger, pool: Pool, depth: int, threat: int, component: in
     return 0.0
 
 
-@kernel
+@part
 def _gather(
     arena: Arena, pool: Pool, bench: Bench, plan: Plan, ledger: Ledger,
     threats: int, target: float, certain: int,
@@ -168,7 +168,7 @@ def _sort_rows(pool: Pool, ledger: Ledger, depth: int) -> None:
     ledger.totals[WORK] += 10 * live
 
 
-@kernel
+@part
 def _tighten(pool: Pool, plan: Plan, ledger: Ledger) -> bool:
     """Pack the rows in a better order, again while that closes components. False if too dear."""
     depth = plan.cursor[DEPTH]

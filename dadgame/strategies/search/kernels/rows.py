@@ -2,7 +2,7 @@
 
 from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.plan import Plan, is_open
-from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 from dadgame.strategies.search.kernels.pool import (
     LINEAR,
     Bench,
@@ -32,7 +32,7 @@ def _matters(arena: Arena, setting: int, attack: int, spare: int) -> bool:
     return False
 
 
-@kernel
+@part
 def _one_unit_escapes(
     arena: Arena,
     pool: Pool,
@@ -81,7 +81,7 @@ def _gain_per_unit(arena: Arena, bench: Bench, member: int, spare: int, linear: 
     return float(stake * rise)
 
 
-@kernel
+@part
 def derive_row(
     arena: Arena, pool: Pool, bench: Bench, plan: Plan, threat: int, target: float, certain: bool,
     components: Array, shares: Array,
