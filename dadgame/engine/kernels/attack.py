@@ -21,7 +21,7 @@ from dadgame.engine.kernels.hunt import (
 from dadgame.engine.kernels.plan import DEPTH, ONE_LESS, ONE_MORE, Plan, descend, is_open, retreat
 from dadgame.engine.kernels.rations import NOTCHES, forget_tangents, next_notch
 from dadgame.engine.kernels.strikes import plan_strike, read_cut, try_strike
-from dadgame.recourse.kernels.jit import Array, entry, kernel, part, wide
+from dadgame.recourse.kernels.jit import Array, entry, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
 PAUSED, REFUTED, FINISHED = range(3)
@@ -82,7 +82,7 @@ def _bound(
     return chosen if is_open(plan, chosen) else _AGAIN
 
 
-@kernel
+@part
 def _is_last_unit(plan: Plan, targets: Targets, count: int) -> bool:
     """Can the budget buy no two of the targets' units?"""
     last = True

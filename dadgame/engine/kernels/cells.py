@@ -86,7 +86,7 @@ def _solve_best_case(graph: Graph, arena: Arena, cells: Cells, kept: int) -> int
     return count
 
 
-@kernel
+@part
 def _most_strained(graph: Graph, arena: Arena, cells: Cells, room: Array, uncertain: int) -> int:
     """The open component with the most flow beyond its worst state; −1 if the cell is exact."""
     chosen, most = wide(-1), 0
@@ -112,7 +112,7 @@ def _add_step(cells: Cells, parent: int, factor: int, value: float) -> int:
     return step
 
 
-@kernel
+@part
 def _record_cut(
     graph: Graph, arena: Arena, cells: Cells, flow: int, step: int, payoff: float
 ) -> None:
@@ -134,7 +134,7 @@ def _record_cut(
         cells.values[step] = payoff
 
 
-@kernel
+@part
 def _tally(graph: Graph, cells: Cells, flow: int, chance: float) -> None:
     room, potential = cells.rooms[flow], cells.potentials[flow]
     for arc in range(len(cells.load)):
@@ -166,7 +166,7 @@ def _branch_flow(
     return child
 
 
-@kernel
+@part
 def _next_state(arena: Arena, setting: int, frame: Array, record: bool) -> int:
     """A split's states in turn, then −1. The best comes last, since it takes over the flow.
 

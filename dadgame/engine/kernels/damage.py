@@ -12,7 +12,7 @@ from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.cells import Cells
 from dadgame.engine.kernels.plan import FREE, Plan, close, is_open
 from dadgame.recourse.kernels.flows import ALL, heap_pop, heap_push
-from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 
 LENIENCE = 3.0
 """A target that may survive a unit gets this many rations. Such targets are few, so the attacker
@@ -64,7 +64,7 @@ def _share(arena: Arena, setting: int, more: int, bend: float) -> float:
     return float(min(arena.decays[setting, more] / (1 + bend), 1.0))
 
 
-@kernel
+@part
 def spread(
     arena: Arena, cells: Cells, plan: Plan, targets: Targets, count: int, ration: float, bend: float
 ) -> None:
@@ -90,12 +90,12 @@ def spread(
                 cells.allowance[arc] = wide(flow) + 1
 
 
-@kernel
+@part
 def _queue_units(
     arena: Arena, cells: Cells, plan: Plan, targets: Targets, count: int, bend: float
 ) -> int:
     """Queue every affordable unit by its damage per price. Return the queue's length."""
-    size = 0
+    size = wide(0)
     for place in range(count):
         component = targets.listed[place]
         setting, price = wide(cells.setting[component]), plan.prices[component, 0]
@@ -116,7 +116,7 @@ def _queue_units(
     return size
 
 
-@kernel
+@part
 def tangent_scale(bend: float) -> float:
     """The tangent to exp(−x) at `bend` is this, times 1 − x / (1 + bend)."""
     return float(np.exp(-bend) * (1 + bend))

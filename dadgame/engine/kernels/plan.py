@@ -6,7 +6,7 @@ import numpy as np
 
 from dadgame.frozen import Floats, Units
 from dadgame.players import AllocationSpace
-from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 
 DEPTH, ROOT, CLOSINGS = range(3)
 FREE = 1e-150
@@ -118,7 +118,7 @@ def close(plan: Plan, component: int) -> None:
         plan.cursor[CLOSINGS] += 1
 
 
-@kernel
+@part
 def descend(plan: Plan, component: int) -> None:
     """Enter the branch with one more unit on a component."""
     depth = plan.cursor[DEPTH]
@@ -127,7 +127,7 @@ def descend(plan: Plan, component: int) -> None:
     spend(plan, component, ONE_MORE)
 
 
-@kernel
+@part
 def retreat(plan: Plan) -> bool:
     """Leave a finished branch for its sibling, "no more here". False if the search is over."""
     if plan.cursor[DEPTH] == plan.cursor[ROOT]:

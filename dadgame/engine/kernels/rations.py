@@ -6,7 +6,7 @@ about concave in the ration, and each survey gives a tangent to it.
 
 import numpy as np
 
-from dadgame.recourse.kernels.jit import Array, kernel, wide
+from dadgame.recourse.kernels.jit import Array, part, wide
 
 NOTCHES = 8
 LAST_NOTCH = 900 * NOTCHES
@@ -14,13 +14,13 @@ RISING, FALLING = range(2)
 AT, BASE, SLOPE = range(3)
 
 
-@kernel
+@part
 def forget_tangents(tangents: Array) -> None:
     """Begin on a node."""
     tangents[RISING, AT], tangents[FALLING, AT] = -np.inf, np.inf
 
 
-@kernel
+@part
 def next_notch(
     tangents: Array, notch: int, base: float, slope: float, stride: int
 ) -> tuple[int, float]:

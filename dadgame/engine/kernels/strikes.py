@@ -5,7 +5,7 @@ from dadgame.engine.kernels.cells import Cells
 from dadgame.engine.kernels.damage import Targets
 from dadgame.engine.kernels.hunt import NO, Hunt, consider, exact_payoff, shift
 from dadgame.engine.kernels.plan import FREE, ONE_LESS, ONE_MORE, Plan, is_open
-from dadgame.recourse.kernels.jit import kernel, part, wide
+from dadgame.recourse.kernels.jit import part, wide
 from dadgame.recourse.kernels.residual import Graph
 
 HELD_BACK_WEIGHT, PRICED_HELD_BACK_WEIGHT = 5.0, 2.0
@@ -14,7 +14,7 @@ REPEAT_WEIGHT = 0.3
 """A further unit on a target changes less than a first one."""
 
 
-@kernel
+@part
 def read_cut(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt, count: int
 ) -> tuple[int, float, float]:
@@ -45,7 +45,7 @@ def read_cut(
     return chosen, withheld, rationed
 
 
-@kernel
+@part
 def plan_strike(
     arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt, count: int, needed: float
 ) -> float:

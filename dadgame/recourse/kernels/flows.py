@@ -3,7 +3,7 @@
 import numpy as np
 
 from dadgame.recourse.flow_graph import SINK, SOURCE
-from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
+from dadgame.recourse.kernels.jit import Array, entry, kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
 REPAIRS_IN_A_ROW = 64  # then start afresh, so that rounding in the potentials cannot build up
@@ -13,7 +13,7 @@ ALL = wide(2**62)
 START, END = wide(SOURCE), wide(SINK)
 
 
-@kernel
+@part
 def _new_stamp(graph: Graph) -> int:
     graph.seen[-1] += 2
     return int(graph.seen[-1])
@@ -105,7 +105,7 @@ def _cheapest(graph: Graph, room: Array, potential: Array, start: int, goal: int
     first, target, price, via = graph.first, graph.target, graph.price, graph.via
     seen, distance, keys, heap = graph.seen, graph.distance, graph.keys, graph.queue
     settled = _new_stamp(graph)
-    reached, size, ties, work = settled - 1, 0, 1, 0
+    reached, size, ties, work = settled - 1, wide(0), 1, 0
     heap[-1], seen[start], distance[start] = start, reached, 0.0
     here, bound = 0.0, np.inf
     while here < bound and (ties > 0 or (size > 0 and keys[0] < bound)):
@@ -158,7 +158,7 @@ def send(graph: Graph, room: Array, potential: Array, start: int, goal: int, amo
     return 0
 
 
-@kernel
+@part
 def _first_potentials(graph: Graph, room: Array, potential: Array) -> None:
     """Bellman-Ford from everywhere, which ends after one pass unless a cost is negative."""
     for node in range(len(potential)):
@@ -218,7 +218,7 @@ def payoff_of(graph: Graph, room: Array) -> float:
     return total * graph.unit
 
 
-@kernel
+@part
 def mark_cut(graph: Graph, room: Array, potential: Array) -> None:
     """Set a maximum flow's potentials: 0 on the source's side of a minimum cut, 1 on the other."""
     for node in range(len(potential)):

@@ -79,7 +79,7 @@ def _reset_prices(plan: Plan, ledger: Ledger, relevant: Array) -> float:
     return float(plan.left[0] * (1 + 1e-9))
 
 
-@kernel
+@part
 def _share_of(ledger: Ledger, pool: Pool, depth: int, threat: int, component: int) -> float:
     start = wide(pool.starts[threat, 0])
     for item in range(start, start + ledger.lengths[depth, threat]):
@@ -129,7 +129,7 @@ def _gather(
     return True
 
 
-@kernel
+@part
 def _sort_rows(pool: Pool, ledger: Ledger, depth: int) -> None:
     """Put first the rows that take the least from the other rows' components."""
     order, live = ledger.order[depth], ledger.counts[depth, LIVE]
@@ -184,7 +184,7 @@ def _tighten(pool: Pool, plan: Plan, ledger: Ledger) -> bool:
             return True
 
 
-@kernel
+@part
 def _choose(pool: Pool, ledger: Ledger, depth: int) -> int:
     """The component in most demand, from the row with the fewest choices."""
     tightest, least = 0, np.inf

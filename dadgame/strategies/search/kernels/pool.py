@@ -7,7 +7,7 @@ import numpy as np
 from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.plan import FREE, spendable
 from dadgame.game import Game
-from dadgame.recourse.kernels.jit import Array, entry, kernel, wide
+from dadgame.recourse.kernels.jit import Array, entry, kernel, part, wide
 
 LINEAR = 2
 
@@ -115,7 +115,7 @@ def bound(pool: Pool, bench: Bench, threat: int) -> float:
     return float(worth[0])
 
 
-@kernel
+@part
 def differentiate(pool: Pool, bench: Bench, threat: int, factors: int) -> None:
     """Find the slopes, right after `bound`. They are exact for a change in any one member."""
     links = pool.links[pool.starts[threat, 1] : pool.starts[threat + 1, 1]]

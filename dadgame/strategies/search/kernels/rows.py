@@ -2,7 +2,7 @@
 
 from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.plan import Plan, is_open
-from dadgame.recourse.kernels.jit import Array, kernel, part, wide
+from dadgame.recourse.kernels.jit import Array, part, wide
 from dadgame.strategies.search.kernels.pool import (
     LINEAR,
     Bench,
@@ -19,7 +19,7 @@ from dadgame.strategies.search.kernels.pool import (
 ESCAPED = -1
 
 
-@kernel
+@part
 def _matters(arena: Arena, setting: int, attack: int, spare: int) -> bool:
     """Can more defense help a member, under its attack units or fewer?"""
     mean = arena.odds.shape[1] - 1
@@ -59,7 +59,7 @@ def _one_unit_escapes(
     return escapes
 
 
-@kernel
+@part
 def _gain_per_unit(arena: Arena, bench: Bench, member: int, spare: int, linear: bool) -> float:
     """The most that a defense unit on a member adds, whatever is added elsewhere."""
     component, setting, mean = (
