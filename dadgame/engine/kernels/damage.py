@@ -15,8 +15,8 @@ from dadgame.recourse.kernels.flows import ALL, heap_pop, heap_push
 from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 
 LENIENCE = 3.0
-"""A target that may survive a unit gets this many rations. Such targets are few, so the attacker
-runs out of them, and holding their flow back would cost more than it saves."""
+"""A defended target gets this many rations. Such targets are few, so the attacker runs out of
+them, and holding their flow back would cost more than it saves."""
 
 
 class Targets(NamedTuple):
@@ -81,7 +81,10 @@ def spread(
             rate = max(rate, _share(arena, setting, more, bend) / more)
             if rate * (more + 1) >= 1:
                 break
-        if arena.rates[setting, 1] < 1:
+        if (
+            arena.rates[setting, 1] < 1
+            and setting - plan.units[component] != arena.origin[component]
+        ):
             rate /= LENIENCE
         for entry in range(arena.first[component], arena.first[component + 1]):
             arc = arena.arcs[entry]
