@@ -12,7 +12,7 @@ class OutOfTime(Exception):
 
 
 def _now() -> float:
-    return time.perf_counter() - compilation.seconds
+    return time.perf_counter() - compilation.seconds()
 
 
 class Clock:

@@ -1,21 +1,36 @@
 """The compiled attacker, driven from Python."""
 
 import math
+import os
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dadgame.engine.board import Board
 from dadgame.engine.crew import Crew
+from dadgame.engine.endgame import handover
 from dadgame.engine.kernels import attack as kernels
+from dadgame.engine.kernels import endgame
 from dadgame.engine.kernels.cells import STEPS, new_cells
 from dadgame.engine.kernels.damage import new_targets
-from dadgame.engine.kernels.hunt import BEST, ENOUGH, FLOOR, NODES, NOTCH, ROUNDING, new_hunt
+from dadgame.engine.kernels.hunt import (
+    BEST,
+    ENOUGH,
+    FINISHED,
+    FLOOR,
+    HANDED_OVER,
+    NODES,
+    NOTCH,
+    ROUNDING,
+    new_hunt,
+)
 from dadgame.engine.kernels.plan import DEPTH, ROOT, Region, new_plan, restart
 from dadgame.engine.kernels.rations import NOTCHES
+from dadgame.engine.kernels.routes import new_routes
 from dadgame.frozen import Floats, Ints, Units
 from dadgame.recourse.kernels.residual import compile_graph
 
+F = float(os.environ.get("F", 1))
 SHIFT = 400_000
 """The work that a lane does between two meetings: a few milliseconds."""
 CALL = 2_000
@@ -42,6 +57,10 @@ class _Lane:
         self.cells = new_cells(self.graph, count, min(count, depth + hazards.sum()), shop.stop)
         self._targets = new_targets(count, arena.stride)
         self.hunt = new_hunt(count, depth)
+        self._handover = handover(board, depth)
+        if self._handover > 0:
+            self._pool = new_routes(count, depth), endgame.new_ranking(count, depth)
+            self._finish(math.inf, 0)
         dearest = (arena.worth * arena.steepest).max(initial=0)
         ration = dearest / 4 / (game.attacks.prices.max(initial=0) or 1)
         self._first_note = np.zeros(3)
@@ -56,10 +75,23 @@ class _Lane:
             self.hunt.notes[0] = parent.hunt.notes[parent.plan.cursor[ROOT] - 1]
 
     def pursue(self, target: float, work: int, record: bool = False) -> int:
-        self.graph.seen[-1] += CALL
-        return kernels.pursue(
-            self.graph, self._board.arena, self.cells, self.plan, self._targets, self.hunt,
-            self._defense, float(target), work, record,
+        shared = self.graph, self._board.arena, self.cells, self.plan
+        target, until, state = float(target), int(self.graph.seen[-1]) + CALL + work, HANDED_OVER
+        while state == HANDED_OVER:
+            self.graph.seen[-1] += CALL
+            state = kernels.pursue(
+                *shared, self._targets, self.hunt, self._defense, target, until,
+                self._handover, record,
+            )  # fmt: skip
+            if state == HANDED_OVER:
+                state = self._finish(target, until)
+        return state
+
+    def _finish(self, target: float, until: int) -> int:
+        self.hunt.tangents[0, 0] = F
+        return endgame.finish(
+            self.graph, self._board.arena, self.cells, self.plan, self.hunt, *self._pool,
+            target, until, self._handover, float(self._board.game.attacks.prices.min()),
         )  # fmt: skip
 
     def floor(self) -> float:
@@ -107,7 +139,7 @@ class Hunter:
                     self.payoff = float(lane.hunt.totals[BEST])
                     self.attack = lane.hunt.best_attack.astype(np.int64)
             pairs = zip(crew.busy, states, strict=True)
-            crew.busy = [lane for lane, state in pairs if state != kernels.FINISHED]
+            crew.busy = [lane for lane, state in pairs if state != FINISHED]
             if self.payoff > target and self.work < until:
                 crew.share_out()
 

@@ -47,7 +47,7 @@ def solve(
             f"The strategy {chosen.name!r} stopped at the bounds {run.bounds[1:]}, short of the "
             f"gap {gap:g}. Ask for a wider gap, or use another strategy."
         )
-    check_resolution(game, run.floor)
+    check_resolution(game, run.ceiling)
     bounds = run.bounds
     options = attrs.asdict(chosen) if attrs.has(type(chosen)) else {}  # type: ignore[arg-type]
     return Solution(

@@ -6,26 +6,31 @@ from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.cells import LEAVES, Cells, survey
 from dadgame.engine.kernels.damage import Targets, flow_floor, list_targets, spread, tangent_scale
 from dadgame.engine.kernels.hunt import (
+    AGAIN,
     BEND,
     BEST,
     ENOUGH,
+    FINISHED,
     FLOOR,
+    HANDED_OVER,
     NO,
     NODES,
     NOTCH,
+    PAUSED,
+    PRUNE,
+    REFUTED,
     Hunt,
     consider,
     exact_payoff,
+    move_on,
     shift,
 )  # fmt: skip
-from dadgame.engine.kernels.plan import DEPTH, ONE_LESS, ONE_MORE, Plan, descend, is_open, retreat
+from dadgame.engine.kernels.plan import DEPTH, ONE_LESS, ONE_MORE, Plan, is_open
 from dadgame.engine.kernels.rations import NOTCHES, forget_tangents, next_notch
 from dadgame.engine.kernels.strikes import plan_strike, read_cut, try_strike
 from dadgame.recourse.kernels.jit import Array, entry, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
-PAUSED, REFUTED, FINISHED = range(3)
-_PRUNE, _AGAIN = -1, -2
 ROOT_RATIONS, NODE_RATIONS = 16, 4
 """The most rations tried at the root, and at a node, which starts from its parent's best."""
 FIRST_STRIDE = 3
@@ -37,9 +42,9 @@ LEAST_BEND = 0.3
 def _bound(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt
 ) -> int:
-    """Raise a node's floor. Return the component to branch on, _PRUNE, or _AGAIN."""
+    """Raise a node's floor. Return the component to branch on, PRUNE, or AGAIN."""
     root, note, totals = plan.cursor[DEPTH] == 0, hunt.notes[plan.cursor[DEPTH]], hunt.totals
-    notch, stride, chosen = wide(note[NOTCH]), wide(FIRST_STRIDE), wide(_AGAIN)
+    notch, stride, chosen = wide(note[NOTCH]), wide(FIRST_STRIDE), wide(AGAIN)
     best_floor, promise = -np.inf, totals[BEST]
     forget_tangents(hunt.tangents)
     for _ in range(ROOT_RATIONS if root else NODE_RATIONS):
@@ -49,7 +54,7 @@ def _bound(
         graph.seen[-1] += len(arena.owner) // 2
         payoff = survey(graph, arena, cells, 1 + notch % (len(cells.records) - 1), NO)
         if cells.stop[0]:
-            return _AGAIN
+            return AGAIN
         floor, better, beyond = flow_floor(
             arena, cells, plan, targets, count, payoff, bend, totals[ENOUGH], ration
         )
@@ -61,10 +66,10 @@ def _bound(
             if second > floor:
                 floor, note[BEND] = second, better
         branch, withheld, rationed = read_cut(graph, arena, cells, plan, targets, hunt, count)
-        if rationed == 0:  # no ration binds, so the payoff is exact
-            consider(hunt, plan, payoff)
+        if rationed == 0 and payoff < totals[BEST]:  # no ration binds, so this may be a new best
+            consider(hunt, plan, exact_payoff(graph, arena, cells, NO))
         if floor >= totals[ENOUGH] or branch < 0:
-            return _PRUNE
+            return PRUNE
         if floor > best_floor or chosen < 0:
             chosen, best_floor = branch, floor
             note[NOTCH], note[FLOOR] = notch, max(note[FLOOR], floor)
@@ -79,7 +84,7 @@ def _bound(
         if peak == -np.inf or (not root and peak * scale < totals[ENOUGH]):
             break
         stride *= 2
-    return chosen if is_open(plan, chosen) else _AGAIN
+    return chosen if is_open(plan, chosen) else AGAIN
 
 
 @part
@@ -111,15 +116,15 @@ def _place_last_unit(
 def _examine(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt
 ) -> int:
-    """Return the component to branch on, _PRUNE, or _AGAIN."""
+    """Return the component to branch on, PRUNE, or AGAIN."""
     hunt.totals[NODES] += 1
     count = list_targets(arena, cells, plan, targets)
     if _is_last_unit(plan, targets, count):
         _place_last_unit(graph, arena, cells, plan, targets, hunt, count)
-        return _AGAIN if cells.stop[0] else _PRUNE
+        return AGAIN if cells.stop[0] else PRUNE
     hunt.strikes[0, 0] = -1
     choice = _bound(graph, arena, cells, plan, targets, hunt)
-    if choice != _PRUNE:
+    if choice != PRUNE:
         try_strike(graph, arena, cells, plan, hunt)
     return choice
 
@@ -127,11 +132,12 @@ def _examine(
 @entry
 def pursue(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt,
-    defense: Array, target: float, work: int, record: bool,
+    defense: Array, target: float, until: int, handover: float, record: bool,
 ) -> int:  # fmt: skip
-    """Search on, until an attack leaves `target` or less, none is left, or `work` is done.
+    """Search on, until an attack leaves `target` or less, none is left, or the work reaches `until`.
 
-    With `record`, only score the plan in hand, and record its tree.
+    A node with less than `handover` of the budget left is for `endgame.finish`. With `record`,
+    only score the plan in hand, and record its tree.
     """
     for component in range(len(defense)):
         unattacked = arena.origin[component] + arena.stride * defense[component]
@@ -139,20 +145,14 @@ def pursue(
     if record:
         consider(hunt, plan, exact_payoff(graph, arena, cells, record))
         return FINISHED
-    until = graph.seen[-1] + work
     while hunt.totals[BEST] > target:
         if graph.seen[-1] >= until or cells.stop[0]:
             return PAUSED
-        depth, choice = plan.cursor[DEPTH], wide(_PRUNE)
+        depth, choice = plan.cursor[DEPTH], wide(PRUNE)
         if hunt.notes[depth, FLOOR] < hunt.totals[ENOUGH]:
+            if plan.left[0] < handover:
+                return HANDED_OVER
             choice = _examine(graph, arena, cells, plan, targets, hunt)
-        if choice >= 0:
-            for field in range(3):
-                hunt.notes[depth + 1, field] = hunt.notes[depth, field]
-            descend(plan, choice)
-            cells.setting[choice] += 1
-        elif choice == _PRUNE:
-            if not retreat(plan):
-                return FINISHED
-            cells.setting[plan.path[depth - 1]] -= 1
+        if not move_on(cells, plan, hunt, choice):
+            return FINISHED
     return REFUTED

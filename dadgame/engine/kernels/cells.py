@@ -5,7 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
-from dadgame.recourse.kernels.flows import mark_cut, payoff_of, refit, resize, shadow_price
+from dadgame.recourse.kernels.flows import (
+    mark_cut,
+    payoff_of,
+    potential_scale,
+    refit,
+    resize,
+    shadow_price,
+)
 from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
@@ -118,18 +125,20 @@ def _record_cut(
 ) -> None:
     """Record a leaf's dual cut, as a linear function of the mean states of its open components.
 
-    Capacity is concave in the state, so its tangent keeps the cut valid, and tight in this cell.
+    Capacity is concave in the state. It is bounded by the line through 0, or by its greatest value
+    if it has levelled off there. The cut is raised by the most that rounding can have lowered it.
     """
     room, potential, width = cells.rooms[flow], cells.potentials[flow], arena.odds.shape[1]
+    payoff += 1e-14 * potential_scale(graph, potential)
     for arc in range(len(arena.owner)):
-        owner = wide(arena.owner[arc])
+        owner, held = wide(arena.owner[arc]), cells.allowance[arc]
         price = shadow_price(graph, room, potential, arc) * graph.unit
         if owner >= 0 and price > 0 and not cells.fixed[owner]:
             setting = cells.setting[owner]
-            state = arena.states[setting, arena.span[setting, 1]]
-            if arena.steepest[arc] * state <= cells.allowance[arc] * (1 + 1e-14):
+            line = arena.steepest[arc] * arena.states[setting, arena.span[setting, 1]]
+            if held < arena.capacity[arc, -1] or line <= held * (1 + 1e-14):
                 _add_step(cells, step, owner * width + width - 1, price * arena.steepest[arc])
-                payoff -= price * arena.steepest[arc] * state
+                payoff -= price * held
     if step < len(cells.values):
         cells.values[step] = payoff
 

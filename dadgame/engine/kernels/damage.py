@@ -161,7 +161,7 @@ def flow_floor(
         size -= 1
         heap_pop(targets.keys, targets.items, size)
     scale = tangent_scale(bend)
-    floor = scale * (payoff - wiped - worn)
+    floor = scale * (payoff - (wiped + worn) * (1 + 1e-14))  # so that no closing rests on rounding
     for place in range(count if floor < enough else 0):
         component = wide(targets.listed[place])
         waste = margin * plan.prices[component, 0] - targets.best_gain[place]

@@ -6,11 +6,14 @@ import numpy as np
 
 from dadgame.engine.kernels.arena import Arena
 from dadgame.engine.kernels.cells import Cells, survey
-from dadgame.engine.kernels.plan import Plan, spend
+from dadgame.engine.kernels.plan import DEPTH, Plan, descend, retreat, spend
 from dadgame.recourse.kernels.flows import ALL
 from dadgame.recourse.kernels.jit import Array, kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
 
+PAUSED, REFUTED, FINISHED, HANDED_OVER = range(4)
+PRUNE, AGAIN = -1, -2
+"""What to do with a node, if not to branch on a component."""
 FLOOR, NOTCH, BEND = range(3)
 BEST, ENOUGH, NODES = range(3)
 ROUNDING = 1e-11
@@ -70,3 +73,19 @@ def exact_payoff(graph: Graph, arena: Arena, cells: Cells, record: bool) -> floa
     for arc in range(len(cells.allowance)):
         cells.allowance[arc] = ALL
     return survey(graph, arena, cells, ZERO, record)
+
+
+@part
+def move_on(cells: Cells, plan: Plan, hunt: Hunt, choice: int) -> bool:
+    """Branch on a component, PRUNE the node, or stay on it AGAIN. False if the search is over."""
+    depth, more = plan.cursor[DEPTH], True
+    if choice >= 0:
+        for field in range(3):
+            hunt.notes[depth + 1, field] = hunt.notes[depth, field]
+        descend(plan, choice)
+        cells.setting[choice] += 1
+    elif choice == PRUNE:
+        more = retreat(plan)
+        if more:
+            cells.setting[plan.path[depth - 1]] -= 1
+    return more

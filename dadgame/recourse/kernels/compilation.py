@@ -1,9 +1,21 @@
 """What the rest of the package knows of compilation, without importing the compiler."""
 
+import time
 from collections.abc import Callable
 
 notice: Callable[[], None] | None = None
 """Called once, before the first kernel is compiled rather than loaded from the cache."""
 
-seconds = 0.0
-"""The time that this process has spent compiling kernels, which no time limit counts."""
+_stopwatch: tuple[float, float | None] = 0.0, None
+
+
+def seconds() -> float:
+    """The time that this process has spent compiling kernels, which no time limit counts."""
+    total, since = _stopwatch
+    return total if since is None else total + time.perf_counter() - since
+
+
+def set_running(running: bool) -> None:
+    """Start or stop counting."""
+    global _stopwatch
+    _stopwatch = seconds(), time.perf_counter() if running else None

@@ -247,18 +247,16 @@ def shadow_price(graph: Graph, room: Array, potential: Array, arc: int) -> float
 
 
 @kernel
-def refit(graph: Graph, room: Array, potential: Array, capacity: Array, record: Array) -> None:
-    """Bring a flow to new capacities, by repairs or afresh: whichever its `record` says is less."""
-    repairs, began = 0, graph.seen[-1]
-    for arc in range(len(capacity)):
-        spare, carried = room[graph.forward[arc]], room[graph.backward[arc]]
-        relieved = graph.priced and spare == 0 and carried < capacity[arc]
-        repairs += carried > capacity[arc] or relieved
-    if record[AGE] == 0 or repairs * record[PER_REPAIR] > record[AFRESH]:
-        solve(graph, room, potential, capacity)
-        record[AGE], record[AFRESH] = 1, graph.seen[-1] - began
-        record[PER_REPAIR] *= 0.99
-        return
+def potential_scale(graph: Graph, potential: Array) -> float:
+    """About the largest potential times the whole volume. A priced flow's rounding follows this."""
+    largest = 0.0
+    for node in range(len(potential) if graph.priced else 0):
+        largest = max(largest, abs(potential[node]))
+    return largest * graph.unit * 2.0**61
+
+
+@part
+def _repair(graph: Graph, room: Array, potential: Array, capacity: Array) -> None:
     for arc in range(len(capacity)):
         ahead, carried = graph.forward[arc], room[graph.backward[arc]]
         if carried > capacity[arc] or (graph.priced and room[ahead] == 0):
@@ -267,9 +265,28 @@ def refit(graph: Graph, room: Array, potential: Array, capacity: Array, record: 
             room[ahead] = capacity[arc] - carried
     if not graph.priced:
         send(graph, room, potential, START, END, ALL)
-    record[AGE] = (record[AGE] + 1) % REPAIRS_IN_A_ROW
-    if repairs:
-        record[PER_REPAIR] += ((graph.seen[-1] - began) / repairs - record[PER_REPAIR]) / 4
+
+
+@kernel
+def refit(graph: Graph, room: Array, potential: Array, capacity: Array, record: Array) -> None:
+    """Bring a flow to new capacities, by repairs or afresh: whichever its `record` says is less."""
+    repairs, began = 0, graph.seen[-1]
+    for arc in range(len(capacity)):
+        spare, carried = room[graph.forward[arc]], room[graph.backward[arc]]
+        relieved = graph.priced and spare == 0 and carried < capacity[arc]
+        repairs += carried > capacity[arc] or relieved
+    if record[AGE] > 0 and repairs * record[PER_REPAIR] <= record[AFRESH]:
+        _repair(graph, room, potential, capacity)
+        record[AGE] = (record[AGE] + 1) % REPAIRS_IN_A_ROW
+        if repairs:
+            record[PER_REPAIR] += ((graph.seen[-1] - began) / repairs - record[PER_REPAIR]) / 4
+        # A huge penalty that an earlier flow paid stays in the potentials, and drowns the costs.
+        scale, began = potential_scale(graph, potential), graph.seen[-1]
+        if scale == 0 or scale <= 1e3 * abs(payoff_of(graph, room)):
+            return
+    solve(graph, room, potential, capacity)
+    record[AGE], record[AFRESH] = 1, graph.seen[-1] - began
+    record[PER_REPAIR] *= 0.99
 
 
 @entry

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import tempfile
-import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -55,11 +54,11 @@ def cache_folder() -> Path | None:
 class _Watcher(event.Listener):  # type: ignore[misc]
     """Keeps `compilation` informed. Compiling a kernel first compiles those that it calls."""
 
-    depth, start = 0, 0.0
+    depth = 0
 
     def on_start(self, happening: Any) -> None:
-        if self.depth == 0:
-            self.start = time.perf_counter()
+        if self.depth == 0 and self._is_ours(happening):
+            compilation.set_running(True)
         self.depth += 1
         if compilation.notice is not None and self._is_ours(happening):
             notice, compilation.notice = compilation.notice, None
@@ -68,7 +67,7 @@ class _Watcher(event.Listener):  # type: ignore[misc]
     def on_end(self, happening: Any) -> None:
         self.depth -= 1
         if self.depth == 0 and self._is_ours(happening):
-            compilation.seconds += time.perf_counter() - self.start
+            compilation.set_running(False)
 
     @staticmethod
     def _is_ours(happening: Any) -> bool:

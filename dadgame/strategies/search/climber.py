@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from dadgame.engine.kernels.plan import Region
-from dadgame.strategies.search.front import Front, above
+from dadgame.strategies.search.front import Front
 from dadgame.strategies.search.openings import openings
 
 AMBITION = 0.3
@@ -26,11 +26,12 @@ class Climber(Front):
         run, standings, generator = self.run, self.standings, random.Random(0)
         ambition, effort = AMBITION, float(FIRST_EFFORT)
         for defense in openings(self.board):
-            yield from self.challenge(defense, above(standings.champion.payoff), effort / 2)
+            target = self.above(max(standings.champion.payoff, run.floor))
+            yield from self.challenge(defense, target, effort / 2)
         yield from self.try_champion(effort)
         while True:
             before, base = self.work, max(standings.champion.payoff, run.floor)
-            goal = above(base + ambition * (run.ceiling - base))
+            goal = self.above(base + ambition * (run.ceiling - base))
             if (yield from self._reach(goal, self._regions(generator), effort)):
                 ambition, self.appetite = min(1.3 * ambition, AMBITION), 1.0
             else:

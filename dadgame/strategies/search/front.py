@@ -19,16 +19,6 @@ TIE = 1e-10
 """Payoffs are rounded, so one must differ from a level by this share to count as different."""
 
 
-def above(level: float) -> float:
-    """The highest payoff that ties with a level."""
-    return level + TIE * abs(level)
-
-
-def below(level: float) -> float:
-    """The highest payoff that is clearly under a level."""
-    return math.nextafter(level - TIE * abs(level), -math.inf)
-
-
 class Champion(NamedTuple):
     """A defense, with the worst attack found on it so far and what that leaves."""
 
@@ -64,6 +54,16 @@ class Front:
         self.siege = Siege(board, standings.census)
         self.tree = DefenseTree(board, standings.threats)
         self._attack_work = 0
+        self._noise = -1e-13 * board.graph.cost.min(initial=0) * board.graph.volume
+        """Negative costs can cancel the rest, and leave a payoff that is all rounding."""
+
+    def above(self, level: float) -> float:
+        """The highest payoff that ties with a level."""
+        return level + TIE * abs(level) + self._noise
+
+    def below(self, level: float) -> float:
+        """The highest payoff that is clearly under a level."""
+        return math.nextafter(level - TIE * abs(level) - self._noise, -math.inf)
 
     def challenge(
         self, defense: Units, target: float, effort: float
@@ -92,7 +92,9 @@ class Front:
                 standings.trial.begin(defense, partial(standings.threats.closest, defense))
         trial = standings.trial
         trial.suggest(attack)
-        yield from self._press(trial, -math.inf if stubborn else below(presumed), effort, leeway)
+        yield from self._press(
+            trial, -math.inf if stubborn else self.below(presumed), effort, leeway
+        )
         if trial.payoff < presumed:
             self._report(trial, crown=False)
 

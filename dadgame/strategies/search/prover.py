@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from dadgame.strategies.search.front import Front, above
+from dadgame.strategies.search.front import Front
 
 STRIDE = 0.2
 """A round's level lies this share of the way from the ceiling to the champion, or more."""
@@ -63,12 +63,12 @@ class Prover(Front):
         tree.start((self.space.least, self.space.most))
         while not tree.finished and not run.closed:
             level = max(level, self.standings.champion.payoff, run.floor + self._leeway(run.floor))
-            defense = tree.advance(above(level))
+            defense = tree.advance(self.above(level))
             self.round_cost = tree.work - began
             if defense is not None:
                 effort = max(patience, 0.7 * self.round_cost)
-                payoff = yield from self.challenge(defense, above(level), effort)
-                level = payoff if payoff > above(level) else level
+                payoff = yield from self.challenge(defense, self.above(level), effort)
+                level = payoff if payoff > self.above(level) else level
                 tree.refuted()
             yield
         if tree.finished:
@@ -85,7 +85,7 @@ class Prover(Front):
         assert run.defense is not None
         siege.begin(run.defense)
         siege.suggest(run.attack)
-        if siege.payoff > above(run.ceiling):
-            siege.press(above(run.ceiling), math.inf)
+        if siege.payoff > self.above(run.ceiling):
+            siege.press(self.above(run.ceiling), math.inf)
         siege.trim()
         run.offer(run.defense, siege.attack, run.floor)
