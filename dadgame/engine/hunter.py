@@ -1,7 +1,6 @@
 """The compiled attacker, driven from Python."""
 
 import math
-import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +29,6 @@ from dadgame.engine.kernels.routes import new_routes
 from dadgame.frozen import Floats, Ints, Units
 from dadgame.recourse.kernels.residual import compile_graph
 
-F = float(os.environ.get("F", 1))
 SHIFT = 400_000
 """The work that a lane does between two meetings: a few milliseconds."""
 CALL = 2_000
@@ -88,7 +86,6 @@ class _Lane:
         return state
 
     def _finish(self, target: float, until: int) -> int:
-        self.hunt.tangents[0, 0] = F
         return endgame.finish(
             self.graph, self._board.arena, self.cells, self.plan, self.hunt, *self._pool,
             target, until, self._handover, float(self._board.game.attacks.prices.min()),

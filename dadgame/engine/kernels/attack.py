@@ -134,7 +134,7 @@ def pursue(
     graph: Graph, arena: Arena, cells: Cells, plan: Plan, targets: Targets, hunt: Hunt,
     defense: Array, target: float, until: int, handover: float, record: bool,
 ) -> int:  # fmt: skip
-    """Search on, until an attack leaves `target` or less, none is left, or the work reaches `until`.
+    """Search on, until an attack leaves `target` or less, none is left, or the work is `until`.
 
     A node with less than `handover` of the budget left is for `endgame.finish`. With `record`,
     only score the plan in hand, and record its tree.

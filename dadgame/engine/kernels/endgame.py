@@ -168,13 +168,9 @@ def _open(
         for mask in range(1 << routes.counts[depth, DOUBTS]):
             if routes.chances[mask] > 0:
                 _expose(routes, ranking, wide(routes.chosen[mask]), routes.chances[mask])
-    worst = routes.best[(1 << routes.counts[depth, DOUBTS]) - 1]
-    node[PAYOFF], node[CUTOFF] = (
-        payoff,
-        hunt.totals[ENOUGH]
-        - (payoff - worst)
-        - hunt.tangents[0, 0] * (payoff - hunt.totals[ENOUGH]),
-    )
+    spread = payoff - routes.best[(1 << routes.counts[depth, DOUBTS]) - 1]
+    slack = payoff - hunt.totals[ENOUGH]
+    node[PAYOFF], node[CUTOFF] = payoff, hunt.totals[ENOUGH] - spread - slack / 2
     graph.seen[-1] += ranking.exposed[0]
     _rank(arena, cells, plan, ranking, depth)
 

@@ -54,7 +54,7 @@ class Front:
         self.siege = Siege(board, standings.census)
         self.tree = DefenseTree(board, standings.threats)
         self._attack_work = 0
-        self._noise = -1e-13 * board.graph.cost.min(initial=0) * board.graph.volume
+        self._noise = -1e-13 * float(board.graph.cost.min(initial=0)) * board.graph.volume
         """Negative costs can cancel the rest, and leave a payoff that is all rounding."""
 
     def above(self, level: float) -> float:

@@ -2,13 +2,16 @@ import itertools
 import random
 
 import attrs
+import networkx as nx
 import pytest
 
 import dadgame as dg
-from dadgame.engine import census, hunter, siege
+from dadgame.engine import census, endgame, hunter, siege
+from dadgame.engine.board import Board
+from dadgame.engine.kernels import routes
 from dadgame.io.grid import Grid
 from dadgame.strategies.search import campaign, climber, prover, tree
-from tests.games import MODELS, close, random_game
+from tests.games import MODELS, close, flow_game, random_game
 
 
 @pytest.fixture
@@ -49,6 +52,42 @@ def test_search_equals_enumeration(model, seed):
 def test_a_hurried_search_equals_enumeration(model, seed, hurried):
     game = random_game(seed, model, arcs=7)
     assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("units", [1, 4])
+@pytest.mark.parametrize("seed", range(15))
+def test_pooled_routes_equal_enumeration(seed, units, hurried, monkeypatch):
+    monkeypatch.setattr(endgame, "SIZES", range(100))
+    monkeypatch.setattr(endgame, "UNITS", units)
+    monkeypatch.setattr(routes, "MAX_ROUTES", 3 if seed % 2 else 100)
+    game = random_game(seed, "shortest-path", arcs=8)
+    game = attrs.evolve(game, contest=dg.Tullock(baseline=seed % 3 / 2), component_contests={})
+    assert endgame.handover(Board.of(game, threads=1), depth=5) > 0
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+def test_a_small_arc_at_a_middle_state_is_worth_defending():
+    graph = nx.MultiDiGraph()
+    graph.add_edge("s", "t", capacity=1e4, component="large")
+    graph.add_edge("s", "t", capacity=1, component="small")
+    whole, half = [0, 0, 1], [0, 1, 0]
+    halved = dg.Table(states=[0.1, 0.5, 1], probabilities=[[whole, half], [whole, whole]])
+    doomed = {"large": dg.Table(survival=[[1, 0], [1, 0]])}
+    game = flow_game(graph, (1, 2), 1, contest=halved, component_contests=doomed)
+    assert close(dg.solve(game, "search").value, 1)
+
+
+@pytest.mark.parametrize("penalty", [1e12, 1e15, 1e18])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_huge_penalty_that_is_never_paid_changes_nothing(penalty, seed):
+    rng = random.Random(seed)
+    graph = nx.MultiDiGraph([("s", "t", {"cost": 1 + rng.random() / 100}) for _ in range(4)])
+
+    def optimum(penalty):
+        operator = dg.Operator(dg.ShortestPath(graph, "s", "t", penalty=penalty))
+        return dg.solve(dg.Game(dg.Defender(2), dg.Attacker(3, 2), operator), "search").value
+
+    assert close(optimum(penalty), optimum(100))
 
 
 @pytest.mark.parametrize("seed", range(12))
