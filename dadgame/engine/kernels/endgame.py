@@ -117,8 +117,14 @@ def _learn(
 
 
 @part
-def _rank(arena: Arena, cells: Cells, plan: Plan, ranking: Ranking, depth: int) -> None:
-    """Sort the exposed components that further attack can hurt, and clear the exposures."""
+def _rank(
+    arena: Arena, cells: Cells, plan: Plan, ranking: Ranking, last: bool, enough: float
+) -> None:
+    """Sort the exposed components that further attack can hurt, and clear the exposures.
+
+    For the `last` unit there is no need to sort. It keeps those that can get below `enough`.
+    """
+    depth = plan.cursor[DEPTH]
     targets, gains, count = ranking.targets[depth], ranking.gains[depth], 0
     for listed in range(1, ranking.exposed[0] + 1):
         component = wide(ranking.exposed[listed])
@@ -132,8 +138,10 @@ def _rank(arena: Arena, cells: Cells, plan: Plan, ranking: Ranking, depth: int) 
         ratio = 0.0
         for more in range(1, spare + 1):
             ratio = max(ratio, exposure * rates[more] / (more * plan.prices[component, 0]))
-        place = count
-        while place > 0 and gains[place - 1, 0] < ratio:
+        place, most = count, min(plan.left[0] * ratio, exposure * rates[spare])
+        if last and not ranking.nodes[depth, PAYOFF] - most < enough:
+            continue
+        while not last and place > 0 and gains[place - 1, 0] < ratio:
             targets[place] = targets[place - 1]
             gains[place, 0], gains[place, 1] = gains[place - 1, 0], gains[place - 1, 1]
             place -= 1
@@ -171,8 +179,41 @@ def _open(
     spread = payoff - routes.best[(1 << routes.counts[depth, DOUBTS]) - 1]
     slack = payoff - hunt.totals[ENOUGH]
     node[PAYOFF], node[CUTOFF] = payoff, hunt.totals[ENOUGH] - spread - slack / 2
+    if (
+        depth > 0
+        and ranking.nodes[depth - 1, COUNT] >= 0
+        and plan.left[0] + plan.prices[plan.path[depth - 1], 0] < 2 * cheapest
+    ):
+        _answer_siblings(routes, ranking, depth, slack)
     graph.seen[-1] += ranking.exposed[0]
-    _rank(arena, cells, plan, ranking, depth)
+    _rank(arena, cells, plan, ranking, plan.left[0] < 2 * cheapest, hunt.totals[ENOUGH])
+
+
+@part
+def _answer_siblings(routes: Routes, ranking: Ranking, depth: int, slack: float) -> None:
+    """Strike off the parent's targets that this node's routes answer too, with `slack` to spare.
+
+    The parent has one unit left. Spent elsewhere, it leaves these routes at least their payoff
+    here, less what it can destroy of them.
+    """
+    parent, targets, gains = (
+        ranking.nodes[depth - 1],
+        ranking.targets[depth - 1],
+        ranking.gains[depth - 1],
+    )
+    kept = wide(parent[NEXT])
+    for place in range(wide(parent[NEXT]), wide(parent[COUNT])):
+        used = 0.0
+        for mask in range(1 << routes.counts[depth, DOUBTS]):
+            used += routes.chances[mask] * routes.uses[targets[place], routes.chosen[mask]]
+        if used * routes.loss[targets[place]] > slack:
+            targets[kept], gains[kept, 0], gains[kept, 1] = (
+                targets[place],
+                gains[place, 0],
+                gains[place, 1],
+            )
+            kept += 1
+    parent[COUNT] = kept
 
 
 @part
