@@ -29,6 +29,15 @@ def shortest_path(size: int = 30, seed: int = 1) -> dg.Game:
     return game_of(dg.ShortestPath(network, grid.column(0), grid.column(size - 1)))
 
 
+def long_path(size: int = 30, seed: int = 1) -> dg.Game:
+    """A harder crossing: from corner to corner, with costs of 1 to 20 and delays of 21 to 60."""
+    grid, generator = Grid(size, seed=seed), random.Random(seed)
+    arcs = grid.arcs()
+    arcs["cost"] = arcs.pop("capacity")
+    arcs["delay"] = [21 + int(40 * generator.random()) for _ in arcs["cost"]]
+    return game_of(dg.ShortestPath(Network.from_tables(arcs, grid.nodes()), 1, size**2))
+
+
 def transportation(plants: int = 20, customers: int = 49, seed: int = 1) -> dg.Game:
     """Plants and customers on a square of side 100, with half as much supply again as demand.
 
@@ -58,6 +67,7 @@ def bridge(budget: int = 30, max_units: int = 20) -> dg.Game:
 
 INSTANCES = {
     "shortest-path-30x30": shortest_path,
+    "long-path-30x30": long_path,
     "transportation-20x49": transportation,
     "bridge-20-units": bridge,
 }

@@ -24,7 +24,7 @@ from dadgame.engine.kernels.hunt import (
     exact_payoff,
     move_on,
     shift,
-)  # fmt: skip
+)
 from dadgame.engine.kernels.plan import DEPTH, ONE_LESS, ONE_MORE, Plan, is_open
 from dadgame.engine.kernels.rations import NOTCHES, forget_tangents, next_notch
 from dadgame.engine.kernels.strikes import plan_strike, read_cut, try_strike

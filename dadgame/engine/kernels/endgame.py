@@ -21,7 +21,7 @@ from dadgame.engine.kernels.hunt import (
     Hunt,
     consider,
     move_on,
-)  # fmt: skip
+)
 from dadgame.engine.kernels.plan import DEPTH, Plan, is_open
 from dadgame.engine.kernels.routes import (
     DOUBTS,
@@ -32,7 +32,7 @@ from dadgame.engine.kernels.routes import (
     hit,
     keep_draft,
     list_all,
-)  # fmt: skip
+)
 from dadgame.recourse.kernels.flows import payoff_of, refit
 from dadgame.recourse.kernels.jit import Array, entry, kernel, part, wide
 from dadgame.recourse.kernels.residual import Graph
@@ -95,7 +95,7 @@ def _learn(
     """Solve each outcome of the plan in hand, expose its route, and pool that if it is news."""
     expected, room = 0.0, cells.rooms[0]
     for mask in range(1 << routes.counts[depth, DOUBTS]):
-        if routes.chances[mask] == 0:
+        if routes.chances[mask] == 0 or cells.stop[0]:
             continue
         for arc in range(len(arena.owner)):
             owner = arena.owner[arc]
@@ -113,7 +113,7 @@ def _learn(
         _expose(routes, ranking, route, routes.chances[mask])
         if payoff - 1e-13 * abs(payoff) > routes.best[mask]:
             keep_draft(routes, payoff)
-    return expected
+    return np.nan if cells.stop[0] else expected
 
 
 @part
@@ -128,10 +128,8 @@ def _rank(
     targets, gains, count = ranking.targets[depth], ranking.gains[depth], 0
     for listed in range(1, ranking.exposed[0] + 1):
         component = wide(ranking.exposed[listed])
-        rates, spare = (
-            arena.rates[cells.setting[component]],
-            plan.most[component] - plan.units[component],
-        )
+        rates = arena.rates[cells.setting[component]]
+        spare = plan.most[component] - plan.units[component]
         exposure, ranking.exposure[component] = ranking.exposure[component], 0.0
         if not is_open(plan, component) or rates[spare] == 0:
             continue
@@ -179,11 +177,8 @@ def _open(
     spread = payoff - routes.best[(1 << routes.counts[depth, DOUBTS]) - 1]
     slack = payoff - hunt.totals[ENOUGH]
     node[PAYOFF], node[CUTOFF] = payoff, hunt.totals[ENOUGH] - spread - slack / 2
-    if (
-        depth > 0
-        and ranking.nodes[depth - 1, COUNT] >= 0
-        and plan.left[0] + plan.prices[plan.path[depth - 1], 0] < 2 * cheapest
-    ):
+    ranked = depth > 0 and ranking.nodes[depth - 1, COUNT] >= 0
+    if ranked and plan.left[0] + plan.prices[plan.path[depth - 1], 0] < 2 * cheapest:
         _answer_siblings(routes, ranking, depth, slack)
     graph.seen[-1] += ranking.exposed[0]
     _rank(arena, cells, plan, ranking, plan.left[0] < 2 * cheapest, hunt.totals[ENOUGH])
@@ -196,22 +191,15 @@ def _answer_siblings(routes: Routes, ranking: Ranking, depth: int, slack: float)
     The parent has one unit left. Spent elsewhere, it leaves these routes at least their payoff
     here, less what it can destroy of them.
     """
-    parent, targets, gains = (
-        ranking.nodes[depth - 1],
-        ranking.targets[depth - 1],
-        ranking.gains[depth - 1],
-    )
-    kept = wide(parent[NEXT])
+    parent, targets = ranking.nodes[depth - 1], ranking.targets[depth - 1]
+    gains, kept = ranking.gains[depth - 1], wide(parent[NEXT])
     for place in range(wide(parent[NEXT]), wide(parent[COUNT])):
         used = 0.0
         for mask in range(1 << routes.counts[depth, DOUBTS]):
             used += routes.chances[mask] * routes.uses[targets[place], routes.chosen[mask]]
         if used * routes.loss[targets[place]] > slack:
-            targets[kept], gains[kept, 0], gains[kept, 1] = (
-                targets[place],
-                gains[place, 0],
-                gains[place, 1],
-            )
+            targets[kept] = targets[place]
+            gains[kept, 0], gains[kept, 1] = gains[place, 0], gains[place, 1]
             kept += 1
     parent[COUNT] = kept
 

@@ -8,6 +8,7 @@ from dadgame.engine.board import Board
 from dadgame.engine.run import Run
 from dadgame.game import Game
 from dadgame.strategies.search.climber import Climber
+from dadgame.strategies.search.first_run import compile_on_two_cores
 from dadgame.strategies.search.front import Standings
 from dadgame.strategies.search.prover import Prover
 
@@ -20,6 +21,8 @@ HOPELESS_ROUND = 1_000_000_000
 
 def campaign(game: Game, run: Run) -> None:
     """Solve a game that `Search` accepts."""
+    if run.threads > 1:
+        compile_on_two_cores()
     _bracket(game, run)
     board = Board.of(game, run.threads)
     standings = Standings(board)

@@ -14,7 +14,7 @@ from dadgame.strategies.search.kernels.pool import (
     reinforce,
     respread,
     undo,
-)  # fmt: skip
+)
 
 ESCAPED = -1
 
