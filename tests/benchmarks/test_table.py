@@ -83,5 +83,5 @@ def test_a_dying_worker_costs_one_instance():
 
 def test_the_named_instances_have_their_stated_sizes():
     sizes = {name: len(build().components) for name, build in operators.INSTANCES.items()}
-    assert list(sizes.values()) == [4 * 30 * 29, 20, 5]
+    assert list(sizes.values()) == [4 * 30 * 29, 4 * 30 * 29, 20, 5]
     assert len(scale.roads(3_000).components) == 3_000

@@ -88,4 +88,5 @@ class Prover(Front):
         if siege.payoff > self.above(run.ceiling):
             siege.press(self.above(run.ceiling), math.inf)
         siege.trim()
-        run.offer(run.defense, siege.attack, run.floor)
+        tied = run.floor < siege.payoff <= self.above(run.floor)  # a floor errs on the low side
+        run.offer(run.defense, siege.attack, siege.payoff if tied else run.floor)
