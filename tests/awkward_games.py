@@ -8,7 +8,7 @@ import numpy as np
 
 import dadgame as dg
 from tests.games import MODELS, random_contest, random_game
-from tests.recourse.test_linear_program import OWNERS, random_arrays
+from tests.recourse.test_linear_program import in_units, random_arrays
 
 SHAPES = ("packing", "shortage", "incidence", "general")
 
@@ -52,20 +52,11 @@ def uneven_network(seed):
 def random_program(seed):
     """A linear program in arbitrary units, of either sense. Some need their `dual_bound`."""
     rng, shape = np.random.default_rng(seed), SHAPES[seed % 4]
-    objective, matrix, low, high, upper = random_arrays(rng, shape)
+    arrays = random_arrays(rng, shape)
     rows, columns = 10.0 ** rng.integers(-4, 5, 3), 10.0 ** rng.integers(-3, 4, 7)
     money, sign = 10.0 ** rng.integers(-9, 10), rng.choice([-1, 1])
-    recourse = dg.LinearProgram(
-        sign * money * objective / columns,
-        matrix * rows[:, None] / columns,
-        at_least=low * rows,
-        at_most=high * rows,
-        upper=upper * columns,
-        components=OWNERS,
-        maximize=bool(sign > 0),
-        offset=money * rng.choice([0, -30, 1e4]),
-        dual_bound=1e3 * money / columns.min(),
-    )
+    offset, dual_bound = money * rng.choice([0, -30, 1e4]), 1e3 * money / columns.min()
+    recourse = in_units(arrays, rows, columns, money, sign, offset=offset, dual_bound=dual_bound)
     return game_around(recourse, random.Random(seed))
 
 
@@ -87,3 +78,16 @@ def constrained_game(seed):
     existing = {rng.choice(game.components): 1}
     defender = attrs.evolve(limits(game.defender), existing=existing)
     return attrs.evolve(game, defender=defender, attacker=limits(game.attacker))
+
+
+def bottleneck_program(dual_bound):
+    """A unit of a or b is worth 10 just when both are lost and c and d are not."""
+    return dg.LinearProgram(
+        [0, 0, 0, 0, 10],
+        [[-1, -1, 0, 0, 1], [0, 0, -1, 0, 5], [0, 0, 0, -1, 5]],
+        at_most=0,
+        upper=[1, 1, 5, 5, 1],
+        components={"a": 0, "b": 1, "c": 2, "d": 3},
+        maximize=True,
+        dual_bound=dual_bound,
+    )

@@ -5,6 +5,7 @@ same outcomes again and again. One table then serves every attack on every defen
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -31,12 +32,16 @@ class Census:
         self._depth = int((spent <= space.budget + space.slack[0]).sum())
         self._widest = math.prod(np.sort(self._losses + 1)[::-1][: self._depth].tolist())
         self._table: kernels.Table | None = None
-        self._size, self._scan_cost = 0, math.inf
+        self._size = MAX_OUTCOMES + 1
         if self._depth and self._widest <= MAX_OUTCOMES_OF_AN_ATTACK and self._is_safe_unattacked():
             losses = int(self._losses.sum())
             self._size = sum(math.comb(losses, size) for size in range(self._depth + 1))
-            if self._size <= MAX_OUTCOMES and (attacks := space.count(MAX_ATTACKS)) < MAX_ATTACKS:
-                self._scan_cost = attacks
+
+    @cached_property
+    def _scan_cost(self) -> float:
+        """The work of a scan: the number of attacks at first, and later what the last one took."""
+        attacks = self._board.game.attacks.count(MAX_ATTACKS)
+        return attacks if attacks < MAX_ATTACKS else math.inf
 
     def _is_safe_unattacked(self) -> bool:
         """Is each component in one certain state while it is not attacked, whatever its defense?"""
@@ -46,8 +51,10 @@ class Census:
 
     def is_due(self, on_this_defense: int, in_all: int) -> bool:
         """Has the tree search done so much work that the table is the better way?"""
+        if self._size > MAX_OUTCOMES:
+            return False
         price = 0 if self._table else self._size * len(self._board.graph.tail) / 4 + 20_000_000
-        return on_this_defense >= self._scan_cost and in_all >= price
+        return in_all >= price and on_this_defense >= self._scan_cost
 
     def respond(self, defense: Units, most: Units) -> Units:
         """The best attack within the caps `most`."""

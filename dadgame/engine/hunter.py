@@ -58,7 +58,8 @@ class _Lane:
         self._handover = handover(board, depth)
         if self._handover > 0:
             self._pool = new_routes(count, depth), endgame.new_ranking(count, depth)
-            self._finish(math.inf, 0)
+            self._cheapest = float(game.attacks.prices.min())
+            self._finish(math.inf, 0)  # compile here, and not in a worker thread
         dearest = (arena.worth * arena.steepest).max(initial=0)
         ration = dearest / 4 / (game.attacks.prices.max(initial=0) or 1)
         self._first_note = np.zeros(3)
@@ -88,7 +89,7 @@ class _Lane:
     def _finish(self, target: float, until: int) -> int:
         return endgame.finish(
             self.graph, self._board.arena, self.cells, self.plan, self.hunt, *self._pool,
-            target, until, self._handover, float(self._board.game.attacks.prices.min()),
+            target, until, self._handover, self._cheapest,
         )  # fmt: skip
 
     def floor(self) -> float:

@@ -38,7 +38,7 @@ class Siege:
 
     def begin(self, defense: Units, leads: Leads | None = None, most: Units | None = None) -> None:
         """Take on a defense. `most` lowers the attacker's caps."""
-        self.defense, self._most = defense, self._board.most_attack if most is None else most
+        self.defense, self._most = defense, self._board.game.attacks.most if most is None else most
         self.floor = -math.inf
         """No attack leaves less."""
         self._hunter.aim(defense)

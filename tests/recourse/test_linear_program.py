@@ -29,6 +29,21 @@ def random_arrays(rng, shape):
     return objective, matrix, low, high, upper
 
 
+def in_units(arrays, rows, columns, money, sign, **options):
+    """The same program, with each row, each column and the objective in a unit of its own."""
+    objective, matrix, low, high, upper = arrays
+    return dg.LinearProgram(
+        sign * money * objective / columns,
+        matrix * rows[:, None] / columns,
+        at_least=low * rows,
+        at_most=high * rows,
+        upper=upper * columns,
+        components=OWNERS,
+        maximize=bool(sign > 0),
+        **options,
+    )
+
+
 def reference(objective, matrix, low, high, upper, states):
     bounds = Bounds(0, upper * np.append(states[[0, 1, 1, 2]], np.ones(3)))
     return -milp(-objective, constraints=LinearConstraint(matrix, low, high), bounds=bounds).fun
@@ -38,21 +53,12 @@ def reference(objective, matrix, low, high, upper, states):
 @pytest.mark.parametrize("seed", range(6))
 def test_values_needs_and_big_ms_hold_in_any_units(shape, seed):
     rng = np.random.default_rng(seed)
-    objective, matrix, low, high, upper = arrays = random_arrays(rng, shape)
+    arrays = random_arrays(rng, shape)
     rows, columns = 10.0 ** rng.integers(-9, 10, 3), 10.0 ** rng.integers(-9, 10, 7)
     money, sign = 10.0 ** rng.integers(-12, 13), rng.choice([-1, 1])
     if shape == "incidence":  # its proof needs entries of 1
         rows, columns = np.full(3, rows[0]), np.full(7, rows[0])
-    recourse = dg.LinearProgram(
-        sign * money * objective / columns,
-        matrix * rows[:, None] / columns,
-        at_least=low * rows,
-        at_most=high * rows,
-        upper=upper * columns,
-        components=OWNERS,
-        maximize=bool(sign > 0),
-        offset=sign * money,
-    )
+    recourse = in_units(arrays, rows, columns, money, sign, offset=sign * money)
     operate, form = recourse.operation(), recourse.linear_form()
     assert form.worth_proven
     assert shape == "general" or np.isfinite(form.worth).all()

@@ -8,6 +8,7 @@ from dadgame.engine.clock import Clock, OutOfTime
 from dadgame.engine.continuous import arena, tree
 from dadgame.io.grid import Grid
 from dadgame.strategies.continuous.scouting import Scout
+from tests.awkward_games import bottleneck_program
 from tests.continuous_games import (
     SMOOTH,
     arcs,
@@ -133,15 +134,7 @@ def test_a_linear_program_equals_its_network():
 
 def test_a_dual_bound_that_is_too_small_gives_no_false_guarantee(monkeypatch):
     # A unit of a or b is worth 10 only while c and d stand, which no first check tries.
-    program = dg.LinearProgram(
-        [0, 0, 0, 0, 10],
-        [[-1, -1, 0, 0, 1], [0, 0, -1, 0, 5], [0, 0, 0, -1, 5]],
-        at_most=0,
-        upper=[1, 1, 5, 5, 1],
-        components={"a": 0, "b": 1, "c": 2, "d": 3},
-        maximize=True,
-        dual_bound=6,
-    )
+    program = bottleneck_program(dual_bound=6)
     game = game_on(program, budgets=(0, 6), attacker={"forbidden": ["c", "d"]})
     monkeypatch.setattr("dadgame.strategies.continuous._SLOW_OUTCOMES", 0)
     assert_optimum(dg.solve(game), 10 * (1 - (6 / 7) ** 2))

@@ -16,7 +16,7 @@ from dadgame.io.grid import Grid
 from dadgame.solvers import Answer
 from dadgame.solvers.highs import HighsModel
 from dadgame.strategies.sra.master import Master
-from tests.awkward_games import constrained_game, random_program, uneven_network
+from tests.awkward_games import bottleneck_program, constrained_game, random_program, uneven_network
 from tests.games import MODELS, close, flow_game, random_game
 
 FAMILIES = {
@@ -201,16 +201,7 @@ def test_def_refuses_with_a_size_estimate():
 
 
 def hidden_bottleneck(dual_bound):
-    """A unit of a or b is worth 10 just when both are lost and c and d are not."""
-    recourse = dg.LinearProgram(
-        [0, 0, 0, 0, 10],
-        [[-1, -1, 0, 0, 1], [0, 0, -1, 0, 5], [0, 0, 0, -1, 5]],
-        at_most=0,
-        upper=[1, 1, 5, 5, 1],
-        components={"a": 0, "b": 1, "c": 2, "d": 3},
-        maximize=True,
-        dual_bound=dual_bound,
-    )
+    recourse = bottleneck_program(dual_bound)
     return dg.Game(dg.Defender(0), dg.Attacker(2, forbidden=["c", "d"]), dg.Operator(recourse))
 
 
