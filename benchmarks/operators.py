@@ -9,7 +9,7 @@ import dadgame as dg
 from benchmarks import harness
 from dadgame.io.grid import Grid
 from dadgame.recourse.base import Recourse
-from dadgame.recourse.network import Network
+from dadgame.recourse.network.graph import Network
 
 
 def game_of(recourse: Recourse, budget: int = 6, max_units: int = 2) -> dg.Game:

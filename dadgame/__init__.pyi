@@ -38,11 +38,11 @@ from .recourse.base import Components as Components
 from .recourse.base import Outcome as Outcome
 from .recourse.base import Recourse as Recourse
 from .recourse.black_box import BlackBox as BlackBox
-from .recourse.linear_program import LinearProgram as LinearProgram
-from .recourse.operators import MaxFlow as MaxFlow
-from .recourse.operators import MinCostFlow as MinCostFlow
-from .recourse.operators import ShortestPath as ShortestPath
-from .recourse.operators import Transportation as Transportation
+from .recourse.linear.program import LinearProgram as LinearProgram
+from .recourse.network.operators import MaxFlow as MaxFlow
+from .recourse.network.operators import MinCostFlow as MinCostFlow
+from .recourse.network.operators import ShortestPath as ShortestPath
+from .recourse.network.operators import Transportation as Transportation
 from .report.comparison import plot_comparison as plot_comparison
 from .report.contest import plot_contest as plot_contest
 from .report.convergence import plot_convergence as plot_convergence

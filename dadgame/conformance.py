@@ -20,9 +20,9 @@ from dadgame.game import Game
 from dadgame.players import Attacker, Constraint, Defender, Operator
 from dadgame.recourse.base import Outcome, Recourse
 from dadgame.recourse.black_box import BlackBox
-from dadgame.recourse.linear_program import LinearProgram
-from dadgame.recourse.network import Network
-from dadgame.recourse.operators import MaxFlow, ShortestPath
+from dadgame.recourse.linear.program import LinearProgram
+from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.operators import MaxFlow, ShortestPath
 from dadgame.results import Solution
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.solving import solve

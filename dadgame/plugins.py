@@ -52,11 +52,11 @@ BUILT_IN: dict[Kind, dict[str, str]] = {
         "table": "dadgame.contests:Table",
     },
     "operator": {
-        "max-flow": "dadgame.recourse.operators:MaxFlow",
-        "shortest-path": "dadgame.recourse.operators:ShortestPath",
-        "min-cost-flow": "dadgame.recourse.operators:MinCostFlow",
-        "transportation": "dadgame.recourse.operators:Transportation",
-        "linear-program": "dadgame.recourse.linear_program:LinearProgram",
+        "max-flow": "dadgame.recourse.network.operators:MaxFlow",
+        "shortest-path": "dadgame.recourse.network.operators:ShortestPath",
+        "min-cost-flow": "dadgame.recourse.network.operators:MinCostFlow",
+        "transportation": "dadgame.recourse.network.operators:Transportation",
+        "linear-program": "dadgame.recourse.linear.program:LinearProgram",
     },
     "strategy": {
         "search": "dadgame.strategies.search:Search",

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from dadgame.algorithms.best_response import Response
+from dadgame.algorithms.feasibility.checks import preflight
+from dadgame.algorithms.responders import responder
 from dadgame.analysis.stages import finished
-from dadgame.engine.clock import Clock
-from dadgame.engine.preflight import preflight
-from dadgame.engine.response import Response, responder
 from dadgame.errors import DadgameError, whole
 from dadgame.evaluators.evaluation import score
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.players.space import ROUNDING
 from dadgame.results import Evaluation
+from dadgame.runtime.clock import Clock
 
 ATTACKS = 5
 

@@ -7,13 +7,13 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
+from dadgame.algorithms.feasibility.checks import preflight
+from dadgame.algorithms.responders import responder
 from dadgame.analysis.stages import Stages, stop_if
-from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.preflight import preflight
-from dadgame.engine.response import responder
 from dadgame.errors import DadgameError, number
 from dadgame.game import Game
 from dadgame.results import Bounds, Solution
+from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.solving import solve
 

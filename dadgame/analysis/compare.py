@@ -5,20 +5,21 @@ from itertools import chain
 
 import numpy as np
 
+from dadgame.algorithms.best_response import Response
+from dadgame.algorithms.feasibility.checks import preflight
+from dadgame.algorithms.responders import responder
+from dadgame.algorithms.run import Progress
 from dadgame.analysis.comparison import Comparison, TiedPlans
 from dadgame.analysis.regret import at_least_as_good, require_real_model
 from dadgame.analysis.stages import Stages, finished
 from dadgame.analysis.ties import TieFinder
-from dadgame.engine.clock import Clock
-from dadgame.engine.preflight import preflight
-from dadgame.engine.response import Response, responder
-from dadgame.engine.run import Progress
 from dadgame.errors import whole
 from dadgame.evaluators.evaluation import evaluate, with_floor
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.limits import MAX_TIES
 from dadgame.results import Evaluation, Solution
+from dadgame.runtime.clock import Clock
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.perfect import in_full
 from dadgame.strategies.solving import solve

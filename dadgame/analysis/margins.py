@@ -7,15 +7,16 @@ from typing import Any
 import attrs
 import numpy as np
 
+from dadgame.algorithms.best_response import Response
+from dadgame.algorithms.feasibility.checks import preflight
+from dadgame.algorithms.responders import responder
 from dadgame.analysis.budget import with_budget
 from dadgame.analysis.stages import finished
-from dadgame.engine.clock import Clock
-from dadgame.engine.preflight import preflight
-from dadgame.engine.response import Response, responder
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Units
 from dadgame.game import Game
 from dadgame.players.space import ROUNDING
+from dadgame.runtime.clock import Clock
 
 
 @attrs.frozen

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TypeVar
 
-from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.response import Response
+from dadgame.algorithms.best_response import Response
 from dadgame.results import Evaluation, Solution
+from dadgame.runtime.clock import Clock, OutOfTime
 
 Completion = Literal["complete", "time_limit", "interrupted"]
 Staged = TypeVar("Staged", Solution, Evaluation)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dadgame.algorithms.responders import responder
 from dadgame.analysis.stages import finished
-from dadgame.engine.clock import Clock
-from dadgame.engine.response import remembering, responder
 from dadgame.frozen import Bools, Floats, Ints, Units
 from dadgame.game import Game
+from dadgame.runtime.clock import Clock
+from dadgame.uncertainty.outcome_cache import remembering
 
 TIE = 1e-9
 """The share by which two values may differ and still count as equal."""

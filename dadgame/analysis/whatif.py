@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import attrs
 
+from dadgame.algorithms.feasibility.checks import preflight
+from dadgame.algorithms.run import Progress
 from dadgame.analysis.attacks import ATTACKS, AttackRanking
 from dadgame.analysis.margins import MarginalValue, Move, Neighborhood
 from dadgame.analysis.regret import at_least_as_good, regret_bounds, require_real_model
 from dadgame.analysis.stages import Stages
-from dadgame.engine.preflight import preflight
-from dadgame.engine.run import Progress
 from dadgame.errors import DadgameError, number, whole
 from dadgame.evaluators.evaluation import evaluate, score
 from dadgame.frozen import Units

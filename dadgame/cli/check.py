@@ -59,11 +59,11 @@ def _facts(built: "Built") -> dict[str, Any]:
     """All that `check` reports, as `--json` prints it."""
     import attrs
 
+    from dadgame.algorithms.feasibility.checks import preflight
     from dadgame.cli.yardsticks import unattacked
-    from dadgame.engine.preflight import preflight
     from dadgame.io.results import FORMAT
     from dadgame.io.slips import likely_slips
-    from dadgame.recourse.operators import NetworkRecourse
+    from dadgame.recourse.network.operators import NetworkRecourse
 
     game, recourse = built.game, built.game.recourse
     preflight(game)

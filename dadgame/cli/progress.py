@@ -43,7 +43,7 @@ class _StatusLine:
 
 def announce_compilation() -> None:
     """Have the library say so on standard error before it compiles its kernels."""
-    from dadgame.recourse.kernels import compilation
+    from dadgame.runtime import compilation
 
     compilation.notice = lambda: note(
         "First run: compiling the kernels, which takes about half a minute. They are kept."

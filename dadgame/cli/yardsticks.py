@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from dadgame.algorithms.best_response import Response
+from dadgame.algorithms.responders import responder
 from dadgame.cli.terminal import amount
-from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.expectation import expected_payoff
-from dadgame.engine.response import Response, responder
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.results import Solution, relative_gap
+from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.uncertainty.expectation import expected_payoff
 
 MOMENT = 0.25
 """The seconds that a yardstick gets even when the time limit is used up."""

@@ -8,16 +8,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from dadgame.engine.certainty import certain_game
-from dadgame.engine.clock import Clock
-from dadgame.engine.expectation import extreme_states, outcomes
-from dadgame.engine.preflight import check_resolution, preflight
-from dadgame.engine.response import remembering, responder
+from dadgame.algorithms.feasibility.checks import check_resolution, preflight
+from dadgame.algorithms.responders import responder
 from dadgame.errors import number, whole
-from dadgame.evaluators.sampled import confidence_interval, sampled_payoffs
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.results import Distribution, Evaluation
+from dadgame.runtime.clock import Clock
+from dadgame.uncertainty.certainty import certain_game
+from dadgame.uncertainty.expectation import extreme_states, outcomes
+from dadgame.uncertainty.outcome_cache import remembering
+from dadgame.uncertainty.sampling import confidence_interval, sampled_payoffs
 
 MAX_CELLS = 30_000
 """Past this many cells, an exact score gives way to sampling."""

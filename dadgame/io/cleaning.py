@@ -15,7 +15,7 @@ from dadgame.io.cells import CellError, Cells, flag_of, is_number, name_of, numb
 from dadgame.io.columns import Columns, fold
 from dadgame.io.reading import Reading
 from dadgame.io.tables import HEADER_SEARCH, Table
-from dadgame.recourse.network import FLAGS, LABELS
+from dadgame.recourse.network.graph import FLAGS, LABELS
 
 TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|sum(?:me)?:?|gesamt:?")
 _LOWER_BOUNDS = {"lowerbound", "lower", "low", "lb", "minflow", "minimumflow", "mincapacity"}

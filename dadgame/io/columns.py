@@ -12,7 +12,7 @@ from dadgame.errors import DadgameError, unknown
 from dadgame.io.cells import CellError, flag_of, is_number, name_of
 from dadgame.io.keys import standard_keys
 from dadgame.io.tables import Table
-from dadgame.recourse.network import ARC_COLUMNS, LABELS, NODE_COLUMNS
+from dadgame.recourse.network.graph import ARC_COLUMNS, LABELS, NODE_COLUMNS
 
 QUANTITIES = ("capacity", "cost", "delay", "supply", "demand", "penalty")
 """The columns that only some models read."""

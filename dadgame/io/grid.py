@@ -12,8 +12,8 @@ from dadgame.errors import whole
 from dadgame.game import Game
 from dadgame.limits import MAX_COMPONENTS, MAX_UNITS
 from dadgame.players import Attacker, Defender, Operator
-from dadgame.recourse.network import Network
-from dadgame.recourse.operators import MaxFlow
+from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.operators import MaxFlow
 
 MAX_CAPACITY = 20
 MAX_SIZE = math.isqrt(MAX_COMPONENTS // 4)

@@ -14,7 +14,7 @@ from dadgame.io.formats.base import Contents
 from dadgame.io.keys import several, yes_or_no
 from dadgame.io.labels import with_node_names
 from dadgame.io.reading import Reading
-from dadgame.recourse.network import LABELS, Network
+from dadgame.recourse.network.graph import LABELS, Network
 
 
 def read_network(

@@ -26,7 +26,7 @@ from dadgame.io.networks import DescribedNetwork, read_described_network
 from dadgame.io.reading import Reading
 from dadgame.io.text import decode
 from dadgame.recourse.base import Recourse
-from dadgame.recourse.operators import MaxFlow, ShortestPath, Transportation
+from dadgame.recourse.network.operators import MaxFlow, ShortestPath, Transportation
 
 _TABLE_KEYS = ("arcs", "nodes", "columns", "directed", "defaults", "ignore")
 _TEXT_KEYS = ("encoding", "decimal")
@@ -134,7 +134,7 @@ def _check_quantities(maker: Any, read: DescribedNetwork, reading: Reading) -> N
 
 
 def _linear_program(table: Document, files: Files) -> BuiltOperator:
-    from dadgame.recourse.linear_program import LinearProgram
+    from dadgame.recourse.linear.program import LinearProgram
 
     known = ("model", "file", "components", "dual_bound", "encoding")
     keys = standard_keys(table, "operator", known, ("file", "components"))

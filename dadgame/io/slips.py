@@ -14,8 +14,8 @@ from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Ints
 from dadgame.game import Game
 from dadgame.players import AllocationSpace
-from dadgame.recourse.network import Network
-from dadgame.recourse.operators import MinCostFlow, NetworkRecourse
+from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.operators import MinCostFlow, NetworkRecourse
 
 _SHOWN = 4
 

@@ -9,19 +9,16 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
 from dadgame.errors import DadgameError, unknown
-from dadgame.frozen import Floats, Ints, Key
+from dadgame.frozen import Floats, Key
 from dadgame.limits import MAX_COMPONENTS
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from dadgame.recourse.flow_graph import FlowGraph
+from dadgame.recourse.flow_graph import FlowGraph
+from dadgame.recourse.linear_form import LinearForm
 
 
 def node_name(node: object) -> str:
@@ -111,33 +108,6 @@ Operation = Callable[[Floats], Outcome]
 """Solves the operator's problem at one state per component. It may keep a warm start."""
 
 
-@attrs.frozen(eq=False)
-class LinearForm:
-    """Maximize offset + objective @ y, with row_low ≤ matrix @ y ≤ row_high and low ≤ y ≤ high.
-
-    A variable with `owner` ≥ 0 has low = 0 and a finite `high`, which its owner's state scales.
-    `worth` is its big-M: one unit of its upper bound adds at most this much to the payoff, so
-    charging `worth` per unit for passing the bound changes no optimum. It is infinite where no
-    bound is known, and 0 for variables without an owner.
-    """
-
-    objective: Floats
-    offset: float
-    matrix: "csr_array"
-    row_low: Floats
-    row_high: Floats
-    low: Floats
-    high: Floats
-    owner: Ints
-    worth: Floats
-    worth_proven: bool = True
-    """False if the user supplied `worth`, which must then be checked on the states met."""
-
-    def high_at(self, states: Floats) -> Floats:
-        """The upper bounds at one state per component."""
-        return np.asarray(self.high * np.append(states, 1.0)[self.owner])
-
-
 class Recourse(ABC):
     """The operator's problem. Only `maximize`, `components` and `operation` are required."""
 
@@ -163,7 +133,7 @@ class Recourse(ABC):
         """The problem as an LP, exact at state 0 and at states from `least_state` to 1."""
         return None
 
-    def flow_graph(self) -> "FlowGraph | None":
+    def flow_graph(self) -> FlowGraph | None:
         """The problem as a network flow, which the compiled search needs."""
         return None
 

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from dadgame.frozen import Bools, Floats, Ints
-from dadgame.recourse.base import LinearForm
+from dadgame.recourse.linear_form import LinearForm
 
 SOURCE, SINK = 0, 1
 

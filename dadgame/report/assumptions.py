@@ -8,7 +8,7 @@ from dadgame.contests.base import Contest
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace, Attacker, Defender
-from dadgame.recourse.operators import MaxFlow, MinCostFlow, NetworkRecourse, ShortestPath
+from dadgame.recourse.network.operators import MaxFlow, MinCostFlow, NetworkRecourse, ShortestPath
 from dadgame.report.contest import contests_in_use
 from dadgame.report.wording import amount, counted, listed
 

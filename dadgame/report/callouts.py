@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.offsetbox import AnnotationBbox, HPacker, OffsetBox, TextArea, VPacker
 
 from dadgame.frozen import Floats
-from dadgame.recourse.network import Network
-from dadgame.recourse.operators import NetworkRecourse
+from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report import style
 from dadgame.report.geometry import Geometry
 from dadgame.report.labels import Placer, text_size

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 
 from dadgame.analysis.comparison import Comparison
 from dadgame.game import Game
-from dadgame.recourse.operators import NetworkRecourse
+from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report import style
 from dadgame.report.network import KEY_HEIGHT, draw_key, draw_network, frame, network_size
 from dadgame.report.plan import draw_plan, plan_size

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.analysis.compare import compare
 from dadgame.analysis.comparison import Comparison
 from dadgame.analysis.regret import at_least_as_good
-from dadgame.engine.clock import Clock
-from dadgame.engine.preflight import preflight
 from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import evaluate, score
 from dadgame.game import Game
 from dadgame.report.stakes import plans_of
 from dadgame.results import Evaluation, Result, Solution
+from dadgame.runtime.clock import Clock
 from dadgame.strategies.solving import solve
 
 SOLVING_SHARE = 0.85

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.frozen import Floats
-from dadgame.recourse.network import Network
-from dadgame.recourse.operators import NetworkRecourse
+from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report.layout import positions
 
 MAX_DETAILED = 600

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.frozen import Floats
-from dadgame.recourse.network import Network
-from dadgame.recourse.operators import NetworkRecourse
+from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report.geometry import MAX_VECTOR, Geometry
 from dadgame.report.layout import terminals
 from dadgame.report.stakes import Stake

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from dadgame.frozen import Bools, Floats
-from dadgame.recourse.operators import NetworkRecourse
+from dadgame.recourse.network.operators import NetworkRecourse
 
 PIVOTS = 40
 MAX_REFINED = 1_200

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats
 from dadgame.game import Game
-from dadgame.recourse.operators import NetworkRecourse
+from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report import style
 from dadgame.report.callouts import label_network
 from dadgame.report.geometry import MAX_VECTOR, Geometry, fitted, slenderness

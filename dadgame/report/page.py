@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from dadgame.analysis.comparison import Comparison
 from dadgame.game import Game
 from dadgame.io.files import PathLike, check_writable, write_atomically
-from dadgame.recourse.operators import NetworkRecourse
+from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report import convergence, distribution, narrative, wording
 from dadgame.report.assumptions import assumptions, contest_captions
 from dadgame.report.comparison import comparison_size, plot_comparison

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from dadgame.engine.run import Run
+from dadgame.algorithms.run import Run
 from dadgame.game import Game
 
 

@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from dadgame.engine.run import Run
+from dadgame.algorithms.run import Run
 from dadgame.errors import flag, whole
 from dadgame.frozen import Floats
 from dadgame.game import Game
@@ -37,7 +37,7 @@ class DEF(Strategy):
         flag(self.trust_dual_bound, "trust_dual_bound")
 
     def refusal(self, game: Game) -> str | None:
-        from dadgame.engine.mip.cell_bounds import obstacle
+        from dadgame.algorithms.refinement.cell_bounds import obstacle
 
         if reason := obstacle(game):
             return reason
@@ -50,8 +50,8 @@ class DEF(Strategy):
         )
 
     def solve(self, game: Game, run: Run) -> None:
-        from dadgame.engine.mip.method import Method
-        from dadgame.strategies.sra.solving import solve_with
+        from dadgame.algorithms.refinement.method import Method
+        from dadgame.algorithms.refinement.solving import solve_with
 
         trust = self.trust_dual_bound
         solve_with(Method(game, run.gap, self.solver, complete=True, trust_dual_bound=trust), run)

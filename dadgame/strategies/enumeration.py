@@ -6,12 +6,12 @@ import math
 import attrs
 import numpy as np
 
-from dadgame.engine.response import remembering
-from dadgame.engine.run import Run
+from dadgame.algorithms.run import Run
 from dadgame.errors import DadgameError
 from dadgame.game import Game, Prospects
 from dadgame.recourse.base import Operation
 from dadgame.strategies.base import Strategy
+from dadgame.uncertainty.outcome_cache import remembering
 
 
 @attrs.frozen

@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from dadgame.engine.response import responder
-from dadgame.engine.run import Run
+from dadgame.algorithms.responders import responder
+from dadgame.algorithms.run import Run
 from dadgame.errors import DadgameError
 from dadgame.frozen import Ints, Units
 from dadgame.game import Game

@@ -4,12 +4,12 @@ import os
 
 import attrs
 
-from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.preflight import check_resolution, preflight
-from dadgame.engine.run import Progress, Run
+from dadgame.algorithms.feasibility.checks import check_resolution, preflight
+from dadgame.algorithms.run import Progress, Run
 from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
 from dadgame.game import Game
 from dadgame.results import Solution, Status
+from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
 

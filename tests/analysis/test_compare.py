@@ -8,7 +8,7 @@ import pytest
 
 import dadgame as dg
 from dadgame.analysis.ties import TieFinder
-from dadgame.engine.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime
 from tests.analysis.oracle import Interrupted, Oracle, planned_game
 from tests.games import close, flow_game
 

@@ -10,7 +10,7 @@ import pytest
 import dadgame as dg
 from dadgame.cli.app import COMMANDS
 from dadgame.cli.progress import working
-from dadgame.recourse.kernels import compilation
+from dadgame.runtime import compilation
 from tests.cli.scenarios import plugin, stalling, two_pipes
 
 ROOT = Path(__file__).parents[2]

@@ -4,8 +4,8 @@ import attrs
 import pytest
 
 import dadgame as dg
+from dadgame.algorithms.best_response import Response
 from dadgame.cli import yardsticks
-from dadgame.engine.response import Response
 from tests.cli.scenarios import plugin, stalling, two_pipes, two_roads
 
 

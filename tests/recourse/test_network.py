@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dadgame as dg
-from dadgame.recourse.network import Network
+from dadgame.recourse.network.graph import Network
 from tests.games import bridge, flow_game
 
 

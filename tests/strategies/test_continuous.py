@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import dadgame as dg
-from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.continuous import arena, tree
+from dadgame.algorithms.continuous import arena, tree
+from dadgame.algorithms.continuous.scouting import Scout
 from dadgame.io.grid import Grid
-from dadgame.strategies.continuous.scouting import Scout
+from dadgame.runtime.clock import Clock, OutOfTime
 from tests.awkward_games import bottleneck_program
 from tests.continuous_games import (
     SMOOTH,
@@ -74,7 +74,7 @@ def test_bounds_from_linear_programs_enclose_the_optimum(seed, monkeypatch):
     exact = dg.solve(game)
     monkeypatch.setattr(arena, "MAX_OUTCOMES", 0)
     monkeypatch.setattr("dadgame.strategies.continuous._SLOW_OUTCOMES", 0)
-    monkeypatch.setattr("dadgame.strategies.continuous.relaxed._TURNS", 4)
+    monkeypatch.setattr("dadgame.algorithms.continuous.relaxed._TURNS", 4)
     relaxed = dg.solve(game, time_limit=1e6)
     monkeypatch.undo()
     floor, ceiling = bracket(game, relaxed)

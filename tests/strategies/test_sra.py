@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 import dadgame as dg
-from dadgame.engine.clock import Clock, OutOfTime
-from dadgame.engine.mip.attacker import AttackerProblem
+from dadgame.algorithms.refinement.attacker import AttackerProblem
+from dadgame.algorithms.refinement.master import Master
 from dadgame.io.grid import Grid
+from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.solvers import Answer
 from dadgame.solvers.highs import HighsModel
-from dadgame.strategies.sra.master import Master
 from tests.awkward_games import bottleneck_program, constrained_game, random_program, uneven_network
 from tests.games import MODELS, close, flow_game, random_game
 

@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from typing import Any
 
+from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.analysis.sweeps.cluster import answer_on_cluster
 from dadgame.analysis.sweeps.grid import grid
 from dadgame.analysis.sweeps.ledger import Ledger
 from dadgame.analysis.sweeps.local import answer_here, answer_in_processes
 from dadgame.analysis.sweeps.question import Question
 from dadgame.analysis.sweeps.table import Sweep, Task
-from dadgame.engine.clock import Clock
-from dadgame.engine.preflight import preflight
 from dadgame.errors import DadgameError, flag, number, whole
 from dadgame.game import Game
 from dadgame.io.files import PathLike
 from dadgame.io.scenario import Scenario
 from dadgame.limits import MAX_JOBS, MAX_TIES
+from dadgame.runtime.clock import Clock
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.registry import strategy_named
 

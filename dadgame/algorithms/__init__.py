@@ -1,0 +1,1 @@
+"""The methods that find best responses and best defenses."""

@@ -1,0 +1,26 @@
+"""The protocol that every best response goes through. `responders` picks the method."""
+
+from typing import Literal, NamedTuple, Protocol
+
+from dadgame.frozen import Units
+from dadgame.runtime.clock import Clock
+
+
+class Response(NamedTuple):
+    """An attack, the payoff that it leaves, and a floor under what any attack can leave."""
+
+    attack: Units
+    payoff: float
+    floor: float
+    stopped: Literal["time_limit", "interrupted"] | None = None
+
+
+class Responder(Protocol):
+    """Finds best responses in one game. The defense need not be within the defender's limits."""
+
+    def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
+        """The best response, or the best attack so far if the clock or Ctrl-C stops the search.
+
+        `most` lowers the attacker's caps for this call.
+        """
+        ...

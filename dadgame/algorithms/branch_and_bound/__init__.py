@@ -1,0 +1,1 @@
+"""Branch and bound over attacks, inside branch and bound over defenses."""

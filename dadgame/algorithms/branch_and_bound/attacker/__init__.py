@@ -1,0 +1,1 @@
+"""The attacker's branch and bound: the best response to one defense."""

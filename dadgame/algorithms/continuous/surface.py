@@ -1,0 +1,141 @@
+"""The expected payoff as a polynomial in the components' chances of surviving.
+
+The operator's payoffs at all joint states are its coefficients in the Bernstein basis.
+"""
+
+from functools import cache, cached_property
+from math import comb, prod
+
+import attrs
+import numpy as np
+
+from dadgame.algorithms.continuous.arena import Arena
+from dadgame.errors import UnsupportedGameError
+from dadgame.frozen import Floats
+from dadgame.runtime.clock import Clock
+
+
+@attrs.frozen(eq=False, slots=False)
+class Surface:
+    """`table` has one axis per component in play, indexed by the parts that survive."""
+
+    table: Floats
+
+    @classmethod
+    def tabulate(cls, arena: Arena, clock: Clock) -> "Surface":
+        """Solve from the top down. A solution settles all lower states at which it still works."""
+        recourse, parts = arena.game.recourse, arena.parts
+        operate, states = recourse.operation(), np.ones(len(recourse.components))
+        table = np.full(parts + 1, np.nan)
+        for entry in reversed(range(table.size)):
+            if not np.isnan(table.flat[entry]):
+                continue
+            clock.check()
+            left = np.array(np.unravel_index(entry, table.shape))
+            states[arena.in_play] = np.where(arena.at_risk, left / parts, 1)
+            payoff, needs = operate(states.copy())
+            least = left
+            if needs is not None and recourse.monotone:
+                least = np.minimum(np.ceil(needs[arena.in_play] * parts).astype(int), left)
+            table[tuple(map(slice, least * arena.at_risk, left + 1))] = payoff
+        surface = cls(table)
+        for place in range(0 if recourse.monotone else table.ndim):
+            if np.diff(table, axis=place).min() < -1e4 * surface.resolution:
+                name = recourse.components.names[arena.in_play[place]]
+                raise UnsupportedGameError(
+                    f"The operator can gain from losing {name!r}, and bounds at fractional units "
+                    "hold only if a loss never helps. Set continuous = false."
+                )
+        return surface
+
+    @cached_property
+    def resolution(self) -> float:
+        """Payoffs that are closer than this differ by rounding only."""
+        return float(1e-14 * np.abs(self.table).max())
+
+    @cached_property
+    def positions(self) -> Floats:
+        """[component, entry]: where each entry of a `net` lies in its box, from 0 to 1."""
+        shape = np.array(self.table.shape)
+        return np.asarray(
+            np.indices(self.table.shape).reshape(len(shape), -1) / (shape - 1)[:, None]
+        )
+
+    def tilt(self, prices: Floats) -> Floats:
+        """[box, entry]: prices @ positions, from two small products and one sum."""
+        half = self.table.ndim // 2
+        block = prod(self.table.shape[half:])
+        outer = prices[:, :half] @ self.positions[:half, ::block]
+        inner = prices[:, half:] @ self.positions[half:, :block]
+        return np.asarray(outer[:, :, None] + inner[:, None, :]).reshape(len(prices), -1)
+
+    def payoff(self, survival: Floats) -> Floats:
+        """The expected payoff, for chances along the last axis."""
+        chances = survival.reshape(-1, self.table.ndim)
+        first, *others = self._weights(chances)
+        rest = first @ self.table.reshape(first.shape[1], -1)
+        for weights in others:
+            rest = np.einsum("bs,bsr->br", weights, rest.reshape(*weights.shape, -1))
+        return np.asarray(rest.reshape(survival.shape[:-1]))
+
+    def gradient(self, survival: Floats) -> tuple[Floats, Floats]:
+        """`payoff`, and its slope in each chance."""
+        chances = survival.reshape(-1, self.table.ndim)
+        weights, count = self._weights(chances), len(chances)
+        rest, stages = np.broadcast_to(self.table.ravel(), (count, self.table.size)), []
+        for own in weights:
+            stages.append(rest.reshape(*own.shape, -1))
+            rest = np.einsum("bs,bsr->br", own, stages[-1])
+        slopes, later = np.empty_like(chances), np.ones((count, 1))
+        for place in reversed(range(len(weights))):
+            given = np.einsum("bsr,br->bs", stages[place], later)
+            steps, parts = given[:, 1:] - given[:, :-1], given.shape[1] - 1
+            if parts > 1:
+                steps = parts * steps * _binomial(parts - 1, chances[:, place])
+            slopes[:, place] = steps.sum(axis=1)
+            if place:
+                later = (weights[place][:, :, None] * later[:, None, :]).reshape(count, -1)
+        return rest.reshape(survival.shape[:-1]), slopes.reshape(survival.shape)
+
+    def net(self, start: Floats, end: Floats) -> Floats:
+        """[..., entry]: the coefficients over a box in which each chance runs from start to end.
+
+        At any point of the box the payoff is a weighted mean of these, and the point is the same
+        mean of their `positions`. With two states they are the payoffs at the box's corners.
+        """
+        starts, ends = start.reshape(-1, self.table.ndim), end.reshape(-1, self.table.ndim)
+        net = self.table.reshape(1, -1)
+        for place, size in enumerate(self.table.shape):
+            change = _change_of_basis(size - 1, starts[:, place], ends[:, place])
+            net = net.reshape(len(net), size, -1).swapaxes(1, 2) @ change
+        return net.reshape(*start.shape[:-1], -1)
+
+    def _weights(self, chances: Floats) -> list[Floats]:
+        two_states = np.stack([1 - chances.T, chances.T], axis=-1)
+        return [
+            two_states[place] if size == 2 else _binomial(size - 1, chances[:, place])
+            for place, size in enumerate(self.table.shape)
+        ]
+
+
+@cache
+def _ways(parts: int) -> Floats:
+    return np.array([comb(parts, left) for left in range(parts + 1)], dtype=float)
+
+
+def _binomial(parts: int, survival: Floats) -> Floats:
+    """[point, left]: the chance that so many parts are left."""
+    left, chance = np.arange(parts + 1), survival[:, None]
+    return np.asarray(_ways(parts) * chance**left * (1 - chance) ** (parts - left))
+
+
+def _change_of_basis(parts: int, start: Floats, end: Floats) -> Floats:
+    """[box, left, i]: the chance that so many parts are left, if i have the chance `end`."""
+    chances = np.zeros((len(start), parts + 1, parts + 1))
+    chances[:, 0] = 1
+    for part in range(parts):
+        survival = np.where(part < np.arange(parts + 1), end[:, None], start[:, None])[:, None]
+        survived = chances[:, :-1] * survival
+        chances *= 1 - survival
+        chances[:, 1:] += survived
+    return chances

@@ -1,0 +1,1 @@
+"""Checks that every pair of plans leaves the operator a solution."""

@@ -1,0 +1,57 @@
+"""Refuses a network game in which an attack can leave a demand unmet that has no penalty."""
+
+import attrs
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.attacker.network_response import NetworkResponder
+from dadgame.algorithms.feasibility.states import lowest_states
+from dadgame.errors import DadgameError
+from dadgame.game import Game
+from dadgame.players import Attacker
+from dadgame.recourse.base import Components, Operation, Recourse
+from dadgame.recourse.flow_graph import SINK, SOURCE, FlowGraph
+from dadgame.recourse.network.operation import FlowOperation
+from dadgame.runtime.clock import Clock
+from dadgame.uncertainty.certainty import certain_game
+
+
+def rule_out_shortage(game: Game, graph: FlowGraph) -> None:
+    """Play the attacker's luckiest case against the most that can reach those demands."""
+    hard = np.isin(graph.tail, graph.head[graph.shortage]) & (graph.head == SINK)
+    unmet = np.isin(graph.head, graph.tail[graph.head == SINK]) & (graph.tail == SOURCE)
+    wanted = float(graph.capacity[hard].sum())
+    delivery = attrs.evolve(graph, priced=False, cost=0 * graph.cost, worth=np.ones(len(hard)))
+    recourse = _Delivery(
+        game.recourse.components, delivery.keep(hard | ~unmet & (graph.head != SINK))
+    )
+    lowest = lowest_states(game)
+    attacker = Attacker(0)
+    if not game.continuous:
+        sides = game.attacker.constraints if game.attacks.packing else ()
+        attacker = attrs.evolve(game.attacker, constraints=sides)
+    worst_case = certain_game(recourse, attacker, lowest)
+    response = NetworkResponder(worst_case).respond(worst_case.defenses.least, Clock())
+    if response.stopped:
+        raise KeyboardInterrupt
+    if response.payoff < wanted * (1 - 1e-12):
+        states = lowest[np.arange(len(lowest)), response.attack]
+        raise DadgameError(
+            f"With {recourse.components.damage(states)}, only {response.payoff:.6g} of "
+            f"{wanted:.6g} units can be delivered, and the rest has no price. Set "
+            "`operator.penalty`, the cost of each unit that is not delivered."
+        )
+
+
+@attrs.frozen(eq=False)
+class _Delivery(Recourse):
+    maximize = True
+    monotone = True
+
+    components: Components
+    _graph: FlowGraph
+
+    def operation(self) -> Operation:
+        return FlowOperation(self._graph, len(self.components))
+
+    def flow_graph(self) -> FlowGraph:
+        return self._graph

@@ -1,0 +1,223 @@
+"""One player's MIP over partition trees, in the paper's two forms: a loop, or callbacks."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from dadgame import solvers
+from dadgame.algorithms.refinement.builder import Builder
+from dadgame.algorithms.refinement.cell_bounds import Plane
+from dadgame.algorithms.refinement.method import Method
+from dadgame.frozen import Bools, Floats, Ints, Units
+from dadgame.players import AllocationSpace
+from dadgame.runtime.clock import OutOfTime
+from dadgame.solvers import Rows, Stop
+from dadgame.solvers.base import TOLERANCE
+from dadgame.uncertainty.partition import Cell, Partition
+
+_SPARE_COLUMNS = 64  # a callback cannot add variables, so new cells take these
+_DOUBT = 100  # margins by which a solver may err where the scores are small beside the big-Ms
+
+
+class TreeProgram(ABC):
+    """Looks for a plan that beats the best one known, until none can exist.
+
+    A *score* is the payoff for the defender, and minus the payoff for the attacker. Each cell has a
+    column for its expected score. The true expectations satisfy every row, so the program is
+    optimistic for its player: what it promises is checked by `examine`, and what it rules out is
+    proven.
+    """
+
+    sign: float
+
+    def __init__(self, method: Method, space: AllocationSpace) -> None:
+        self.method, self.builder = method, Builder(space)
+        bounds = method.bounds
+        self._room = bounds.margin / bounds.scale
+        low, high = sorted(self._scaled(self.sign * end) for end in (bounds.bottom, bounds.top))
+        self._within = low - 2 * _DOUBT * self._room, high + 2 * self._room
+        self._goal = self._new_column()
+        self._columns: dict[Cell, int] = {}
+        self._linked: set[Cell] = set()
+        self._flat: set[Cell] = set()
+        """Cells with one payoff throughout, which their columns' bounds state exactly."""
+        self._promises: dict[bytes, float] = {}
+        self._required = -math.inf
+        self.confirming = False
+        """Are the bounds so far set aside, to be proven again without the solver's presolve?
+
+        At our tolerances, HiGHS's presolve now and then cuts off a program's optimum.
+        """
+
+    @property
+    @abstractmethod
+    def best(self) -> float:
+        """The best score that a known plan is proven to reach."""
+
+    @abstractmethod
+    def finished(self) -> bool:
+        """Is there nothing more to look for?"""
+
+    @abstractmethod
+    def examine(self, plan: Units, promise: float, stalled: bool) -> None:
+        """Add rows that correct the score promised for a plan. If `stalled`, exclude the plan."""
+
+    @abstractmethod
+    def bounded(self, score: float) -> None:
+        """Take note that no plan still in the program scores more."""
+
+    def solve_once(self) -> None:
+        """Solve the program as it stands, and examine what it proposes."""
+        method, builder = self.method, self.builder
+        method.clock.check()
+        method.programs += 1
+        self._require_improvement()
+        spare = _SPARE_COLUMNS + len(self._columns) // 2 if method.callbacks else 0
+        program = builder.program(self._goal, spare, self._within)
+        model = solvers.load(program, method.solver)
+        if self.confirming:
+            model.skip_presolve()
+        separator = self._separate if method.callbacks else None
+        answer = model.solve(method.clock.remaining, gap=self._room / 4, separator=separator)
+        self._note(answer.bound)
+        if answer.status == "time_limit":
+            raise OutOfTime
+        if answer.status == "optimal" and not self.finished():
+            self._examine(answer.primal)
+            self._note(answer.bound)  # it may now tie with the best plan
+
+    def _separate(self, primal: Floats, bound: float) -> Rows | None:
+        """The callback. A solver may forget lazy rows, so the old ones are checked first."""
+        self._note(bound)
+        if (broken := self._broken(primal)) is None and not self.finished():
+            self._examine(primal)
+            self._require_improvement()
+            if self.builder.width > len(primal):
+                raise Stop
+            broken = self._broken(primal)
+        if self.finished():
+            raise Stop
+        return broken
+
+    def _broken(self, primal: Floats) -> Rows | None:
+        matrix, low, high = self.builder.rows(len(primal))
+        totals = matrix @ primal
+        broken = np.flatnonzero(np.maximum(totals - high, low - totals) > 2 * TOLERANCE)
+        return Rows(matrix[broken], low[broken], high[broken]) if len(broken) else None
+
+    def _examine(self, primal: Floats) -> None:
+        plan, bounds = self.builder.plan(primal), self.method.bounds
+        if not self.builder.space.allows(plan):  # within the solver's tolerance, but not ours
+            self.builder.rule_out(plan)
+            return
+        promise = self.sign * bounds.offset + bounds.scale * primal[self._goal]
+        stalled = promise > self._promises.get(plan.tobytes(), math.inf) - bounds.margin
+        self._promises[plan.tobytes()] = promise
+        self.examine(plan, promise, stalled)
+
+    def _cutoff(self) -> tuple[float, float]:
+        """The score that a plan must promise, and the bound that holds if none does.
+
+        Where the solver resolves the gap, scores within its margin count as ties. Where it does
+        not, as at an optimum of 0, near ties stay in until each is valued and excluded.
+        """
+        best, gap, margin = self.best, self.method.gap, self.method.bounds.margin
+        allowance = abs(best) * gap / (1 + gap) if best > -math.inf else 0
+        if allowance < 4 * margin:
+            return best - _DOUBT * margin, best
+        if gap <= 1e-6:
+            return best + margin, best
+        return best + allowance / 2 - margin, best + allowance / 2
+
+    def _require_improvement(self) -> None:
+        if (cutoff := self._cutoff()[0]) > self._required:
+            self._required = cutoff
+            self.builder.row(np.array([self._goal]), np.ones(1), low=self._scaled(cutoff))
+
+    def _note(self, bound: float) -> None:
+        bounds = self.method.bounds
+        score = self.sign * bounds.offset + bounds.scale * bound
+        cutoff, proven = self._cutoff()
+        self.bounded(proven if score < cutoff else max(proven, score + _DOUBT * bounds.margin))
+
+    def plant(self, partition: Partition, complete_on: Ints | None = None) -> None:
+        """Bound the program's goal by a tree, first split fully on the components given."""
+        cells = [partition.root]
+        while cells and complete_on is not None:
+            self.method.clock.check()
+            cell = cells.pop()
+            worst, best = partition.extremes(cell)
+            for component in complete_on[worst[complete_on] < best[complete_on]][:1]:
+                cell.split(partition.halves(cell, int(component)))
+                cells += cell.children
+        self._columns[partition.root] = self._goal
+
+    def link(self, partition: Partition) -> None:
+        """Add the rows of the cells that were split since the last call."""
+        cells = [partition.root]
+        while cells:
+            cell = cells.pop()
+            cells += cell.children
+            if cell.children and cell not in self._linked:
+                self._link(partition, cell)
+
+    def _link(self, partition: Partition, cell: Cell) -> None:
+        """cell ≤ lower + chance × (higher - lower), where the chance depends on one level.
+
+        With bounds on the difference, one row per chance is the product's McCormick envelope,
+        which is exact at whole levels.
+        """
+        assert cell.component is not None
+        self._linked.add(cell)
+        bounds = self.method.bounds
+        (low, low_least, low_most), (high, high_least, high_most) = (
+            self._open(partition, child) for child in cell.children
+        )
+        worst, best = partition.extremes(cell)
+        at_stake = bounds.most_worth[cell.component] * (best - worst)[cell.component]
+        differences = max(high_least - low_most, 0), min(high_most - low_least, at_stake)
+        ends = self.sign * np.array(differences) / bounds.scale
+        chances = partition.rise(cell)
+        for chance in np.unique(chances):
+            table = np.zeros((len(worst), len(chances)))
+            table[cell.component] = np.outer(chances - chance, ends).max(axis=1)
+            self.builder.at_most({self._columns[cell]: 1, low: chance - 1, high: -chance}, table)
+
+    def _open(self, partition: Partition, cell: Cell) -> tuple[int, float, float]:
+        """A new cell's column, and the least and the most payoff in it."""
+        least, most = map(self.method.bounds.payoff_at, partition.extremes(cell))
+        if most - least <= self.method.bounds.margin / 4:
+            self._flat.add(cell)
+        column = self._columns[cell] = self._new_column(max(self.sign * least, self.sign * most))
+        return column, least, most
+
+    def cut(self, partition: Partition, cell: Cell, plane: Plane) -> None:
+        """Bound a cell's score by a plane that holds in every outcome."""
+        if cell in self._flat:
+            return
+        self.method.cuts += 1
+        table = self.sign * plane.by_level(partition.chances(cell)) / self.method.bounds.scale
+        constant = self._scaled(self.sign * plane.constant)
+        self.builder.at_most({self._columns[cell]: 1}, table, constant)
+
+    def exclude(self, partition: Partition, plan: Units, among: Bools | None = None) -> None:
+        """Exclude all plans that are no better than this one on each of the components `among`.
+
+        The row has whole coefficients, so no tolerance lets such a plan back in.
+        """
+        better = 1 - partition.no_better(plan, self.sign)
+        self.builder.at_most({}, better if among is None else better * among[:, None], -1)
+
+    def _new_column(self, most: float = math.inf) -> int:
+        low, high = self._within
+        most = min(self._scaled(most), high)
+        if not self.method.callbacks:
+            return int(self.builder.columns(np.array([low]), np.array([most]))[0])
+        column = self.builder.columns(np.array([low]), np.array([high]))
+        self.builder.row(column, np.ones(1), high=most)  # a callback can add rows only
+        return int(column[0])
+
+    def _scaled(self, score: float) -> float:
+        bounds = self.method.bounds
+        return (score - self.sign * bounds.offset) / bounds.scale

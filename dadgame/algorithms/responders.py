@@ -1,0 +1,64 @@
+"""The attacker's best response to a defense, by the fastest method that is valid for the game."""
+
+import math
+
+import attrs
+
+from dadgame.algorithms.best_response import Responder, Response
+from dadgame.errors import DadgameError
+from dadgame.frozen import Units
+from dadgame.game import Game
+from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.uncertainty.expectation import expected_payoff
+from dadgame.uncertainty.outcome_cache import remembering
+
+_FEW_ATTACKS = 1_000  # fewer are scored one by one sooner than a MIP is set up
+
+
+def responder(game: Game, gap: float | None = None) -> Responder:
+    """The fastest exact responder for this game."""
+    if game.continuous:
+        from dadgame.algorithms.continuous.response import ContinuousResponder
+
+        return ContinuousResponder(game, gap)
+    if game.recourse.flow_graph() is not None:
+        from dadgame.algorithms.branch_and_bound.attacker.network_response import NetworkResponder
+        from dadgame.algorithms.branch_and_bound.board import refusal
+
+        if refusal(game) is None:
+            return NetworkResponder(game)
+    if game.attacks.count(_FEW_ATTACKS) >= _FEW_ATTACKS:
+        from dadgame.algorithms.refinement.attacker import MipResponder
+        from dadgame.algorithms.refinement.cell_bounds import obstacle
+
+        if obstacle(game) is None:
+            return MipResponder(game, gap)
+    return Enumerator(game)
+
+
+class Enumerator:
+    """Scores every feasible attack, which suits any operator and any contest."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self._operate = remembering(game.recourse.operation())
+
+    def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
+        game = self._game
+        attacks = game.attacks if most is None else attrs.evolve(game.attacks, most=most)
+        best = Response(attacks.least, math.inf, -math.inf)
+        skip_partial = attacks.packing and game.recourse.monotone and game.odds.monotone
+        try:
+            for attack in attacks.plans():
+                if skip_partial and attacks.room(attack).any():
+                    continue
+                payoff = expected_payoff(self._operate, game.prospects(defense, attack), clock)
+                if payoff < best.payoff:
+                    best = Response(attack, payoff, -math.inf)
+        except OutOfTime:
+            return best._replace(stopped="time_limit")
+        except KeyboardInterrupt:
+            return best._replace(stopped="interrupted")
+        if best.payoff == math.inf:
+            raise DadgameError("No attack meets attacker.constraints. Loosen them.")
+        return best._replace(floor=best.payoff)

@@ -1,1 +1,0 @@
-"""Machinery that the strategies and the evaluators share."""

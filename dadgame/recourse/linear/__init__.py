@@ -1,0 +1,1 @@
+"""The operator that is a linear program."""

@@ -1,0 +1,1 @@
+"""The operators that run a network, and the flow problem that they reduce to."""

@@ -1,0 +1,1 @@
+"""What every computation runs on: clocks, cancellation, threads and compilation."""

@@ -1,0 +1,41 @@
+"""Time limits."""
+
+import math
+import time
+
+from dadgame.errors import number
+from dadgame.runtime import cancellation, compilation
+
+
+class OutOfTime(Exception):
+    """Unwinds a computation whose time limit has passed. It never reaches the user."""
+
+
+def _now() -> float:
+    return time.perf_counter() - compilation.seconds()
+
+
+class Clock:
+    """Counts the seconds since it was made, towards an optional limit. Compiling is free."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        unlimited = limit is None or limit == math.inf
+        self.limit = math.inf if unlimited else number(limit, "time_limit")
+        self._start, self._cancellation = _now(), cancellation.current.get()
+
+    @property
+    def seconds(self) -> float:
+        """The time used."""
+        return _now() - self._start
+
+    @property
+    def remaining(self) -> float:
+        """The time left, which may be infinite."""
+        return max(self.limit - self.seconds, 0.0)
+
+    def check(self) -> None:
+        """Raise `OutOfTime` once the limit has passed, and `Cancelled` once asked to stop."""
+        if self._cancellation is not None and self._cancellation.cancelled:
+            raise cancellation.Cancelled
+        if self.seconds >= self.limit:
+            raise OutOfTime

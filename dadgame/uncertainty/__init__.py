@@ -1,0 +1,1 @@
+"""The outcomes of a pair of plans: exact, bounded or sampled."""

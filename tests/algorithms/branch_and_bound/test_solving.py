@@ -1,0 +1,151 @@
+import itertools
+import random
+
+import attrs
+import networkx as nx
+import pytest
+
+import dadgame as dg
+from dadgame.algorithms.branch_and_bound import campaign
+from dadgame.algorithms.branch_and_bound.attacker import census, endgame, hunter, siege
+from dadgame.algorithms.branch_and_bound.attacker.kernels import routes
+from dadgame.algorithms.branch_and_bound.board import Board
+from dadgame.algorithms.branch_and_bound.defender import climber, prover, tree
+from dadgame.io.grid import Grid
+from tests.games import MODELS, close, flow_game, random_game
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    """Small games go the way of large ones: ladders, false champions, lanes and the climber."""
+    for module, name, value in [
+        (siege, "GLANCE", 1),
+        (hunter, "SHIFT", 1),
+        (hunter, "CALL", 1),
+        (tree, "SHIFT", 1),
+        (prover, "PATIENCE", 1),
+        (campaign, "HEAD_START", 0),
+        (climber, "FIRST_EFFORT", 300),
+        (census, "MAX_OUTCOMES", 0),
+    ]:
+        monkeypatch.setattr(module, name, value)
+
+
+def assert_solved(game, found, best):
+    assert found.status == "optimal"
+    assert close(found.value, best)
+    assert close(dg.evaluate(game, found.defense).value, best)
+    assert close(dg.evaluate(game, found.defense, found.attack).value, best)
+    for _, low, high in found.history:
+        assert low <= best or close(low, best)
+        assert best <= high or close(high, best)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(20))
+def test_search_equals_enumeration(model, seed):
+    game = random_game(seed, model)
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(20, 35))
+def test_a_hurried_search_equals_enumeration(model, seed, hurried):
+    game = random_game(seed, model, arcs=7)
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("units", [1, 4])
+@pytest.mark.parametrize("seed", range(15))
+def test_pooled_routes_equal_enumeration(seed, units, hurried, monkeypatch):
+    monkeypatch.setattr(endgame, "SIZES", range(100))
+    monkeypatch.setattr(endgame, "UNITS", units)
+    monkeypatch.setattr(routes, "MAX_ROUTES", 3 if seed % 2 else 100)
+    game = random_game(seed, "shortest-path", arcs=8)
+    game = attrs.evolve(game, contest=dg.Tullock(baseline=seed % 3 / 2), component_contests={})
+    assert endgame.handover(Board.of(game, threads=1), depth=5) > 0
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+def test_a_small_arc_at_a_middle_state_is_worth_defending():
+    graph = nx.MultiDiGraph()
+    graph.add_edge("s", "t", capacity=1e4, component="large")
+    graph.add_edge("s", "t", capacity=1, component="small")
+    whole, half = [0, 0, 1], [0, 1, 0]
+    halved = dg.Table(states=[0.1, 0.5, 1], probabilities=[[whole, half], [whole, whole]])
+    doomed = {"large": dg.Table(survival=[[1, 0], [1, 0]])}
+    game = flow_game(graph, (1, 2), 1, contest=halved, component_contests=doomed)
+    assert close(dg.solve(game, "search").value, 1)
+
+
+@pytest.mark.parametrize("penalty", [1e12, 1e15, 1e18])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_huge_penalty_that_is_never_paid_changes_nothing(penalty, seed):
+    rng = random.Random(seed)
+    graph = nx.MultiDiGraph([("s", "t", {"cost": 1 + rng.random() / 100}) for _ in range(4)])
+
+    def optimum(penalty):
+        operator = dg.Operator(dg.ShortestPath(graph, "s", "t", penalty=penalty))
+        return dg.solve(dg.Game(dg.Defender(2), dg.Attacker(3, 2), operator), "search").value
+
+    assert close(optimum(penalty), optimum(100))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_side_constraints_are_honored(seed, hurried):
+    game, rng = random_game(seed), random.Random(seed)
+
+    def limited(player):
+        weights = {name: rng.choice([0.5, 1, 2]) for name in game.components[:3]}
+        return attrs.evolve(player, constraints=[dg.Constraint(weights, at_most=2)])
+
+    game = attrs.evolve(game, defender=limited(game.defender), attacker=limited(game.attacker))
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_more_defense_budget_never_hurts(seed):
+    game = random_game(seed, arcs=10, budget=4)
+    richer = [attrs.evolve(game.defender, budget=budget) for budget in range(7)]
+    values = [dg.solve(attrs.evolve(game, defender=defender)).value for defender in richer]
+    payoffs = [game.recourse.sign * value for value in values]
+    assert all(poor <= rich or close(poor, rich) for poor, rich in itertools.pairwise(payoffs))
+
+
+def test_the_number_of_threads_changes_nothing(monkeypatch):
+    monkeypatch.setattr(hunter, "SHIFT", 5_000)
+    monkeypatch.setattr(tree, "SHIFT", 5_000)
+    game = Grid(5, 4, 2).game()
+    alone, together = (dg.solve(game, threads=threads) for threads in (1, 3))
+    assert (alone.defense, alone.attack) == (together.defense, together.attack)
+    assert alone.details == together.details
+
+
+@pytest.mark.parametrize("gap", [0, 0.05, 0.5])
+def test_any_gap_is_met_with_a_true_guarantee(gap):
+    game = Grid(4, 2, 3).game()
+    best, found = dg.solve(game).value, dg.solve(game, gap=gap)
+    assert found.status == "optimal" and found.gap <= gap
+    assert found.lower_bound <= dg.evaluate(game, found.defense).value + 1e-9
+    assert found.lower_bound - 1e-9 <= best <= found.upper_bound + 1e-9
+
+
+def test_a_time_limit_returns_proven_bounds():
+    found = dg.solve(Grid(9, 4, 4).game(), time_limit=0.3)
+    assert found.status == "time_limit"
+    assert 0 <= found.lower_bound < found.upper_bound < float("inf")
+
+
+@pytest.mark.parametrize("moves", [1, 3, 6])
+def test_an_interruption_returns_what_was_proven(moves):
+    game, seen = Grid(5, 2, 3).game(), []
+
+    def interrupt(bounds):
+        seen.append(bounds)
+        if len(seen) == moves:
+            raise KeyboardInterrupt
+
+    found = dg.solve(game, progress=interrupt)
+    assert found.status == "interrupted"
+    assert found.lower_bound <= dg.evaluate(game, found.defense).value + 1e-9
+    assert dg.solve(game).value <= found.upper_bound + 1e-9
