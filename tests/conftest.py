@@ -25,6 +25,27 @@ def pytest_sessionstart(session):
             dg.evaluate(game, dg.solve(game).defense)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="Fail whatever would be skipped.")
+
+
+def _without_skip(report, config):
+    if report.skipped and config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"Skipped, under --no-skips: {report.longrepr}"
+        vars(report).pop("wasxfail", None)
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(item):
+    return _without_skip((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report(collector):
+    return _without_skip((yield), collector.config)
+
+
 @pytest.fixture(autouse=True)
 def _own_plugins(monkeypatch):
     """What one test registers, the next does not see."""

@@ -4,19 +4,17 @@ import json
 import math
 from collections.abc import Mapping
 from types import UnionType
-from typing import TYPE_CHECKING, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
 from dadgame.errors import DadgameError
+from dadgame.frozen import FrozenDict
 from dadgame.io.documents import parse_json
 from dadgame.io.files import File, PathLike, write_atomically
 from dadgame.io.keys import unquoted
 from dadgame.io.text import decode
 from dadgame.results import Evaluation, Result, Solution
-
-if TYPE_CHECKING:
-    from dadgame.analysis.compare import Comparison
 
 FORMAT = 1
 _DERIVED = ("gap", "loss", "loss_bounds", "relative_loss", "sentence")
@@ -37,23 +35,25 @@ def save(result: Any, path: PathLike) -> None:
     write_atomically(path, json.dumps(to_json(result), indent=2, allow_nan=False) + "\n")
 
 
-def load_result(path: PathLike) -> "Solution | Evaluation | Comparison":
-    """A solution, an evaluation or a comparison, as `save` or the option `-o` wrote it."""
-    from dadgame.analysis.compare import Comparison
+def load_result(path: PathLike) -> Any:
+    """A result of any kind, as `save`, `--json` or the option `-o` wrote it."""
+    from dadgame.analysis.budget import LeastBudget
+    from dadgame.analysis.comparison import Comparison
+    from dadgame.analysis.sweeps.table import Sweep
+    from dadgame.analysis.whatif import WhatIf
 
     file = File.read(path)
     text = decode(file)
     saved = parse_json(file.name, text) if text.lstrip().startswith("{") else None
-    kinds = {kind.__name__.lower(): kind for kind in (Solution, Evaluation, Comparison)}
+    classes = Solution, Evaluation, Comparison, WhatIf, LeastBudget, Sweep
+    kinds = {kind.__name__.lower(): kind for kind in classes}
     if isinstance(saved, dict) and "format" in saved:
         check_format(file.name, saved)
     if not isinstance(saved, dict) or str(saved.get("kind")) not in kinds:
         raise DadgameError(
-            f"{file.name} is not a result saved by solve, evaluate or compare. To read a plain "
-            "plan, use read_plan."
+            f"{file.name} is not a result that dadgame saved. To read a plain plan, use read_plan."
         )
-    result: Solution | Evaluation | Comparison = _restored(kinds[saved["kind"]], saved, file.name)
-    return result
+    return _restored(kinds[saved["kind"]], saved, file.name)
 
 
 def check_format(name: str, saved: Mapping[str, Any]) -> None:
@@ -98,7 +98,9 @@ def _restored(kind: Any, saved: Any, where: str) -> Any:
         return tuple(_restored(parts[0], inner, where) for inner in saved)
     if isinstance(saved, dict):
         if isinstance(origin, type) and issubclass(origin, Mapping):
-            return {key: _restored(parts[1], saved[key], f"{where}, {key}") for key in saved}
+            return FrozenDict(
+                {key: _restored(parts[1], saved[key], f"{where}, {key}") for key in saved}
+            )
         if attrs.has(kind) or hasattr(kind, "_fields"):
             return _record(kind, saved, where)
     if type(saved) is kind or (kind is float and type(saved) is int and abs(saved) < 1e300):
@@ -113,7 +115,8 @@ def _record(kind: Any, saved: dict[str, Any], where: str) -> Any:
     for name in (name for name in types if name in saved):
         if saved[name] is None and types[name] is float:
             worst = name == "value" and issubclass(kind, Result) and saved.get("maximize")
-            fields[name] = -math.inf if name.startswith("lower") or worst else math.inf
+            below = name.startswith("lower") and saved.get("status") != "unreachable"
+            fields[name] = -math.inf if below or worst else math.inf
         else:
             fields[name] = _restored(types[name], saved[name], f"{where}, {name}")
     try:
