@@ -11,7 +11,7 @@ from dadgame.errors import number
 from dadgame.frozen import Allocation, FrozenDict
 from dadgame.version import __version__
 
-Status = Literal["optimal", "time_limit", "interrupted"]
+Status = Literal["optimal", "time_limit", "stalled", "interrupted"]
 
 
 def _frozen(given: Mapping[str, Any]) -> FrozenDict[str, Any]:
@@ -134,12 +134,12 @@ class Solution(Result):
 class Evaluation(Result):
     """How a defense fares. `value` is the mean of `distribution`, the outcomes under `attack`.
 
-    With the status "exact" the bounds meet, to within the gap asked for. After "time_limit" or
-    "interrupted" they bracket the value against the best response. With "sampled", `value` is an
-    estimate, and `interval` its 95% confidence interval.
+    With the status "exact" the bounds meet, to within the gap asked for. After "time_limit",
+    "stalled" or "interrupted" they bracket the value against the best response. With "sampled",
+    `value` is an estimate, and `interval` its 95% confidence interval.
     """
 
-    status: Literal["exact", "sampled", "time_limit", "interrupted"]
+    status: Literal["exact", "sampled", "time_limit", "stalled", "interrupted"]
     distribution: Distribution
     survival: FrozenDict[str, float] = attrs.field(converter=_frozen)
     """The chance of staying whole, for each component that is attacked or can fail."""

@@ -8,6 +8,7 @@ import numpy as np
 
 import dadgame as dg
 from tests.games import MODELS, random_contest, random_game
+from tests.rational import RationalGame, System
 from tests.recourse.test_linear_program import in_units, random_arrays
 
 SHAPES = ("packing", "shortage", "incidence", "general")
@@ -47,6 +48,65 @@ def uneven_network(seed):
         recourse = dg.MinCostFlow(graph, penalty=penalty)
     steep = [dg.Logistic(rng.choice([8, 25])), dg.Tullock(20, baseline=1), dg.Shots(1e-7, 0.5)]
     return game_around(recourse, rng, rng.choice([None, None, None, *steep]))
+
+
+def mixed_system(rng, model):
+    """Amounts, costs and each node's penalty, all many powers of ten apart."""
+
+    def drawer(least, most):
+        powers = [0, 0, *(rng.randint(least, most) for _ in range(rng.choice([0, 1, 2, 4])))]
+        return lambda: (
+            rng.choice([rng.randint(1, 20), rng.uniform(1, 9)]) * 10.0 ** rng.choice(powers)
+        )
+
+    amount, cost = drawer(-6, 10), drawer(-6, 9)
+
+    def penalty():
+        return rng.choice(
+            [10 * cost(), 10 * cost(), rng.randint(1, 9) * 10.0 ** rng.randint(2, 20)]
+        )
+
+    arcs = []
+    for tail, head in (
+        "sa",
+        "sb",
+        "at",
+        "bt",
+        *rng.choices(["ab", "ba", "st", "sa", "bt", "ta"], k=3),
+    ):
+        arc = {
+            "tail": tail,
+            "head": head,
+            "capacity": amount(),
+            "cost": rng.choice([0, 1, 1]) * cost(),
+        }
+        arc |= {"delay": rng.choice([cost, penalty])()} if rng.random() < 0.2 else {}
+        safe = len(arcs) > 1 and rng.random() < 0.25
+        arcs.append(arc | ({"vulnerable": False} if safe else {"component": rng.choice("ABCD")}))
+    nodes = {name: {} for name in "sabt"}
+    if model == "min-cost-flow":
+        for name in "sabt":
+            if name == "s" or rng.random() < 0.2:
+                nodes[name]["supply"] = rng.choice([1, 10]) * amount()
+            if name == "t" or (name != "s" and rng.random() < 0.6):
+                nodes[name] |= {"demand": amount()} | rng.choice([{}, {"penalty": penalty()}])
+    return System(model, arcs, nodes, penalty())
+
+
+def mixed_game(seed, continuous=False):
+    """A game on a `mixed_system`, and its exact oracle."""
+    rng = random.Random(seed)
+    system = mixed_system(rng, (*MODELS, "min-cost-flow")[seed % 4])
+    contest = random_contest(rng, monotone=rng.random() < 0.8)
+    if continuous:
+        contest = rng.choice([dg.Tullock(baseline=0.5), dg.Shots(0.6, 0.5), dg.Logistic(2)])
+    game = dg.Game(
+        dg.Defender(rng.randint(0, 3), rng.randint(1, 2), continuous=continuous),
+        dg.Attacker(rng.choice([0, 1, 1, 2, 2, 3]), rng.randint(1, 2), continuous=continuous),
+        dg.Operator(system.recourse()),
+        contest,
+    )
+    return game, RationalGame(game, system)
 
 
 def random_program(seed):

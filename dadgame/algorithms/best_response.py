@@ -12,7 +12,7 @@ class Response(NamedTuple):
     attack: Units
     payoff: float
     floor: float
-    stopped: Literal["time_limit", "interrupted"] | None = None
+    stopped: Literal["time_limit", "stalled", "interrupted"] | None = None
 
 
 class Responder(Protocol):

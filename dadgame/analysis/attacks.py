@@ -15,9 +15,9 @@ from dadgame.errors import DadgameError, whole
 from dadgame.evaluators.evaluation import score
 from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.players.space import ROUNDING
 from dadgame.results import Evaluation
 from dadgame.runtime.clock import Clock
+from dadgame.runtime.tolerances import FEASIBILITY
 
 ATTACKS = 5
 
@@ -75,7 +75,7 @@ class AttackRanking:
 
     def _trimmed(self, response: Response) -> Units:
         """A part of the attack that does the same harm, and of which no smaller part does."""
-        precision = max(response.payoff - response.floor, ROUNDING * abs(response.payoff))
+        precision = max(response.payoff - response.floor, FEASIBILITY * abs(response.payoff))
         attack, enough = response.attack, response.payoff + precision
         while True:
             parts = map(self._best_within, self._excluding(attack, attack))

@@ -25,7 +25,7 @@ class LeastBudget:
     No budget below `lower_bound` does. With the status "unreachable", none does at all.
     """
 
-    status: Literal["optimal", "unreachable", "time_limit", "interrupted"]
+    status: Literal["optimal", "unreachable", "time_limit", "stalled", "interrupted"]
     target: float
     budget: float | None
     lower_bound: float

@@ -17,7 +17,7 @@ class TiedPlans:
     `count` that were scored, which are all of them only if `status` is "complete".
     """
 
-    status: Literal["complete", "capped", "time_limit", "interrupted"]
+    status: Literal["complete", "capped", "time_limit", "stalled", "interrupted"]
     count: int
     cap: int
     best: Evaluation | None
@@ -28,7 +28,7 @@ class TiedPlans:
 class Comparison:
     """What it costs to assume that hardening is perfect."""
 
-    status: Literal["complete", "time_limit", "interrupted"]
+    status: Literal["complete", "time_limit", "stalled", "interrupted"]
     imperfect: Solution
     """The real game's best defense."""
     perfect: Solution
@@ -98,6 +98,7 @@ class Comparison:
             "complete": "",
             "capped": f"the cap of {ties.cap:,} was hit",
             "time_limit": "time ran out",
+            "stalled": "the bounds could move no further",
             "interrupted": "the comparison was interrupted",
         }[ties.status]
         if ties.best is None or ties.worst is None:

@@ -15,8 +15,8 @@ from dadgame.analysis.stages import finished
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Units
 from dadgame.game import Game
-from dadgame.players.space import ROUNDING
 from dadgame.runtime.clock import Clock
+from dadgame.runtime.tolerances import FEASIBILITY
 
 
 @attrs.frozen
@@ -153,7 +153,7 @@ class Neighborhood:
     def _gain(self, defense: Units) -> float:
         """The change in the guaranteed payoff, or 0 if it is within the responses' precision."""
         base, other = self._base, self._respond(defense)
-        noise = ROUNDING * max(abs(base.payoff), abs(other.payoff))
+        noise = FEASIBILITY * max(abs(base.payoff), abs(other.payoff))
         apart = max(other.floor - base.payoff, base.floor - other.payoff)
         return other.payoff - base.payoff if apart > noise else 0.0
 

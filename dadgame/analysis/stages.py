@@ -7,9 +7,9 @@ from typing import Literal, TypeVar
 
 from dadgame.algorithms.best_response import Response
 from dadgame.results import Evaluation, Solution
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, Stalled
 
-Completion = Literal["complete", "time_limit", "interrupted"]
+Completion = Literal["complete", "time_limit", "stalled", "interrupted"]
 Staged = TypeVar("Staged", Solution, Evaluation)
 
 
@@ -41,8 +41,8 @@ class Stages:
         """Run a stage that is abandoned when its clock runs out or on Ctrl-C."""
         try:
             yield Clock(self.limit(share))
-        except OutOfTime:
-            self.note("time_limit")
+        except OutOfTime as stop:
+            self.note(stop.status)
         except KeyboardInterrupt:
             self.note("interrupted")
 
@@ -52,6 +52,8 @@ class Stages:
             self.status = "interrupted"
         elif status == "time_limit" and self.status == "complete":
             self.status = "time_limit"
+        elif status == "stalled" and self.status == "complete":
+            self.status = "stalled"
 
 
 def stop_if(status: str | None) -> None:
@@ -60,6 +62,8 @@ def stop_if(status: str | None) -> None:
         raise KeyboardInterrupt
     if status == "time_limit":
         raise OutOfTime
+    if status == "stalled":
+        raise Stalled
 
 
 def finished(response: Response) -> Response:

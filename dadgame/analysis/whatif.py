@@ -44,7 +44,7 @@ class WhatIf:
     may then also hold only the first few.
     """
 
-    status: Literal["complete", "time_limit", "interrupted"]
+    status: Literal["complete", "time_limit", "stalled", "interrupted"]
     quantity: str
     tail: float
     """The share of outcomes that `cvar` averages."""

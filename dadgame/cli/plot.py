@@ -89,7 +89,7 @@ def _solved_plot(
                 else dg.solve(game, chosen, **limits)
             )
     _save(output, *drawing(kind, game, found))
-    if getattr(found, "status", "") in ("time_limit", "interrupted"):
+    if getattr(found, "status", "") in ("time_limit", "stalled", "interrupted"):
         note("Note: the search was cut short, so the plans drawn are not proven best.")
         if result is None and found.status == "interrupted":
             raise typer.Exit(INTERRUPTED)

@@ -15,7 +15,11 @@ from dadgame.results import Evaluation, Solution
 
 MAX_HAZARDS = 20
 """How many unattacked components that can fail are listed."""
-STOPPED = {"time_limit": "Stopped at the time limit", "interrupted": "Interrupted"}
+STOPPED = {
+    "time_limit": "Stopped at the time limit",
+    "stalled": "Stopped where the bounds could move no further",
+    "interrupted": "Interrupted",
+}
 
 
 def show_solution(game: Game, solution: Solution) -> None:

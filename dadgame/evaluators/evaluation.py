@@ -8,7 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from dadgame.algorithms.feasibility.checks import check_resolution, preflight
+from dadgame.algorithms.feasibility.checks import preflight
+from dadgame.algorithms.feasibility.resolution import check_resolution
 from dadgame.algorithms.responders import responder
 from dadgame.errors import number, whole
 from dadgame.frozen import Units
@@ -81,7 +82,7 @@ def score(
         if recourse.monotone:
             ends = (operate(states).payoff for states in extreme_states(prospects))
             low, high = sorted(recourse.sign * payoff for payoff in ends)
-    check_resolution(game, distribution.mean)
+    check_resolution(game, defense, attack, distribution.mean)
     whole_chance = (prospects.chances * (prospects.states == 1)).sum(axis=1)
     at_risk = np.flatnonzero((attack > 0) | (extreme_states(prospects)[0] < 1))
     return Evaluation(

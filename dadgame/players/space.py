@@ -10,12 +10,10 @@ import attrs
 import numpy as np
 
 from dadgame.errors import DadgameError, number, whole
-from dadgame.frozen import Allocation, Bools, Floats, FrozenDict, Units
+from dadgame.frozen import Allocation, Bools, Floats, FrozenDict, Ints, Units
 from dadgame.players.allocators import Allocator, Defender
 from dadgame.recourse.base import Components
-
-ROUNDING = 1e-9
-"""The share by which a plan may pass a limit, so that three units at 0.1 fit a budget of 0.3."""
+from dadgame.runtime.tolerances import FEASIBILITY, ROUNDING
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -59,7 +57,7 @@ class AllocationSpace:
         affordable = np.divide(player.budget, prices, out=caps.copy(), where=prices > 0)
         most: Units = np.minimum(caps, affordable)
         if not player.continuous:
-            least, most = least.astype(np.int64), (most * (1 + ROUNDING)).astype(np.int64)
+            least, most = least.astype(np.int64), (most * (1 + FEASIBILITY)).astype(np.int64)
         sides = player.constraints
         space = cls(
             role=role,
@@ -121,8 +119,8 @@ class AllocationSpace:
         side, weight = _smallest_positive(sides), _smallest_positive(weights)
         cancels = (self.rows < 0).any(axis=1)
         size = np.maximum(side, cancels * weight)
-        noise = 1e-14 * np.maximum(side, cancels * weights.max(axis=1, initial=0))
-        return np.asarray(np.maximum(np.minimum(ROUNDING * size, 1e-3 * weight), noise))
+        noise = ROUNDING * np.maximum(side, cancels * weights.max(axis=1, initial=0))
+        return np.asarray(np.maximum(np.minimum(FEASIBILITY * size, 1e-3 * weight), noise))
 
     @cached_property
     def packing(self) -> bool:
@@ -131,6 +129,26 @@ class AllocationSpace:
             (self.rows >= 0).all() and (self.row_low <= 0).all() and (self.row_high >= 0).all()
         )
 
+    @cached_property
+    def _knapsacks(self) -> tuple[Floats, Floats]:
+        """The rows without a negative weight, which no further unit can mend, and their limits."""
+        rising = (self.rows >= 0).all(axis=1)
+        return self.rows[rising], (self.row_high + self.slack)[rising]
+
+    def overspends(self, units: Units, on: Ints | slice = slice(None)) -> Bools:
+        """Which plans pass a limit that more units cannot restore? The last axis runs over `on`."""
+        rows, limits = self._knapsacks
+        return np.asarray((units @ rows[:, on].T > limits).any(axis=-1))
+
+    def affordable(self, units: Units) -> Floats:
+        """How much more each component alone can take before its cap, or before overspending."""
+        more = np.asarray(self.most - units, dtype=float)
+        for weights, limit in zip(*self._knapsacks, strict=True):
+            left = np.asarray(limit - units @ weights)[..., None]
+            unlimited = np.where(left < 0, 0, more)
+            more = np.minimum(more, np.divide(left, weights, out=unlimited, where=weights > 0))
+        return np.maximum(more, 0)
+
     def allows(self, units: Units) -> bool:
         """Is this plan feasible?"""
         return self.fault(units) is None
@@ -138,12 +156,12 @@ class AllocationSpace:
     def fault(self, units: Units) -> str | None:
         """The first limit that the plan breaks, with the remedy; None if it is feasible."""
         names, role = self.components.names, self.role
-        for over in np.flatnonzero(units > self.caps * (1 + ROUNDING)):
+        for over in np.flatnonzero(units > self.caps * (1 + FEASIBILITY)):
             return (
                 f"puts {units[over]:g} units on {names[over]!r}, which can take "
                 f"{self.caps[over]:g}. Use fewer, or change {role}.max_units, caps or forbidden"
             )
-        for under in np.flatnonzero(units < self.least * (1 - ROUNDING)):
+        for under in np.flatnonzero(units < self.least * (1 - FEASIBILITY)):
             return (
                 f"puts {units[under]:g} units on {names[under]!r}, which needs "
                 f"{self.least[under]:g}. Add units, or change {role}.required"
@@ -195,8 +213,7 @@ class AllocationSpace:
 
     def plans(self) -> Iterator[Units]:
         """Every feasible whole-number plan, each once."""
-        rising = (self.rows >= 0).all(axis=1)  # once over such a limit, more units cannot help
-        rows, limits = self.rows[rising], (self.row_high + self.slack)[rising]
+        rows, limits = self._knapsacks
 
         def grown(units: Units, first: int) -> Iterator[tuple[Units, int]]:
             """The plans with one more unit, at `first` or later, so that none comes twice."""

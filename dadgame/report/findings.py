@@ -37,9 +37,10 @@ class Findings(NamedTuple):
 
     @property
     def cut_short(self) -> set[str]:
-        """What stopped any part early: "time_limit", "interrupted", both or neither."""
+        """What stopped any part early: any of "time_limit", "stalled" and "interrupted"."""
         parts = self.solution, self.undefended, self.comparison
-        return {str(part.status) for part in parts if part} & {"time_limit", "interrupted"}
+        stops = {"time_limit", "stalled", "interrupted"}
+        return {str(part.status) for part in parts if part} & stops
 
 
 def investigate(

@@ -9,7 +9,11 @@ from dadgame.report.stakes import stakes
 from dadgame.report.wording import amount, counted, digits_for, known, listed, percent
 from dadgame.results import Evaluation, Solution
 
-_STOPS = {"time_limit": "at its time limit", "interrupted": "by hand"}
+_STOPS = {
+    "time_limit": "at its time limit",
+    "stalled": "where its bounds could move no further",
+    "interrupted": "by hand",
+}
 
 
 class Figure(NamedTuple):

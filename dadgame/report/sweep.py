@@ -34,7 +34,7 @@ _COMPARED = {
     "delivered": "perfect model's plan",
     "promised": "perfect model's promise",
 }
-_UNPROVEN = ("time_limit", "interrupted")
+_UNPROVEN = ("time_limit", "stalled", "interrupted")
 
 
 def plot_sweep(

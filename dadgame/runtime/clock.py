@@ -2,6 +2,7 @@
 
 import math
 import time
+from typing import Literal
 
 from dadgame.errors import number
 from dadgame.runtime import cancellation, compilation
@@ -9,6 +10,14 @@ from dadgame.runtime import cancellation, compilation
 
 class OutOfTime(Exception):
     """Unwinds a computation whose time limit has passed. It never reaches the user."""
+
+    status: Literal["time_limit", "stalled"] = "time_limit"
+
+
+class Stalled(OutOfTime):
+    """Ends a computation that has time left, but whose bounds can move no further."""
+
+    status = "stalled"
 
 
 def _now() -> float:

@@ -4,7 +4,8 @@ import os
 
 import attrs
 
-from dadgame.algorithms.feasibility.checks import check_resolution, preflight
+from dadgame.algorithms.feasibility.checks import preflight
+from dadgame.algorithms.feasibility.resolution import check_resolution
 from dadgame.algorithms.run import Progress, Run
 from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
 from dadgame.game import Game
@@ -38,8 +39,8 @@ def solve(
     status: Status = "optimal"
     try:
         chosen.solve(game, run)
-    except OutOfTime:
-        status = "optimal" if run.closed else "time_limit"
+    except OutOfTime as stop:
+        status = "optimal" if run.closed else stop.status
     except KeyboardInterrupt:
         status = "interrupted"
     if status == "optimal" and not run.closed:
@@ -47,7 +48,8 @@ def solve(
             f"The strategy {chosen.name!r} stopped at the bounds {run.bounds[1:]}, short of the "
             f"gap {gap:g}. Ask for a wider gap, or use another strategy."
         )
-    check_resolution(game, run.ceiling)
+    defense = game.defenses.least if run.defense is None else run.defense
+    check_resolution(game, defense, run.attack, max(run.floor, run.ceiling, key=abs))
     bounds = run.bounds
     options = attrs.asdict(chosen) if attrs.has(type(chosen)) else {}  # type: ignore[arg-type]
     return Solution(
@@ -55,7 +57,7 @@ def solve(
         value=bounds.lower if game.recourse.maximize else bounds.upper,
         lower_bound=bounds.lower,
         upper_bound=bounds.upper,
-        defense=game.defenses.decode(game.defenses.least if run.defense is None else run.defense),
+        defense=game.defenses.decode(defense),
         attack=game.attacks.decode(run.attack),
         maximize=game.recourse.maximize,
         strategy=chosen.name,

@@ -87,8 +87,9 @@ def test_bounds_from_linear_programs_enclose_the_optimum(seed, monkeypatch):
 def test_a_large_game_gets_bounds_with_a_time_limit_and_advice_without():
     game = game_on(arcs(*[5] * 20, series=True), budgets=(30, 0.2))
     solution = dg.solve(game, time_limit=1e6)
-    assert solution.status == "time_limit"
+    assert solution.status == "stalled"
     assert 4 < solution.lower_bound < 5 * (2 / 2.01) ** 20 < solution.upper_bound
+    assert dg.evaluate(game, solution.defense, time_limit=1e6, samples=2).status == "stalled"
     with pytest.raises(dg.UnsupportedGameError, match=r"20 components in play.*Set a time_limit"):
         dg.evaluate(game, solution.defense)
 
@@ -243,5 +244,5 @@ def test_a_stopped_solve_has_honest_bounds(checks, stop, status, monkeypatch):
 def test_boxes_given_up_for_memory_stay_in_the_bound(monkeypatch):
     monkeypatch.setattr(tree, "MAX_OPEN", 4)
     solution = dg.solve(game_on(), time_limit=1e6)
-    assert solution.status == "time_limit"
+    assert solution.status == "stalled"
     assert solution.lower_bound <= 11.4074 <= solution.upper_bound

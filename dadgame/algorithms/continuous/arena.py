@@ -7,11 +7,12 @@ import attrs
 import numpy as np
 
 from dadgame.algorithms.continuous.region import Region, upper_rows
+from dadgame.algorithms.feasibility.states import lowest_states
 from dadgame.errors import DadgameError, UnsupportedGameError
 from dadgame.frozen import Bools, Floats, Ints
 from dadgame.game import Curve, Game
 from dadgame.recourse.linear_form import LinearForm
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, Stalled
 
 MAX_OUTCOMES = 2**18
 """The most joint states of the components in play for which payoffs are tabulated."""
@@ -103,6 +104,15 @@ class Arena:
         """Is the operator's problem an LP with a bound on what each component is worth?"""
         return self.form is not None and bool(np.isfinite(self.form.worth).all())
 
+    def reachable(self) -> Bools:
+        """[parts left, per component]: False for outcomes that no attack can bring about."""
+        attacks, shape = self.game.attacks, self.parts + 1
+        harms = lowest_states(self.game)[self.in_play] < 1
+        damaged = self.parts > np.indices(shape.tolist(), np.int16).reshape(len(shape), -1).T
+        possible = ~(damaged & self.at_risk & ~harms.any(axis=1)).any(axis=1)
+        units = damaged * harms.argmax(axis=1)
+        return np.asarray(possible & ~attacks.overspends(units, self.in_play)).reshape(shape)
+
     def refusal(self) -> str | None:
         """Why no bounds can be proven, as a clause; None if they can."""
         if self.tabulated or self.relaxable:
@@ -113,7 +123,7 @@ class Arena:
     def stalled(self, clock: Clock, floor: float, ceiling: float) -> Exception:
         """What ends a search whose bounds cannot move. A time limit asks for them as they are."""
         if clock.limit < math.inf:
-            return OutOfTime()
+            return Stalled()
         low, high = sorted(self.game.recourse.sign * end for end in (floor, ceiling))
         cause = "memory or rounding allows no closer ones" if self.tabulated else self._too_many()
         return UnsupportedGameError(

@@ -10,6 +10,7 @@ from dadgame.algorithms.continuous.side import Side
 from dadgame.algorithms.continuous.surface import Surface
 from dadgame.algorithms.continuous.tree import Tree
 from dadgame.frozen import Floats
+from dadgame.results import relative_gap
 from dadgame.runtime.clock import Clock
 
 FINEST_GAP = 1e-10
@@ -28,6 +29,7 @@ class Assault:
     def __init__(self, side: Side, surface: Surface, defense: Floats) -> None:
         self.attack = side.region.low
         self.payoff = math.inf
+        self._gap = 1.0
         self.exhausted = False
         """Did the proof end short of its gap?"""
         self._side, self._surface, self._defense = side, surface, defense[None]
@@ -37,6 +39,8 @@ class Assault:
     def floor(self) -> float:
         """No attack leaves less."""
         floor = max(-self._tree.bound, float(self._surface.table.min()))
+        if blur := self._surface.blur(self.payoff, self._gap):
+            return max(min(floor, self.payoff) - blur, float(self._surface.table.min()))
         return self.payoff if floor >= self.payoff - self._surface.resolution else floor
 
     @property
@@ -58,10 +62,13 @@ class Assault:
 
     def prove(self, gap: float, clock: Clock, enough: float = -math.inf) -> None:
         """Search until the floor is within the gap, or an attack leaves no more than `enough`."""
+        self._gap = gap
         while self.payoff > enough:
             target = target_above(-self.payoff, gap, self._surface)
             if not self._tree.promising(target):
-                self.exhausted = self._tree.bound > target
+                self.exhausted = self._tree.bound > target or relative_gap(
+                    self.floor, self.payoff
+                ) > max(gap, FINEST_GAP)
                 break
             clock.check()
             attacks, gains = self._tree.step(target)

@@ -46,7 +46,7 @@ class BoxSearch:
             defense = scout.seed(defense)
             self._certify(defense, gap)
             self._bound_all(gap)
-            if run.ceiling <= run.floor + self._surface.resolution:
+            if run.ceiling <= run.floor + self._surface.resolution and not self._blur():
                 run.cap(run.floor)
             if run.closed:
                 return
@@ -61,11 +61,14 @@ class BoxSearch:
             run.clock.check()
             defenses, _ = tree.step(target)
             run.details.update(defense_boxes=before + tree.boxes, attacks=len(scout.attacks.plans))
-            run.cap(tree.bound)
+            run.cap(tree.bound + self._blur())
             for defense in defenses[:4]:
                 if scout.beats(defense, self._above(_CONTENDER * gap)):
                     self._certify(scout.polish(defense), gap)
                     self._certify(defense, gap)
+
+    def _blur(self) -> float:
+        return self._surface.blur(self._run.floor, self._gap)
 
     def _above(self, gap: float) -> float:
         return target_above(self._run.floor, gap, self._surface)

@@ -39,8 +39,8 @@ class ContinuousResponder:
         self._best = Response(attacks.units(smallest), math.inf, -math.inf)
         try:
             search(defense[arena.in_play].astype(float), attacks, clock)
-        except OutOfTime:
-            return self._best._replace(stopped="time_limit")
+        except OutOfTime as stop:
+            return self._best._replace(stopped=stop.status)
         except KeyboardInterrupt:
             return self._best._replace(stopped="interrupted")
         return self._best

@@ -10,9 +10,10 @@ import attrs
 import numpy as np
 
 from dadgame.algorithms.continuous.arena import Arena
-from dadgame.errors import UnsupportedGameError
+from dadgame.errors import DadgameError, UnsupportedGameError
 from dadgame.frozen import Floats
 from dadgame.runtime.clock import Clock
+from dadgame.runtime.tolerances import ROUNDING, TIE
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -23,24 +24,34 @@ class Surface:
 
     @classmethod
     def tabulate(cls, arena: Arena, clock: Clock) -> "Surface":
-        """Solve from the top down. A solution settles all lower states at which it still works."""
+        """Solve from the top down. A solution settles all lower states at which it still works.
+
+        States that no attack can bring about are raised to the lowest payoff among the others.
+        That changes no plan's value, and keeps a huge penalty there from setting the resolution.
+        """
         recourse, parts = arena.game.recourse, arena.parts
         operate, states = recourse.operation(), np.ones(len(recourse.components))
-        table = np.full(parts + 1, np.nan)
+        table, reachable = np.full(parts + 1, np.nan), arena.reachable()
         for entry in reversed(range(table.size)):
             if not np.isnan(table.flat[entry]):
                 continue
             clock.check()
             left = np.array(np.unravel_index(entry, table.shape))
             states[arena.in_play] = np.where(arena.at_risk, left / parts, 1)
-            payoff, needs = operate(states.copy())
+            try:
+                payoff, needs = operate(states.copy())
+            except DadgameError:
+                if reachable.flat[entry]:
+                    raise
+                payoff, needs = -np.inf, None
             least = left
             if needs is not None and recourse.monotone:
                 least = np.minimum(np.ceil(needs[arena.in_play] * parts).astype(int), left)
             table[tuple(map(slice, least * arena.at_risk, left + 1))] = payoff
-        surface = cls(table)
+        surface = cls(table := table.clip(min=table[reachable].min()))
         for place in range(0 if recourse.monotone else table.ndim):
-            if np.diff(table, axis=place).min() < -1e4 * surface.resolution:
+            size = np.abs(np.delete(table, 0, axis=place))
+            if (np.diff(table, axis=place) < -TIE * size - surface.resolution).any():
                 name = recourse.components.names[arena.in_play[place]]
                 raise UnsupportedGameError(
                     f"The operator can gain from losing {name!r}, and bounds at fractional units "
@@ -51,7 +62,16 @@ class Surface:
     @cached_property
     def resolution(self) -> float:
         """Payoffs that are closer than this differ by rounding only."""
-        return float(1e-14 * np.abs(self.table).max())
+        return float(ROUNDING * np.abs(self.table).max())
+
+    def blur(self, payoff: float, gap: float) -> float:
+        """By how much a bound must give way to rounding: 0 where that is small beside the gap.
+
+        Near 0 no gap is wide enough, so there it is compared with the smallest other payoff.
+        """
+        if abs(payoff) <= self.resolution:
+            payoff, gap = np.abs(self.table).min(where=self.table != 0, initial=np.inf), 1e-6
+        return self.resolution if self.resolution > 0.01 * max(gap, 1e-8) * abs(payoff) else 0.0
 
     @cached_property
     def positions(self) -> Floats:

@@ -1,7 +1,5 @@
 """What must be settled before a game is solved or evaluated."""
 
-import numpy as np
-
 from dadgame.algorithms.feasibility.states import rule_out_breakdown
 from dadgame.errors import DadgameError
 from dadgame.game import Game
@@ -24,16 +22,3 @@ def preflight(game: Game) -> None:
 
         rule_out_shortage(game, graph)
         _cleared.add(game.fingerprint)
-
-
-def check_resolution(game: Game, value: float) -> None:
-    """Refuse a flow so small beside the largest capacities that the flow unit would blur it."""
-    graph = game.recourse.flow_graph()
-    if graph is None or graph.priced or not 0 < value < graph.volume * 1e-9:
-        return
-    unit = graph.volume * 2.0**-60
-    if np.count_nonzero(graph.capacity < unit * 2.0**53) * unit > 1e-7 * value:
-        raise DadgameError(
-            f"The flow of about {value:.3g} cannot be computed exactly beside capacities near "
-            f"{graph.volume:.3g}. Lower the largest capacities: an attack removes them anyway."
-        )

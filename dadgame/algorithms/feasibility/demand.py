@@ -6,27 +6,38 @@ import numpy as np
 from dadgame.algorithms.branch_and_bound.attacker.network_response import NetworkResponder
 from dadgame.algorithms.feasibility.states import lowest_states
 from dadgame.errors import DadgameError
+from dadgame.frozen import Bools
 from dadgame.game import Game
 from dadgame.players import Attacker
 from dadgame.recourse.base import Components, Operation, Recourse
 from dadgame.recourse.flow_graph import SINK, SOURCE, FlowGraph
 from dadgame.recourse.network.operation import FlowOperation
 from dadgame.runtime.clock import Clock
+from dadgame.runtime.tolerances import FEASIBILITY
 from dadgame.uncertainty.certainty import certain_game
 
 
 def rule_out_shortage(game: Game, graph: FlowGraph) -> None:
-    """Play the attacker's luckiest case against the most that can reach those demands."""
+    """Check all demands without a penalty, and then apart those that their sum would hide."""
     hard = np.isin(graph.tail, graph.head[graph.shortage]) & (graph.head == SINK)
+    while hard.any():
+        _require_delivery(game, graph, hard)
+        hard &= graph.capacity < FEASIBILITY * graph.capacity[hard].sum()
+
+
+def _require_delivery(game: Game, graph: FlowGraph, hard: Bools) -> None:
+    """Play the attacker's luckiest case against the most that can pass these arcs to the sink."""
     unmet = np.isin(graph.head, graph.tail[graph.head == SINK]) & (graph.tail == SOURCE)
     wanted = float(graph.capacity[hard].sum())
-    delivery = attrs.evolve(graph, priced=False, cost=0 * graph.cost, worth=np.ones(len(hard)))
+    delivery = attrs.evolve(
+        graph, priced=False, cost=0 * graph.cost, worth=np.ones(len(hard)), volume=wanted
+    )
     recourse = _Delivery(
         game.recourse.components, delivery.keep(hard | ~unmet & (graph.head != SINK))
     )
     lowest = lowest_states(game)
     attacker = Attacker(0)
-    if not game.continuous:
+    if not game.attacker.continuous:
         sides = game.attacker.constraints if game.attacks.packing else ()
         attacker = attrs.evolve(game.attacker, constraints=sides)
     worst_case = certain_game(recourse, attacker, lowest)

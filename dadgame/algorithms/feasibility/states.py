@@ -5,6 +5,7 @@ import numpy as np
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats
 from dadgame.game import Game
+from dadgame.uncertainty.expectation import extreme_states
 
 MAX_TRIALS = 5_000
 
@@ -17,8 +18,6 @@ def rule_out_breakdown(game: Game) -> None:
     on the components that the current solution needs.
     """
     operate, attacks, lowest = game.recourse.operation(), game.attacks, lowest_states(game)
-    rising = (attacks.rows >= 0).all(axis=1)
-    rows, limits = attacks.rows[rising], (attacks.row_high + attacks.slack)[rising]
     everyone = np.arange(len(lowest))
     pending, seen = [np.zeros(len(lowest), dtype=np.int64)], set()
     while pending:
@@ -29,7 +28,7 @@ def rule_out_breakdown(game: Game) -> None:
         for component in np.flatnonzero(breaks.any(axis=1)):
             more = attack.copy()
             more[component] = breaks[component].argmax()
-            if (rows @ more <= limits).all() and more.tobytes() not in seen:
+            if not attacks.overspends(more) and more.tobytes() not in seen:
                 seen.add(more.tobytes())
                 pending.append(more)
         if len(seen) > MAX_TRIALS:
@@ -42,12 +41,16 @@ def rule_out_breakdown(game: Game) -> None:
 
 def lowest_states(game: Game) -> Floats:
     """[component, attack]: the lowest state that so many units, or fewer, can lead to."""
-    if game.continuous:  # the attacker can touch every component at once
-        attack = game.attacks.most
-        prospects = game.prospects(game.defenses.least, attack)
-        return np.asarray(prospects.states.min(axis=1, where=prospects.chances > 0, initial=1))[
-            :, None
-        ]
+    if game.continuous:  # such contests are monotone, so the least defense is the weakest
+        attacks = game.attacks
+        if attacks.continuous:  # it can touch at once all that no limit of 0 shields
+            tries = [np.where(attacks.affordable(attacks.least) > 0, attacks.most, attacks.least)]
+        else:
+            tries = [
+                np.minimum(attacks.most, units) for units in range(attacks.most.max(initial=0) + 1)
+            ]
+        prospects = (game.prospects(game.defenses.least, attack) for attack in tries)
+        return np.column_stack([extreme_states(each)[0] for each in prospects])
     odds = game.odds
     lowest = np.where(odds.table > 0, odds.states[:, None, None], 1.0).min(axis=-1)[odds.kind]
     allowed = np.arange(lowest.shape[1]) >= game.defenses.least[:, None]

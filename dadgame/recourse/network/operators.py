@@ -30,12 +30,13 @@ class NetworkRecourse(Recourse):
     """The nodes that send flow, and `sink` those that receive it."""
     sink: tuple[str, ...]
     _graph: FlowGraph
+    _identity: tuple[object, ...]
 
     @abstractmethod
     def __init__(self, network: Network, task: Task) -> None:
         names = np.array(network.nodes, dtype=object)
         ends = tuple(names[task.supply > 0]), tuple(names[task.demand > 0])
-        self.__attrs_init__(network, *ends, reduce_to_flow(network, task))
+        self.__attrs_init__(network, *ends, *reduce_to_flow(network, task))
 
     @cached_property
     def components(self) -> Components:  # type: ignore[override]
@@ -53,7 +54,7 @@ class NetworkRecourse(Recourse):
         return self._graph
 
     def identity(self) -> Sequence[object]:
-        return attrs.astuple(self._graph, recurse=False)
+        return self._identity
 
     def __repr__(self) -> str:
         ends = (

@@ -12,6 +12,9 @@ from dadgame.frozen import Bools, Floats, Ints
 from dadgame.recourse.flow_graph import SINK, SOURCE, FlowGraph
 from dadgame.recourse.network.graph import Network
 
+_PENALTY_SPREAD = 1e3
+"""Penalties within this factor share a search, in which the smaller lose that much precision."""
+
 
 @attrs.frozen(eq=False)
 class Task:
@@ -83,8 +86,8 @@ class _Arcs:
         )
 
 
-def reduce_to_flow(network: Network, task: Task) -> FlowGraph:
-    """Build the flow graph, without the arcs that can never help."""
+def reduce_to_flow(network: Network, task: Task) -> tuple[FlowGraph, tuple[object, ...]]:
+    """Build the flow graph, without the arcs that can never help, and its `Recourse.identity`."""
     graph = _assemble(network, task)
     if not graph.priced:
         graph = _merge_terminals(graph)
@@ -95,12 +98,15 @@ def reduce_to_flow(network: Network, task: Task) -> FlowGraph:
     on_route = _reachable(graph, graph.tail, graph.head, SOURCE)[graph.tail]
     on_route &= _reachable(graph, graph.head, graph.tail, SINK)[graph.head]
     graph = graph.keep(on_route)
-    if graph.priced:
-        graph, volume = _price(graph), task.total_demand
-    else:
-        graph, volume = attrs.evolve(graph, worth=np.ones(len(graph.tail))), _most_flow(graph)
+    volume = task.total_demand if graph.priced else _most_flow(graph)
     capacity = np.where(graph.unlimited, volume, graph.capacity)
-    return attrs.evolve(graph, capacity=capacity, volume=volume)
+    graph = attrs.evolve(graph, capacity=capacity, volume=volume)
+    if graph.priced:
+        graph, worth, digested = _price(graph)
+    else:
+        worth = digested = np.ones(len(capacity))
+    identity = attrs.astuple(attrs.evolve(graph, worth=digested), recurse=False)
+    return attrs.evolve(graph, worth=worth), identity
 
 
 def _assemble(network: Network, task: Task) -> FlowGraph:
@@ -213,11 +219,14 @@ def _most_flow(graph: FlowGraph) -> float:
     return float(graph.capacity[side[graph.tail] & ~side[graph.head]].sum())
 
 
-def _price(graph: FlowGraph) -> FlowGraph:
-    """Bound each arc's worth, and stand a finite price in for a missing penalty.
+def _price(graph: FlowGraph) -> tuple[FlowGraph, Floats, Floats]:
+    """Stand a finite price in for a missing penalty, and bound each arc's worth.
 
     Flow taken off an arc can always go unmet instead. That costs its penalty and saves the path
     it took, which is no cheaper than the cheapest path through the arc.
+
+    The worth comes twice: by groups of like penalties, so that a huge one cancels no small one,
+    and from all at once, which is only what the fingerprints of stored results digest.
     """
     unmet, cost = graph.shortage, graph.cost.copy()
     shortage = unmet & np.isinf(cost)
@@ -227,17 +236,25 @@ def _price(graph: FlowGraph) -> FlowGraph:
     real = ~unmet & (graph.head != SINK)
     tails, heads = graph.tail[real], graph.head[real]
     before = _distances(graph.size, tails, heads, cost[real], SOURCE)
-    top = cost[unmet].max(initial=0)
-    after = _distances(
-        graph.size,
-        np.append(heads, np.full(unmet.sum(), SINK)),
-        np.append(tails, graph.head[unmet]),
-        np.append(cost[real], top - cost[unmet]),
-        SINK,
-    )
-    gain = top - (before[graph.tail] + cost + after[graph.head])
-    worth = np.clip(gain, 0, graph.worth)
-    return attrs.evolve(graph, cost=cost, worth=worth, shortage=shortage)
+
+    def worth_towards(demands: Bools) -> Floats:
+        top = cost[demands].max(initial=0)
+        after = _distances(
+            graph.size,
+            np.append(heads, np.full(demands.sum(), SINK)),
+            np.append(tails, graph.head[demands]),
+            np.append(cost[real], top - cost[demands]),
+            SINK,
+        )
+        gain = top - (before[graph.tail] + cost + after[graph.head])
+        return np.asarray(np.clip(gain, 0, graph.worth))
+
+    at_once, worth, left = worth_towards(unmet), np.zeros(len(cost)), unmet
+    while left.any():
+        group = left & (cost >= cost[left].max() / _PENALTY_SPREAD)
+        worth = np.maximum(worth, at_once if (group == unmet).all() else worth_towards(group))
+        left = left & ~group
+    return attrs.evolve(graph, cost=cost, shortage=shortage), worth, at_once
 
 
 def _distances(size: int, tails: Ints, heads: Ints, costs: Floats, start: int) -> Floats:
