@@ -1,6 +1,7 @@
 """The contest given by its numbers."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
 
 import attrs
@@ -15,7 +16,8 @@ from dadgame.frozen import Floats
 class Table(Contest):
     """Either `survival[d][a]`, or `states` with `probabilities[d][a][state]`.
 
-    A table may fail unattacked, as under a natural hazard, and need not be monotone.
+    A table may fail unattacked, as under a natural hazard, and need not be monotone. A data frame
+    is read by its labels: defense units down its index, and attack units across its columns.
     """
 
     states: tuple[float, ...]
@@ -68,7 +70,7 @@ class Table(Contest):
 
 def _block(given: Any, name: str, shape: str) -> Floats:
     try:
-        block = np.array(given)
+        block = np.array(_in_order(given, name, re.findall(r"\w+", shape)))
     except (TypeError, ValueError):
         block = np.empty(0)
     if block.ndim != shape.count("[") or not block.size or block.dtype.kind not in "iuf":
@@ -77,3 +79,50 @@ def _block(given: Any, name: str, shape: str) -> Floats:
             "in rows of equal length."
         )
     return block.astype(float)
+
+
+def _in_order(given: Any, name: str, axes: list[str]) -> Any:
+    """Nested lists, in which whatever has labels for its units is ordered by them."""
+    if axes[0] == "state":
+        return given
+    if hasattr(given, "columns") and hasattr(given, "to_numpy"):
+        cells = given.to_numpy()
+        if hasattr(given, "index"):
+            if axes == ["defense", "attack"] and _is_transposed(given):
+                given, cells = given.T, cells.T
+            cells = cells[_order(given.index, name, axes[0])]
+        if axes[1] != "state":
+            cells = cells[:, _order(given.columns, name, axes[1])]
+        return cells.tolist()
+    if hasattr(given, "items"):  # a series or a dictionary
+        labels, entries = zip(*given.items(), strict=True)
+        given = [entries[place] for place in _order(labels, name, axes[0])]
+    if len(axes) > 1 and isinstance(given, list | tuple):
+        return [_in_order(inner, name, axes[1:]) for inner in given]
+    return given
+
+
+def _is_transposed(frame: Any) -> bool:
+    """Do its labels put the attack down the index, or the defense across the columns?"""
+    down, across = (f"{axis.name} {list(axis[-1:])}".lower() for axis in frame.axes)
+    return ("attack" in down and "defen" not in down) or (
+        "defen" in across and "attack" not in across
+    )
+
+
+def _order(labels: Iterable[Any], name: str, player: str) -> list[int]:
+    """The places of 0, 1, 2, ... units among labels such as 2, "2" or "attack 2"."""
+    texts = [str(label) for label in labels]
+    found = [re.findall(r"\d+(?:\.\d+)?", text) for text in texts]
+    if not any(found):
+        return list(range(len(texts)))  # words such as "none" and "heavy" give only an order
+    units = [float(numbers[0]) if len(numbers) == 1 else -1 for numbers in found]
+    if not found[0] and texts[0].lower().startswith(("no", "un", "zero")):
+        units[0] = 0  # as in "none", "1 unit", "2 units"
+    if sorted(units) != list(range(len(units))):
+        raise DadgameError(
+            f"The table contest's `{name}` has the labels {', '.join(texts[:8]):.200} for {player} "
+            "units, which must count from 0 without gaps. Add the missing levels, move a column "
+            "of defense units to the index, or pass `.to_numpy()` to go by position."
+        )
+    return sorted(range(len(units)), key=units.__getitem__)

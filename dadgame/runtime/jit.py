@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 from dadgame.runtime import compilation
@@ -77,6 +80,22 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Watcher())
 
 
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """Compiles again where a file is damaged, and does without the cache where the disk is full."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, compiled)
+
+
 def _compile(function: Function, **options: bool | str) -> Function:
     # Kernels allocate nothing, so they can do without reference counts (`_nrt`), which would cost
     # more than the work itself on every call that passes a tuple of arrays.
@@ -103,6 +122,9 @@ def entry(function: Function) -> Function:
     folder, before = cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return _compile(function, nogil=True, cache=folder is not None)
+        compiled: Any = _compile(function, nogil=True)
+        if folder is not None and not numba.config.DISABLE_JIT:
+            compiled._cache = _ForgivingCache(function)
+        return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = before

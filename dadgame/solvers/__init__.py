@@ -7,7 +7,7 @@ from importlib import import_module
 
 from dadgame.errors import unknown
 from dadgame.solvers.base import Answer, Model, Program, Rows, Separator, SolverError, Stop
-from dadgame.solvers.files import ProgramFile, read_program
+from dadgame.solvers.files.reading import ProgramFile, read_program
 
 __all__ = [
     "SOLVERS",

@@ -1,0 +1,1 @@
+"""LP and MPS files. HiGHS parses them, once what it would misread or refuse has been rewritten."""
