@@ -4,18 +4,19 @@ Inside dadgame the defender always maximizes a *payoff*: the operator's value if
 and minus its cost otherwise. Results turn payoffs back into the operator's own terms.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
 
 from dadgame.errors import DadgameError, unknown
-from dadgame.frozen import Floats, Key
+from dadgame.frozen import Floats, Ints, Key
 from dadgame.limits import MAX_COMPONENTS
 from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.linear_form import LinearForm
@@ -104,12 +105,43 @@ class Outcome(NamedTuple):
     """Per component, the least state at which this solution still works; None if unknown."""
 
 
+class OutcomeWithLosses(Outcome):
+    """An outcome whose solution can give up the use of any component at a known loss.
+
+    Whatever set of components falls below its `needs`, the payoff stays at least this one, less
+    the sum of their `losses`. That holds from any states, and not only from those solved.
+    """
+
+    losses: Floats
+
+    def __new__(cls, payoff: float, needs: Floats, losses: Floats) -> "OutcomeWithLosses":
+        outcome = super().__new__(cls, payoff, needs)
+        outcome.losses = losses
+        return outcome
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return (*self, self.losses)
+
+
 Operation = Callable[[Floats], Outcome]
 """Solves the operator's problem at one state per component. It may keep a warm start."""
 
 
+@runtime_checkable
+class Screening(Protocol):
+    """An `Operation` that can bound the effect of one more failure faster than it can solve it."""
+
+    def screen(self, states: Floats, components: Ints) -> Floats:
+        """For each of `components`, a lower bound on the payoff if it alone falls from `states`
+        to state 0, or −∞."""
+        ...
+
+
 class Recourse(ABC):
-    """The operator's problem. Only `maximize`, `components` and `operation` are required."""
+    """The operator's problem. Only `maximize`, `components` and `operation` are required.
+
+    The search applies a bound only if the operator declares the property that it rests on.
+    """
 
     maximize: bool
     components: Components
@@ -117,6 +149,10 @@ class Recourse(ABC):
     """What the value is called in reports, such as "flow" or "cost"."""
     monotone: bool = False
     """True only if a higher state can never lower the payoff."""
+    concave: bool = False
+    """True only if it is monotone, and the payoff is concave in each state, as in an LP."""
+    payoff_range: tuple[float, float] = (-math.inf, math.inf)
+    """No states give a payoff outside these. A monotone problem need not say."""
     can_fail: bool = False
     """Whether low states leave no solution, so that the operation raises a `DadgameError`."""
 

@@ -21,7 +21,7 @@ from dadgame.recourse.network.reduction import Task, reduce_to_flow
 class NetworkRecourse(Recourse):
     """An operator's problem on a network, which may be any networkx graph."""
 
-    monotone = True
+    monotone = concave = True
     reads: ClassVar[tuple[str, ...]]
     """Which of capacity, cost, delay, supply, demand and penalty the model uses."""
 
