@@ -20,6 +20,7 @@ from .contests import Perfect as Perfect
 from .contests import Shots as Shots
 from .contests import Table as Table
 from .contests import Tullock as Tullock
+from .doubts import DadgameWarning as DadgameWarning
 from .errors import DadgameError as DadgameError
 from .errors import UnsupportedGameError as UnsupportedGameError
 from .evaluators.evaluation import evaluate as evaluate

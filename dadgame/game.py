@@ -167,6 +167,8 @@ class Game:
     def with_perfect_hardening(self) -> "Game":
         """The classic model of this game, in which one unit stands for a component's full cap."""
         names = self.components
+        # The network's own limits count real units, so the players' keys must override them.
+        limited = [names[at] for cells in self.recourse.components.limits.values() for at in cells]
 
         def all_or_nothing(space: AllocationSpace) -> dict[str, Any]:
             rows = [dict(zip(names, row.tolist(), strict=True)) for row in space.rows * space.caps]
@@ -178,6 +180,7 @@ class Game:
             return {
                 "budget": space.budget,
                 "unit_costs": rows[0],
+                "caps": dict.fromkeys(limited, 1),
                 "forbidden": [names[place] for place in np.flatnonzero(space.caps == 0)],
                 "constraints": [attrs.evolve(side, weights=row) for side, row in sides],
             }
@@ -186,7 +189,8 @@ class Game:
         required = [names[place] for place in np.flatnonzero(self.defenses.least)]
         defender = Defender(
             **all_or_nothing(self.defenses),
-            required=required,
+            required=dict.fromkeys(limited, 0) | dict.fromkeys(required, 1),
+            existing=dict.fromkeys(limited, 0),
         )
         safe = dict.fromkeys(hardened, _UNTOUCHABLE)
         return Game(

@@ -67,6 +67,15 @@ class Ran(NamedTuple):
         return json.loads(self.out, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
 
     @property
+    def complaints(self):
+        """Standard error, without the note and the warnings on what was read."""
+        return "".join(
+            line
+            for line in self.err.splitlines(True)
+            if not line.startswith(("Read ", "Warning: "))
+        )
+
+    @property
     def lines(self):
         """The lines of standard output, without their padding."""
         return [" ".join(line.split()) for line in self.out.splitlines()]

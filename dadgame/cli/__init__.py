@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from dadgame.doubts import doubts_to
 from dadgame.errors import DadgameError
 
 FAILED = 1
@@ -20,7 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
         from dadgame.cli.app import app  # here, so that an early Ctrl-C is caught too
 
-        app(arguments, prog_name="dadgame")
+        with doubts_to(_warn):
+            app(arguments, prog_name="dadgame")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except DadgameError as error:
@@ -30,6 +32,12 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except OSError as error:
         _fail(str(error), FAILED)
     sys.exit(0)
+
+
+def _warn(message: str) -> None:
+    from dadgame.cli.terminal import note
+
+    note(f"Warning: {message}")
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument
 
 from dadgame.cli.delivery import print_json
-from dadgame.cli.inputs import read_scenario
+from dadgame.cli.inputs import read_scenario, say_what_was_read
 from dadgame.cli.options import AsJson, Overrides, Plugins, ScenarioPath
 from dadgame.cli.terminal import amount, say, show_table
+from dadgame.doubts import counted, doubt
 
 if TYPE_CHECKING:
     from dadgame.game import Game
-    from dadgame.io.building import Built
+    from dadgame.io.scenario import Scenario
     from dadgame.players.allocators import Allocator
 
 
@@ -28,8 +29,11 @@ def check(
     """Say how a scenario was understood, and warn of likely slips."""
     read = read_scenario(scenario, overrides, plugins)
     with redirect_stdout(sys.stderr):
-        facts = _facts(read.built)
+        say_what_was_read(read)
+        facts = _facts(read)
     if as_json:
+        for text in facts["warnings"]:
+            doubt(text)
         print_json(facts)
     else:
         _show(facts, read.game())
@@ -55,29 +59,30 @@ def example(
     say(f"Solve it with: dadgame solve {shlex.quote(str(written[0]))}")
 
 
-def _facts(built: "Built") -> dict[str, Any]:
+def _facts(scenario: "Scenario") -> dict[str, Any]:
     """All that `check` reports, as `--json` prints it."""
     import attrs
 
     from dadgame.algorithms.feasibility.checks import preflight
     from dadgame.cli.yardsticks import unattacked
     from dadgame.io.results import FORMAT
-    from dadgame.io.slips import likely_slips
     from dadgame.recourse.network.operators import NetworkRecourse
 
+    built = scenario.built
     game, recourse = built.game, built.game.recourse
     preflight(game)
     facts = {"format": FORMAT, "kind": "check", "name": game.name, "model": built.model}
     if isinstance(recourse, NetworkRecourse):
         network = recourse.network
-        facts |= {"nodes": len(network.nodes), "arcs": len(network.tails)}
+        facts |= {"nodes": len(network.nodes), "arcs": len(network.two_way)}
+        facts |= {"two_way": int(network.two_way.sum())}
         facts |= {"directed": network.directed, "source": recourse.source, "sink": recourse.sink}
     label, value = unattacked(game, 0 * game.defenses.least)
     return facts | {
         "components": len(game.components),
         "_".join(label.lower().split()): value,
         "tables": [attrs.asdict(account) for account in built.accounts],
-        "warnings": [*built.notes, *likely_slips(game)],
+        "warnings": scenario.doubts(thorough=True),
         "fingerprint": game.fingerprint,
     }
 
@@ -86,8 +91,10 @@ def _show(facts: dict[str, Any], game: "Game") -> None:
     say(facts["name"], "bold")
     rows = [("Model", facts["model"])]
     if "arcs" in facts:
-        links = _count(facts["arcs"], "directed arc" if facts["directed"] else "undirected edge")
-        rows.append(("Network", f"{_count(facts['nodes'], 'node')}, {links}"))
+        links = counted(facts["arcs"], "directed arc" if facts["directed"] else "undirected edge")
+        if facts["directed"] and facts["two_way"]:
+            links = f"{counted(facts['arcs'], 'link')}, of which {facts['two_way']:,} two-way"
+        rows.append(("Network", f"{counted(facts['nodes'], 'node')}, {links}"))
         rows += [(end.capitalize(), _first(facts[end])) for end in ("source", "sink")]
     rows.append(("Components", f"{len(game.components):,}: {_first(game.components)}"))
     rows += [(side.role.capitalize(), _means(side)) for side in (game.defender, game.attacker)]
@@ -103,7 +110,7 @@ def _show(facts: dict[str, Any], game: "Game") -> None:
         columns.append(("Columns ignored", _first(table["ignored"], 30)))
         role = "Arcs" if "tail" in table["used"] else "Nodes"
         origin = "" if table["format"] == "inline" else f" from {table['name']}"
-        size = _count(table["rows"], "row")
+        size = counted(table["rows"], "row")
         show_table(("", ""), columns, f"{role}{origin} ({table['format']}, {size})")
     say()
     for warning in facts["warnings"]:
@@ -121,10 +128,6 @@ def _means(player: "Allocator") -> str:
         if given:
             words.append(key if given is True else f"{key} ({len(given):,})")
     return ", ".join(words)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _first(names: Any, most: int = 4) -> str:

@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING
 
 from dadgame.cli.progress import announce_compilation
 from dadgame.cli.terminal import note
+from dadgame.doubts import counted, doubt
 from dadgame.errors import DadgameError
 
 if TYPE_CHECKING:
     from dadgame.game import Game
     from dadgame.io.scenario import Scenario
     from dadgame.strategies.base import Strategy
+
+_SHOWN = 20
 
 
 def load_plugins(files: Sequence[Path] | None) -> None:
@@ -42,10 +45,28 @@ def read_game(
     """The scenario's game, with `--set` and `--plugin` applied."""
     scenario = read_scenario(path, overrides, plugins)
     with redirect_stdout(sys.stderr):
-        game = scenario.game()
-    for assumption in scenario.notes():
-        note(f"Note: {assumption}")
-    return game
+        say_what_was_read(scenario)
+        for text in scenario.doubts():
+            doubt(text)
+        return scenario.game()
+
+
+def say_what_was_read(scenario: "Scenario") -> None:
+    """One note on the network: its size, its directions, and the columns that were ignored."""
+    from dadgame.recourse.network.operators import NetworkRecourse
+
+    recourse, accounts = scenario.game().recourse, scenario.built.accounts
+    if not isinstance(recourse, NetworkRecourse):
+        return
+    network = recourse.network
+    text = f"Read {counted(len(network.nodes), 'node')}, {network.links_in_words}."
+    if limits := [column for column, cells in recourse.components.limits.items() if cells]:
+        text += f" Planning limits from: {', '.join(limits)}."
+    if ignored := list(dict.fromkeys(name for table in accounts for name in table.ignored)):
+        more = f" and {len(ignored) - _SHOWN:,} more" if len(ignored) > _SHOWN else ""
+        names = ", ".join(" ".join(name.split())[:40] for name in ignored[:_SHOWN])
+        text += f" Ignored columns: {names}{more}."
+    note(text, "dim")
 
 
 def check_output(path: Path | None) -> None:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,7 +12,7 @@ from dadgame.cli import FAILED, options
 from dadgame.cli.compare import MaxTies
 from dadgame.cli.delivery import deliver
 from dadgame.cli.evaluate import PLAN
-from dadgame.cli.inputs import pick_strategy, read_scenario
+from dadgame.cli.inputs import pick_strategy, read_scenario, say_what_was_read
 from dadgame.cli.progress import announce_compilation
 from dadgame.cli.terminal import console, note, say, show_table
 from dadgame.errors import DadgameError
@@ -75,9 +75,12 @@ def sweep(
 ) -> None:
     """Solve, compare or score a plan over a grid of scenario keys."""
     import dadgame as dg
+    from dadgame.analysis.sweeps.grid import grid
     from dadgame.io.plans import read_plan
 
     base = read_scenario(scenario, overrides, plugins)
+    with suppress(DadgameError), redirect_stdout(sys.stderr):  # the sweep reports a bad point
+        say_what_was_read(base.with_overrides(grid(_axes(vary))[0]))
     with _progress_bar() as progress:
         result = dg.sweep(
             base,

@@ -41,7 +41,8 @@ class Built(NamedTuple):
     game: Game
     model: str
     accounts: tuple[Account, ...]
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    """The doubts that arose in reading."""
 
 
 def build(document: Document, files: Mapping[str, File], name: str) -> Built:
@@ -68,7 +69,7 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
         name=as_text(keys.get("name", name), "name"),
         description=as_text(keys.get("description", ""), "description"),
     )
-    return Built(game, operator.model, operator.accounts, operator.notes)
+    return Built(game, operator.model, operator.accounts)
 
 
 def _player(player: type[Player], table: Any) -> Player:

@@ -13,17 +13,16 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
+from dadgame.doubts import doubt
 from dadgame.frozen import Floats
 from dadgame.io.reading import Reading
 from dadgame.io.tables import Table
 from dadgame.recourse.base import node_name
+from dadgame.recourse.network.columns import MISSING, NO, YES
 
 Meaning = TypeVar("Meaning")
 
-_MISSING = {"na", "n/a", "<na>", "nan", "null", "none", "-", "–", "—"}
 _INFINITE = {"inf", "infinity", "∞", "unlimited"}
-_YES = {"yes", "y", "true", "t", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}
-_NO = {"no", "n", "false", "f", "off", "nein", "falsch", "non", "faux", "falso"}
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|(?:REF|VALUE|NUM|NULL|DIV/0|SPILL|CALC)!|NAME\?)")
 _WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,]([0-9]{1,30}))?[eE]\+([0-9]{2})")
@@ -98,11 +97,11 @@ def _spelt_out(written: re.Match[str]) -> str:
 def flag_of(cell: Any) -> float:
     """A cell as 1 for yes and 0 for no. Blank is NaN."""
     word = name_of(cell).casefold()
-    if not word or word in _MISSING:
+    if not word or word in MISSING:
         return math.nan
-    if word in _YES or word == "1":
+    if word in YES or word == "1":
         return 1.0
-    if word in _NO or word == "0":
+    if word in NO or word == "0":
         return 0.0
     raise CellError(f"{cell!r:.80} is neither yes nor no. Write yes or no, true or false, 1 or 0.")
 
@@ -114,7 +113,7 @@ def number_of(cell: Any, decimal: str | None = None) -> float:
     if isinstance(cell, Real) and not isinstance(cell, bool):
         return float(cell) if not abs(cell) > 1e300 else math.inf if cell > 0 else -math.inf  # type: ignore[operator]
     text = "" if cell is None else _bare(str(cell))
-    if not text or text.casefold() in _MISSING:
+    if not text or text.casefold() in MISSING:
         return math.nan
     if text.casefold().lstrip("+-") in _INFINITE:
         return -math.inf if text.startswith("-") else math.inf
@@ -161,11 +160,17 @@ class Cells:
 
     def names(self, column: int) -> list[str]:
         """The column as names."""
+        cells = self.table.columns[column]
+        with suppress(TypeError):
+            if (joined := "".join(cells)).isascii() and joined.isalnum():
+                return list(cells)
         return self._each(column, name_of)
 
     def node_names(self, columns: Sequence[int]) -> list[list[str]]:
         """Columns of nodes. 1,0 and 1,200 are whole numbers, unless beside a name like 1,2."""
         found = [self.names(column) for column in columns]
+        if not any("," in "".join(names) for names in found):
+            return found
         wholes = {
             name: _WHOLE_WITH_COMMA.fullmatch(name)
             for name in set().union(*found)
@@ -219,7 +224,7 @@ class Cells:
         if self.table.separator == ";" or (commas and self.table.separator != ","):
             return None
         for text in commas[:1]:
-            self.reading.note(
+            doubt(
                 f"{self.table.where(self._row(column, text), column)}: the comma in {text!r} was "
                 'read as a thousands separator. If it is a decimal comma, set decimal = ",".'
             )
@@ -228,7 +233,7 @@ class Cells:
     @cached_property
     def _marks(self) -> dict[int, dict[str, str]]:
         """For each numeric column, the decimal marks that it proves, each with a cell as proof."""
-        return {column: _proven_marks(self._texts(column)) for column in self.numeric}
+        return {column: _proven_marks(self.table.columns[column]) for column in self.numeric}
 
     def _texts(self, column: int) -> Iterable[str]:
         return dict.fromkeys(cell for cell in self.table.columns[column] if isinstance(cell, str))
@@ -239,9 +244,9 @@ class Cells:
     def _check_words(self, column: int) -> None:
         """Tell of a word that was read as a blank, and refuse a mix of currencies."""
         texts = self._texts(column)
-        for text in [text for text in texts if text.strip().casefold() in _MISSING][:1]:
+        for text in [text for text in texts if text.strip().casefold() in MISSING][:1]:
             place = self.table.where(self._row(column, text), column)
-            self.reading.note(f"{place}: {text!r} was read as a blank cell.")
+            doubt(f"{place}: {text!r} was read as a blank cell.")
         currencies = {sign[0]: text for text in texts if (sign := _CURRENCY.search(text))}
         if len(currencies) > 1:
             first, second, *_ = currencies.values()
@@ -262,9 +267,16 @@ def _plain_numbers(cells: Sequence[Any], decimal: str | None) -> Floats | None:
     return None
 
 
-def _proven_marks(texts: Iterable[str]) -> dict[str, str]:
+def _proven_marks(cells: Sequence[Any]) -> dict[str, str]:
+    with suppress(TypeError):
+        joined = "\n".join(cells)
+        # The usual case at once: no commas, and points that can only be decimal points.
+        if "," not in joined and not re.search(r"\.[^.\n]*\.", joined):
+            proof = re.search(r"(?m)^\d+\.\d\d?$", joined)
+            if proof or "." not in joined:
+                return {".": proof[0]} if proof else {}
     proofs: dict[str, str] = {}
-    for text in texts:
+    for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
         # Once a mark is proven, a cell that has it just once can say nothing new.
         if text.count(",") > ("," in proofs) or text.count(".") > ("." in proofs):
             if len(proofs) == 1 and _STYLES[next(iter(proofs))].fullmatch(text):

@@ -4,23 +4,34 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
-from dadgame.frozen import Floats
+from dadgame.frozen import Bools, Floats
 from dadgame.io.cells import CellError, Cells, flag_of, is_number, name_of, number_of
-from dadgame.io.columns import Columns, fold
+from dadgame.io.columns import Columns
 from dadgame.io.reading import Reading
 from dadgame.io.tables import HEADER_SEARCH, Table
-from dadgame.recourse.network.graph import FLAGS, LABELS
+from dadgame.recourse.network.columns import (
+    FLAGS,
+    LABELS,
+    OPTIONAL,
+    REVERSE,
+    WORDED,
+    fold,
+    read_words,
+    understands,
+)
+from dadgame.recourse.network.unread import suspicion
+from dadgame.recourse.network.ways import out_of_service
 
 TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|sum(?:me)?:?|gesamt:?")
 _LOWER_BOUNDS = {"lowerbound", "lower", "low", "lb", "minflow", "minimumflow", "mincapacity"}
-_DIRECTIONS = {"directed": 1, "undirected": 0, "bidirectional": 0, "twoway": 0}
-"""Headers that tell each arc's direction, and whether a yes under them means directed."""
 
 
 @attrs.frozen
@@ -58,14 +69,34 @@ def clean(table: Table, columns: Columns, reading: Reading, known: Collection[st
     matched = columns.match(table, known)
     used = {ours: place for ours, place in matched.items() if columns.used(ours)}
     ends = [matched[ours] for ours in columns.identifying]
-    table = _without_captions(table, ends, known, reading)
-    amounts = [place for ours, place in used.items() if ours not in (*LABELS, *FLAGS, "x", "y")]
-    cells, positions = Cells(table, reading, amounts), Cells(table, Reading())
-    found: dict[str, Any] = dict(zip(columns.identifying, cells.node_names(ends), strict=True))
+    table = _without_captions(table, ends, known)
+    found: dict[str, Any] = {
+        ours: read_words(ours, table.columns[place], partial(table.where, column=place))
+        for ours, place in used.items()
+        if ours in WORDED
+    }
+    amounts = {
+        ours: place
+        for ours, place in used.items()
+        if ours not in (*LABELS, *FLAGS, *WORDED, "x", "y")
+    }
+    closed = out_of_service(found, len(table))
+    closed &= not closed.all()
+    if closed.any():  # a closed row's numbers are often missing, and do not count
+        table = table.blanked(np.flatnonzero(closed).tolist(), {*amounts.values()} - {*ends})
+    cells, positions = Cells(table, reading, list(amounts.values())), Cells(table, Reading())
+    found |= zip(columns.identifying, cells.node_names(ends), strict=True)
+    found |= _ways_back(cells, matched, columns)
     for ours, place in used.items():
-        if ours in columns.identifying:
+        if ours in found or ours in REVERSE:
             continue
-        if ours in LABELS:
+        if ours in OPTIONAL:
+            found[ours] = (
+                [_label(cell) for cell in table.columns[place]]
+                if ours == "label"
+                else table.columns[place]
+            )
+        elif ours in LABELS:
             found[ours] = cells.names(place)
         elif ours in FLAGS:
             found[ours] = cells.flags(place)
@@ -74,18 +105,50 @@ def clean(table: Table, columns: Columns, reading: Reading, known: Collection[st
         else:
             found[ours] = _in_range(table, place, ours, cells.numbers(place))
     for ours in columns.identifying:
-        if "" in found[ours]:
+        if not all(found[ours]):
             cause = f"the {ours} is blank. Name a node there, or delete the row if it is no data."
             raise table.fault(found[ours].index(""), matched[ours], cause)
     result = Clean(found, table, matched)
     if columns.of_arcs:
         _refuse_lower_bounds(result, columns)
-        _refuse_blanks(result, columns)
-        _note_hashes(result, reading)
+        _refuse_blanks(result, columns, closed)
+        _doubt_hashes(result)
     else:
         _refuse_repeats(result)
-    _note_blanks(result, columns, reading)
+    _doubt_blanks(result, columns, closed)
+    _doubt_unread(result, columns)
     return result
+
+
+def _label(cell: Any) -> str:
+    try:
+        return name_of(cell)
+    except CellError:
+        return ""
+
+
+def _ways_back(cells: Cells, matched: Mapping[str, int], columns: Columns) -> dict[str, Floats]:
+    """Each reverse column with its forward one, whose signs count in every model."""
+    table = cells.table
+    found: dict[str, Floats] = {}
+    for reverse, ours in REVERSE.items():
+        if reverse not in matched:
+            continue
+        pair = {key: matched[key] for key in (reverse, ours) if key in matched}
+        try:
+            both = Cells(table, cells.reading, [*cells.numeric, *pair.values()])
+            numbers = {key: both.numbers(place) for key, place in pair.items()}
+        except DadgameError as error:
+            doubt(f"{error} Until then, {table.headers[matched[reverse]]!r} is not read.")
+            continue
+        found |= numbers
+        if columns.used(ours) and ours in columns.renamed and reverse not in columns.renamed:
+            doubt(
+                f"{table.name}: the {ours} comes from {columns.renamed[ours]!r}, but that of the "
+                f"way back from {table.headers[matched[reverse]]!r}. If they do not match, set "
+                f"columns.{reverse} too."
+            )
+    return found
 
 
 def fill_defaults(found: dict[str, Any], columns: Columns) -> None:
@@ -97,7 +160,7 @@ def fill_defaults(found: dict[str, Any], columns: Columns) -> None:
                 default = name_of(given)
                 found[ours] = [cell or default for cell in found.get(ours, [""] * size)]
             else:
-                amount = flag_of(given) if ours in FLAGS else number_of(given, ".")
+                amount = _default(ours, given)
                 if math.isnan(amount):
                     raise CellError("it is blank. Give it a value.")
                 cells = found.get(ours, np.full(size, np.nan))
@@ -106,53 +169,35 @@ def fill_defaults(found: dict[str, Any], columns: Columns) -> None:
             raise DadgameError(f"In `defaults`, for {ours}: {error}") from None
 
 
-def direction(arcs: Clean, columns: Columns, usual: bool | None) -> bool | None:
-    """What a column such as Gephi's `Type` says, with `usual` for its blanks."""
-    table = arcs.table
-    for place, header in enumerate(map(fold, table.headers)):
-        if header in columns.ignored or place in arcs.matched.values():
-            continue
-        if header in _DIRECTIONS:
-            flags = Cells(table, Reading()).flags(place)
-            said = [None if math.isnan(yes) else yes == _DIRECTIONS[header] for yes in flags]
-        elif header == "type" and {*map(fold, table.columns[place])} <= {"directed", "undirected"}:
-            said = [fold(cell) == "directed" for cell in table.columns[place]]
-        else:
-            continue
-        ways = [usual is not False if way is None else bool(way) for way in said]
-        if len(set(ways)) > 1:
-            raise table.fault(
-                ways.index(not ways[0]), place,
-                "a mix of directed and undirected links is not modeled. Write an undirected one as "
-                "two arcs with one `component` name, or set `directed` to treat them all alike.",
-            )  # fmt: skip
-        return ways[0]
-    return usual
+def _default(ours: str, given: Any) -> float:
+    if ours not in WORDED:
+        return flag_of(given) if ours in FLAGS else number_of(given, ".")
+    if not understands(ours, [given]):
+        raise CellError(f"{given!r:.80} is not understood. Write yes, no or a number.")
+    return float(read_words(ours, [given], str)[0])
 
 
-def _without_captions(
-    table: Table, ends: list[int], known: Collection[str], reading: Reading
-) -> Table:
+def _without_captions(table: Table, ends: list[int], known: Collection[str]) -> Table:
     """Leave out a row of units under the header, and totals and remarks at the foot."""
     if len(ends) > 1 and (start := _footnotes(table)) < len(table):
-        reading.note(f"{table.where(start)} and all below it were left out as remarks.")
+        doubt(f"{table.where(start)} and all below it were left out as remarks.")
         table = table.above(start)
     if len(table) > 1 and not table.inline:
         cells = [str(column[-1]).strip() for column in table.columns]
         named = [cells[end] for end in ends]
         first = next(filter(None, cells), "")
         if TOTAL.fullmatch(first) and first not in known and not {*named} - {"", first}:
-            reading.note(f"{table.where(len(table) - 1)} was left out as a row of totals.")
+            doubt(f"{table.where(len(table) - 1)} was left out as a row of totals.")
             table = table.without(len(table) - 1)
-    return without_units_row(table, ends, reading)
+    return without_units_row(table, ends)
 
 
-def without_units_row(table: Table, ends: list[int], reading: Reading) -> Table:
+def without_units_row(table: Table, ends: list[int]) -> Table:
     """Leave out a first row that has neither a name at `ends` nor any number."""
     if len(table) > 1 and not table.inline:
         cells = [str(column[0]).strip() for column in table.columns]
         if not any(cells[end].strip("-–[]()") for end in ends) and not any(map(is_number, cells)):
-            reading.note(f"{table.where(0)} was left out as a row of units.")
+            doubt(f"{table.where(0)} was left out as a row of units.")
             table = table.without(0)
     return table
 
@@ -179,6 +224,7 @@ def _positions(cells: Cells, place: int) -> Floats:
 def _in_range(table: Table, place: int, ours: str, values: Floats) -> Floats:
     signed, unlimited = ours in ("cost", "x"), ours in ("capacity", "supply", "penalty")
     wrong = ((values < 0) & (not signed)) | ((np.abs(values) > 1e100) & (not unlimited))
+    wrong &= (values != np.inf) | (ours != "cost")  # an infinite cost closes the link
     for row in np.flatnonzero(wrong)[:1].tolist():
         if values[row] > 0 or signed:
             cause = "it must be finite. Write a number."
@@ -205,13 +251,15 @@ def _refuse_lower_bounds(arcs: Clean, columns: Columns) -> None:
                     )  # fmt: skip
 
 
-def _refuse_blanks(arcs: Clean, columns: Columns) -> None:
+def _refuse_blanks(arcs: Clean, columns: Columns, closed: Bools) -> None:
     """In a file, a blank capacity or cost is more often unknown than unlimited or free."""
     for ours, meaning in (("capacity", "inf } for no limit"), ("cost", "0 } for no cost")):
         if arcs.table.inline or ours in columns.defaults or ours not in arcs.columns:
             continue
-        blank = np.flatnonzero(np.isnan(arcs.columns[ours]))
-        if len(blank) == len(arcs.table):
+        if not columns.used(ours):
+            continue
+        blank = np.flatnonzero(np.isnan(arcs.columns[ours]) & ~closed)
+        if len(blank) == (~closed).sum():
             del arcs.columns[ours]
         elif len(blank):
             raise arcs.table.fault(
@@ -221,13 +269,14 @@ def _refuse_blanks(arcs: Clean, columns: Columns) -> None:
             )  # fmt: skip
 
 
-def _note_hashes(arcs: Clean, reading: Reading) -> None:
+def _doubt_hashes(arcs: Clean) -> None:
     """`#a` beside the node `a` is likelier a row that was commented out than a node."""
     tails = arcs.columns["tail"]
-    if marked := [name for name in dict.fromkeys(tails) if name.startswith("#")]:
+    if "#" in "".join(tails):
+        marked = [name for name in dict.fromkeys(tails) if name.startswith("#")]
         names = {*tails, *arcs.columns["head"]}
         for name in [name for name in marked if name[1:].strip() in names][:1]:
-            reading.note(
+            doubt(
                 f"{arcs.table.where(tails.index(name))}: {name!r} was read as a node's name. If "
                 "the row is commented out, delete it."
             )
@@ -243,7 +292,7 @@ def _refuse_repeats(nodes: Clean) -> None:
             raise table.fault(again, nodes.matched["node"], cause)
 
 
-def _note_blanks(result: Clean, columns: Columns, reading: Reading) -> None:
+def _doubt_blanks(result: Clean, columns: Columns, closed: Bools) -> None:
     """Tell of blanks whose meaning under the format may not be the author's."""
     table = result.table
     watched = ("vulnerable", "yes") if columns.of_arcs else ("capacity", "no limit")
@@ -251,10 +300,25 @@ def _note_blanks(result: Clean, columns: Columns, reading: Reading) -> None:
     if table.inline or ours in columns.defaults or ours not in result.columns:
         return
     cells = result.columns[ours]
-    blank = np.flatnonzero(np.isnan(cells))
+    blank = np.flatnonzero(np.isnan(cells) & ~closed)
     if len(blank) and not (ours == "vulnerable" and (cells == 0).any()):
         key = ours if columns.of_arcs else f"node_{ours}"
-        reading.note(
+        doubt(
             f"{table.where(int(blank[0]), result.matched[ours])}: a blank was read as {meaning}, "
             f"on {len(blank):,} of {len(table):,} rows. Set defaults.{key} to say what it means."
         )
+
+
+def _doubt_unread(result: Clean, columns: Columns) -> None:
+    """Tell of each ignored column that may change what the network means."""
+    table, wanted = result.table, [ours for ours in columns.known if columns.used(ours)]
+    used = {ours: table.headers[place] for ours, place in result.matched.items() if ours in wanted}
+    for place, header in enumerate(table.headers):
+        unread = (
+            header and place not in result.matched.values() and fold(header) not in columns.ignored
+        )
+        if unread and (cause := suspicion(header, table.columns[place], used, wanted)):
+            doubt(
+                f"{table.name}: the column {header!r:.80} is not read, but {cause}. If not, set "
+                f'ignore = ["{header:.80}"].'
+            )

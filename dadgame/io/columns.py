@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from difflib import SequenceMatcher
 from typing import Any
 
 import attrs
@@ -12,10 +11,18 @@ from dadgame.errors import DadgameError, unknown
 from dadgame.io.cells import CellError, flag_of, is_number, name_of
 from dadgame.io.keys import standard_keys
 from dadgame.io.tables import Table
-from dadgame.recourse.network.graph import ARC_COLUMNS, LABELS, NODE_COLUMNS
-
-QUANTITIES = ("capacity", "cost", "delay", "supply", "demand", "penalty")
-"""The columns that only some models read."""
+from dadgame.recourse.network.columns import (
+    ARC_COLUMNS,
+    LABELS,
+    NAMES,
+    NODE_COLUMNS,
+    OPTIONAL,
+    QUANTITIES,
+    WORDED,
+    fold,
+    understands,
+)
+from dadgame.recourse.network.unread import misspells, stem, words_of
 
 _KEYS = (
     *dict.fromkeys((*ARC_COLUMNS, *NODE_COLUMNS)),
@@ -26,6 +33,8 @@ _ENDS = (
     ("origin", "destination"), ("origin", "dest"), ("start", "end"), ("src", "dst"),
     ("src", "dest"), ("init", "term"), ("u", "v"), ("i", "j"), ("1", "2"), ("a", "b"),
 )  # fmt: skip
+_LAST_ENDS = (("0", "1"), ("f", "t"), ("upstream", "downstream"), ("us", "ds"))
+_MERE_MARKS = ("0", "1", "2", "a", "b", "f", "t", "us", "ds")
 _SYNONYMS = {
     "node": ("nodeid", "id", "nodename", "name", "label", "nodes", "vertex"),
     "capacity": ("capacities", "cap"),
@@ -35,21 +44,20 @@ _SYNONYMS = {
     "demand": ("demands",),
     "penalty": ("penalties",),
     "vulnerable": ("attackable", "interdictable"),
+    "geometry": ("wkt", "geom", "thegeom"),
     "x": ("longitude", "lon", "long", "lng", "xcoord"),
     "y": ("latitude", "lat", "ycoord"),
 }
-_OTHER_WORDS = {"content", "context", "coast", "decay", "throughput"}
-"""Words in their own right that happen to look like one of ours."""
-
-
-def fold(header: object) -> str:
-    """What all spellings of a header have in common: `Defence Cost` is `defense_cost`."""
-    return re.sub(r"[\W_]+", "", str(header).casefold()).replace("defence", "defense")
-
-
-def _stem(header: str) -> str:
-    """A header folded, without a unit in brackets: `Capacity (MW)` is `capacity`."""
-    return fold(re.split(r"[(\[]", header)[0])
+_BORROWED = {
+    "in_service": ("active", "isactive", "enabled"),
+    "status": ("initialstatus", "brstatus"),
+    "directed": ("isdirected", "type"),
+    "oneway": ("isoneway",),
+    "two_way": ("bidirectional", "undirected"),
+}
+"""Headers that stand for one of ours only if every cell under them fits it."""
+_PLACES = ("node", "node|bus|junction|junc|vertex|station")
+_INDEXES = ("", "unnamed0", "index", "osmid", "bus", "busi", "busid", "key", "fid")
 
 
 @attrs.frozen
@@ -69,9 +77,7 @@ class Columns:
     ) -> tuple["Columns", "Columns"]:
         """Those of the arcs and those of the nodes."""
         renamed = standard_keys(columns, "columns", _KEYS)
-        filled = standard_keys(
-            defaults, "defaults", (key for key in _KEYS if key not in LABELS[:3])
-        )
+        filled = standard_keys(defaults, "defaults", (key for key in _KEYS if key not in NAMES))
         for ours, theirs in renamed.items():
             if not (isinstance(theirs, str) or (type(theirs) is int and theirs > 0)):
                 raise DadgameError(
@@ -116,13 +122,15 @@ class Columns:
     def match(self, table: Table, mentioned: Collection[str]) -> dict[str, int]:
         """The place of each of our columns that the table has. Any doubt is an error."""
         found = self._candidates(table.headers, table.preset)
+        if not self.of_arcs and "node" not in {**self.renamed, **table.preset}:
+            found |= _index_as_names(table, found.get("node", ()), mentioned)
         for ours in self.identifying:
             if ours not in found:
                 raise self._lacking(table, ours)
         if len(found.get("node", ())) > 1:
             found["node"] = [max(found["node"], key=lambda one: _overlap(table, one, mentioned))]
         for ours, places in found.items():
-            if len(places) > 1 and self.used(ours):
+            if len(places) > 1 and self.used(ours) and ours not in OPTIONAL:
                 first, second, *_ = (table.headers[place] for place in places)
                 choice = "Rename one" if first == second else f'Set columns.{ours} = "{first}"'
                 raise DadgameError(
@@ -130,11 +138,18 @@ class Columns:
                     f"{places[1] + 1}, {second!r}, could be the {ours}. {choice}."
                 )
         matched = {ours: found[ours][0] for ours in self.known if ours in found}
+        if matched.get("label", -1) == matched.get("node"):
+            del matched["label"]
+        for place, header in enumerate(map(fold, table.headers)):
+            for ours in (ours for ours in self.known if header in _BORROWED.get(ours, ())):
+                free = ours not in matched and place not in matched.values()
+                if free and header not in self.ignored and _fits(table, place, ours):
+                    matched[ours] = place
         # `weight` is only a guess at the cost, so a closer header is still worth a question.
         settled = [
             ours
             for ours in matched
-            if ours in self.renamed or _stem(table.headers[matched[ours]]) != "weight"
+            if ours in self.renamed or stem(table.headers[matched[ours]]) != "weight"
         ]
         for place in sorted(set(range(len(table.headers))) - set(matched.values())):
             self._check_unused(table, place, settled)
@@ -155,7 +170,7 @@ class Columns:
             if place not in taken and fold(header) not in self.ignored
         }
         spellings: dict[str, list[int]] = {}
-        for spell in (_stem, fold):
+        for spell in (stem, fold):
             by_spelling: dict[str, list[int]] = {}
             for place, header in free.items():
                 by_spelling.setdefault(spell(header), []).append(place)
@@ -164,11 +179,12 @@ class Columns:
             if ours not in found and (places := [p for p in free if free[p] == header]):
                 found[ours] = places
         if self.of_arcs and not self.numbered:
-            found = _ends(free, found.keys()) | found
+            ends = (_ends(free, found.keys(), places) for places in _PLACES)
+            found = next(filter(None, ends), {}) | found
         for ours in (column for column in self.known if column not in found):
             words = (fold(ours), *_SYNONYMS.get(ours, ()))
             claims = [spellings[word] for word in words if word in spellings]
-            if claims:
+            if claims and not (ours in OPTIONAL and fold(ours) in self.ignored):
                 everyone = [place for places in claims for place in places]
                 found[ours] = everyone if ours == "node" and "node" not in spellings else claims[0]
         return found
@@ -182,7 +198,8 @@ class Columns:
             numbers = "tail = 1, head = 2, capacity = 3" if self.of_arcs else "node = 1, demand = 2"
             return DadgameError(
                 f"{table.name} has no header row: its table starts with {shown}. Add one, or "
-                f"number the columns, as in columns = {{ {numbers} }}."
+                f"number the columns, as in columns = {{ {numbers} }}. An adjacency matrix needs "
+                "the nodes' names in its first row and its first column."
             )
         example = ", ".join(f'{column} = "..."' for column in self.identifying)
         return DadgameError(
@@ -199,8 +216,8 @@ class Columns:
             row = next((row for row, cell in enumerate(table.columns[place]) if cell != ""), 0)
             raise table.fault(row, None, str(unknown("key", header, self.known)))
         for ours in self.known:
-            wanted = ours not in (*matched, "x", "y", "node") and self.used(ours)
-            if wanted and (_misspells(header, ours) or _qualifies(table, place, ours)):
+            wanted = ours not in (*matched, *OPTIONAL, "x", "y", "node") and self.used(ours)
+            if wanted and (misspells(header, ours) or _qualifies(table, place, ours)):
                 key = ours if self.of_arcs or ours not in ARC_COLUMNS else f"node_{ours}"
                 raise DadgameError(
                     f"{table.name} has no {ours!r} column, but has {header!r}. If that is the "
@@ -214,23 +231,28 @@ def find_header(headers: Sequence[str], theirs: str | int) -> list[int]:
     if isinstance(theirs, int):
         by_number = [theirs - 1] if theirs <= len(headers) else []
         return find_header(headers, str(theirs)) or by_number  # a header may be a year
-    for spell in (str.strip, fold, _stem):
-        wanted = fold(theirs) if spell is _stem else spell(theirs)
+    for spell in (str.strip, fold, stem):
+        wanted = fold(theirs) if spell is stem else spell(theirs)
         places = [place for place, header in enumerate(headers) if spell(header) == wanted]
         if places and wanted:
             return places
     return []
 
 
-def _ends(headers: Mapping[int, str], named: Collection[str]) -> dict[str, list[int]]:
-    """Tail and head come as a pair, since `source` or `head` alone may mean something else."""
+def _ends(headers: Mapping[int, str], named: Collection[str], places: str) -> dict[str, list[int]]:
+    """Tail and head come as a pair, since `source` or `head` alone may mean something else.
+
+    `places` matches the words for a node that a header may add, as in `from_bus`.
+    """
     words: dict[str, list[int]] = {}
     for place, header in headers.items():
-        word = re.sub(r"node|id$", "", _stem(header))
-        if word not in ("1", "2", "a", "b") or "node" in fold(header):
+        word = re.sub(
+            rf"(?:{places})(?:name)?|id$" if "|" in places else "node|id$", "", stem(header)
+        )
+        if word not in _MERE_MARKS or re.search(places, fold(header)):
             words.setdefault(word, []).append(place)
     sides = {side: end for side, end in enumerate(("tail", "head")) if end not in named}
-    for pairs in ((("tail", "head"),), _ENDS[:-4], _ENDS[-4:]):
+    for pairs in ((("tail", "head"),), _ENDS[:-4], _ENDS[-4:], _LAST_ENDS):
         if whole := [pair for pair in pairs if all(pair[side] in words for side in sides)]:
             return {
                 end: sorted({place for pair in whole for place in words[pair[side]]})
@@ -239,24 +261,35 @@ def _ends(headers: Mapping[int, str], named: Collection[str]) -> dict[str, list[
     return {}
 
 
-def _misspells(header: str, ours: str) -> bool:
-    theirs, wanted = _stem(header), fold(ours)
-    if theirs in _OTHER_WORDS or theirs[:1] != wanted[0] or abs(len(theirs) - len(wanted)) > 2:
-        return False
-    kept = sum(block.size for block in SequenceMatcher(None, theirs, wanted).get_matching_blocks())
-    return max(len(theirs), len(wanted)) - kept <= (2 if len(wanted) > 7 else 1)
-
-
 def _qualifies(table: Table, place: int, ours: str) -> bool:
     """Is it our word and another, such as `capacity_mw`, above cells that would fit?"""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", table.headers[place])
-    words = "_".join(map(fold, re.split(r"[\W_]+", spaced)))
+    words = words_of(table.headers[place]).replace(" ", "_")
     if ours in (*LABELS, "through") or f"_{ours}_" not in f"_{words}_":
         return False
     first = next((cell for cell in table.columns[place] if cell != ""), "")
     with suppress(CellError):
         return is_number(first) or flag_of(first) >= 0
     return False
+
+
+def _fits(table: Table, place: int, ours: str) -> bool:
+    cells = table.columns[place]
+    if fold(table.headers[place]) == "type":  # Gephi's; a type of 0 or 1 is some other code
+        return (
+            {"directed", "undirected", "mutual"} >= {*map(fold, {*map(str, cells)})} - {""} != set()
+        )
+    return ours in WORDED and understands(ours, cells)
+
+
+def _index_as_names(
+    table: Table, claims: Sequence[int], mentioned: Collection[str]
+) -> dict[str, list[int]]:
+    """A frame's index names the nodes, where no better header has any of their names."""
+    if not any(_overlap(table, place, mentioned) > 0 for place in claims):
+        for place, header in enumerate(table.headers):
+            if fold(header) in _INDEXES and _overlap(table, place, mentioned) > len(table) / 2:
+                return {"node": [place]}
+    return {}
 
 
 def _overlap(table: Table, place: int, names: Collection[str]) -> int:

@@ -5,6 +5,7 @@ import json
 import re
 import tomllib
 import warnings
+from collections import Counter
 from contextlib import suppress
 from typing import Any
 
@@ -55,15 +56,16 @@ def parse_toml(name: str, text: str) -> dict[str, Any]:
     return document
 
 
-def parse_json(name: str, text: str) -> Any:
-    """A JSON value without repeated keys. A short one may also be written as Python prints it."""
+def parse_json(name: str, text: str, long: bool = False) -> Any:
+    """A JSON value without repeated keys. A short one may also be written as Python prints it.
+
+    A `long` one is exported by programs, and not typed.
+    """
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        table: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in table:
-                raise DadgameError(f"{name} has the key {key!r:.80} twice. Keep one entry.")
-            table[key] = value
+        if len(table := dict(pairs)) < len(pairs):
+            (key, _), *_ = Counter(key for key, _ in pairs).most_common(1)
+            raise DadgameError(f"{name} has the key {key!r:.80} twice. Keep one entry.")
         return table
 
     try:
@@ -71,6 +73,9 @@ def parse_json(name: str, text: str) -> Any:
     except RecursionError:
         raise _too_deep(name) from None
     except ValueError as error:
+        if long:
+            cause = f"{name} is not valid JSON: {str(error)[:100]}"
+            raise DadgameError(f"{cause}. Mend it there, or export it again.") from None
         if (pairs := _python_pairs(text)) is None:
             raise DadgameError(
                 f'{name} is not valid JSON: {str(error)[:100]}. Write it as in {{"a->b": 2}}, and '

@@ -16,7 +16,7 @@ from dadgame.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 
-_WITH_SHEET = re.compile(r"(?i)(.*\.xls[xm])#(.+)")
+_WITH_SHEET = re.compile(r"(?i)(.*\.(?:xls[xmb]?|ods))#(.+)")
 
 
 @attrs.frozen

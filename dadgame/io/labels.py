@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import attrs
 
+from dadgame.doubts import doubt, some
 from dadgame.io.cells import Cells, name_of
 from dadgame.io.columns import Columns, find_header
 from dadgame.io.formats.base import Contents
@@ -15,16 +16,14 @@ from dadgame.io.tables import Table
 _COUNTER = re.compile(r"n?\d+")
 
 
-def with_node_names(
-    contents: Contents, columns: Columns, mentioned: Collection[str], reading: Reading
-) -> Contents:
+def with_node_names(contents: Contents, columns: Columns, mentioned: Collection[str]) -> Contents:
     """The graph with names in place of ids. Nodes that share a label get their ids appended."""
     arcs, nodes = contents.arcs, contents.nodes
     if not (contents.by_id and arcs and nodes):
         return contents
     ids = nodes.columns[0]
     place = _naming_column(contents.format, nodes, columns, mentioned)
-    labels = Cells(nodes, reading).names(place)
+    labels = Cells(nodes, Reading()).names(place)
     labels = [label or name_of(own) for label, own in zip(labels, ids, strict=True)]
     uses = Counter(labels)
     names = {
@@ -33,7 +32,7 @@ def with_node_names(
     }
     if repeated := [label for label, times in uses.items() if times > 1]:
         example = names[ids[labels.index(repeated[0])]]
-        reading.note(
+        doubt(
             f"{nodes.name}: {sum(uses[label] for label in repeated):,} nodes share their "
             f"{nodes.headers[place]} with another, so their ids are appended, as in {example!r}."
         )
@@ -56,7 +55,20 @@ def _naming_column(kind: str, nodes: Table, columns: Columns, mentioned: Collect
     if header == columns.renamed.get("node"):
         return places[0]
     ids, labels = set(nodes.columns[0]), set(map(str, nodes.columns[places[0]]))
-    if ids & labels:  # a name could mean either, so the format's own habit decides
-        return places[0] if kind == "GML" else 0
+    if ids & labels:  # a name could mean either, so the format's habit decides unless it cannot be
+        habit, other = (labels, ids) if kind == "GML" else (ids, labels)
+        switch = bool((other - habit) & {*mentioned}) and not (habit - other) & {*mentioned}
+        by_label = (kind == "GML") != switch
+        same = {
+            own
+            for own, label in zip(nodes.columns[0], nodes.columns[places[0]], strict=True)
+            if own == str(label)
+        }
+        if twofold := sorted((ids & labels & {*mentioned}) - same):
+            doubt(
+                f"{nodes.name}: {some(twofold)} is the id of one node and the {header} of another, "
+                f"and was read as the {header if by_label else 'id'}. Set columns.node to choose."
+            )
+        return places[0] if by_label else 0
     lead = sum((name in labels) - (name in ids) for name in mentioned)
     return places[0] if lead > 0 or (lead == 0 and all(map(_COUNTER.fullmatch, ids))) else 0

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Floats
 from dadgame.io.cells import CellError, Cells, name_of
@@ -31,9 +32,9 @@ def read_cost_matrix(
     labels = max(others, key=lambda place: _named(facilities, table.columns[place]), default=0)
     if labels in others:
         headers[labels] = ""
-    columns = _places(table.name, "column", customers, headers, reading)
+    columns = _places(table.name, "column", customers, headers)
     cells = Cells(table, reading, columns)
-    rows = _places(table.name, "row", facilities, cells.names(labels), reading)
+    rows = _places(table.name, "row", facilities, cells.names(labels))
     costs = np.array([cells.numbers(column)[rows] for column in columns]).T
     for row, column in np.argwhere(np.isnan(costs))[:1]:
         cause = "the cost is blank. Fill it in, or write inf where there is no route."
@@ -53,9 +54,7 @@ def _named(names: Sequence[str], cells: Sequence[object]) -> int:
     return sum(name.casefold() in present for name in names)
 
 
-def _places(
-    file: str, what: str, names: Sequence[str], labels: Sequence[str], reading: Reading
-) -> list[int]:
+def _places(file: str, what: str, names: Sequence[str], labels: Sequence[str]) -> list[int]:
     """The one row or column of each name. Letter case counts only if it tells two names apart."""
     spell = str.casefold if len({name.casefold() for name in names}) == len(names) else str.strip
     places: dict[str, list[int]] = {}
@@ -68,5 +67,5 @@ def _places(
             raise DadgameError(f"{file} has the {what} {name!r} twice. Keep one.")
     wanted, amounts = {"", *map(spell, names)}, "supply" if what == "row" else "demand"
     for label in [label for label in labels if spell(label) not in wanted][:1]:
-        reading.note(f"{file}: the {what} {label!r} was left out, since `{amounts}` lacks it.")
+        doubt(f"{file}: the {what} {label!r} was left out, since `{amounts}` lacks it.")
     return [places[spell(name)][0] for name in names]

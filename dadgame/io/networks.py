@@ -1,20 +1,27 @@
 """Reads a network from files, pandas frames or inline rows."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import gc
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import attrs
 import numpy as np
 
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
-from dadgame.io.cleaning import Account, Clean, clean, direction, fill_defaults
-from dadgame.io.columns import QUANTITIES, Columns, find_header
+from dadgame.io.cleaning import Account, Clean, clean, fill_defaults
+from dadgame.io.columns import Columns, find_header
+from dadgame.io.directions import settle_directions
 from dadgame.io.formats import read_contents
 from dadgame.io.formats.base import Contents
 from dadgame.io.keys import several, yes_or_no
 from dadgame.io.labels import with_node_names
 from dadgame.io.reading import Reading
-from dadgame.recourse.network.graph import LABELS, Network
+from dadgame.recourse.network.columns import LABELS, QUANTITIES
+from dadgame.recourse.network.doubts import doubt_network
+from dadgame.recourse.network.graph import Network
 
 
 def read_network(
@@ -30,8 +37,8 @@ def read_network(
 ) -> Network:
     """A network for any of the flow operators.
 
-    `arcs` and `nodes` are each a file (CSV, TSV, xlsx, GraphML, GML, TNTP or DIMACS), a pandas
-    frame or a list of dicts. The other arguments are a scenario's keys of the same names.
+    `arcs` and `nodes` are each a file, a pandas frame or a list of dicts. The other arguments are
+    a scenario's keys of the same names. What may have been misread raises a `DadgameWarning`.
     """
     return read_described_network(
         Reading(encoding, decimal), QUANTITIES, arcs, nodes, columns, directed, defaults, ignore
@@ -47,6 +54,19 @@ class DescribedNetwork:
     accounts: tuple[Account, ...]
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows hold no cycles, and searching millions of them for some would double the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collection()
 def read_described_network(
     reading: Reading,
     reads: Collection[str],
@@ -64,43 +84,42 @@ def read_described_network(
     )  # fmt: skip
     main = read_contents(arcs, of_arcs, reading)
     extra = None if nodes is None else _node_contents(nodes, of_nodes, reading)
-    main = with_node_names(main, of_nodes, reading.mentioned | _texts(extra), reading)
+    main = with_node_names(main, of_nodes, reading.mentioned | _texts(extra))
     if not main.arcs:
         name = next(table.name for table in (main.arcs, main.nodes) if table is not None)
         raise DadgameError(f"{name} has no arcs. Add some, or name another file.")
     links = clean(main.arcs, of_arcs, reading)
-    ends = {*links.columns["tail"], *links.columns["head"]}
+    ends = {*links.columns["tail"], *links.columns["head"]} if main.nodes or extra else set()
     points = [
         (contents.format, clean(contents.nodes, of_nodes, reading, ends))
         for contents in (main, extra)
         if contents is not None and contents.nodes
     ]
     _check_renamings(links, [table for _, table in points], of_arcs, of_nodes)
-    if extra is not None and extra.nodes:
-        _check_node_table(points[-1][1], ends, reading)
-    elif extra is None and reading.node_sheets:
-        reading.note(
-            f'A sheet of nodes is not read. To use it, set nodes = "{reading.node_sheets[0]}".'
-        )
-    node_columns = _merged([table.columns for _, table in points], links.columns)
+    for place, (_, table) in enumerate(points, 1):
+        _check_node_table(table, ends, apart=bool(extra and extra.nodes) and place == len(points))
+    if extra is None and reading.node_sheets:
+        doubt(f'A sheet of nodes is not read. To use it, set nodes = "{reading.node_sheets[0]}".')
+    listed = [table.columns for _, table in points]
+    node_columns = _merged(listed, links.columns) if listed or of_nodes.defaults else None
     fill_defaults(links.columns, of_arcs)
-    fill_defaults(node_columns, of_nodes)
-    if directed is None:
-        directed = direction(links, of_arcs, main.directed) is not False
-    network = Network.from_tables(links.columns, node_columns, yes_or_no(directed, "directed"))
+    if node_columns is not None:
+        fill_defaults(node_columns, of_nodes)
+    told = None if directed is None else yes_or_no(directed, "directed")
+    usual = settle_directions(links, main, told)
+    network = Network.from_tables(links.columns, node_columns, usual)
+    doubt_network(network)
     accounts = (links.account(main.format), *(table.account(kind) for kind, table in points))
     return DescribedNetwork(network, main, accounts)
 
 
 def _node_contents(nodes: Any, columns: Columns, reading: Reading) -> Contents:
-    contents = with_node_names(
-        read_contents(nodes, columns, reading), columns, reading.mentioned, reading
-    )
+    contents = with_node_names(read_contents(nodes, columns, reading), columns, reading.mentioned)
     if contents.nodes is None:
         assert contents.arcs is not None
         raise DadgameError(f"{contents.arcs.name} holds arcs and no nodes. Name it under `arcs`.")
     if not contents.nodes and contents.nodes.headers:
-        reading.note(f"{contents.nodes.name} has a header and no rows.")
+        doubt(f"{contents.nodes.name} has a header and no rows.")
     return contents
 
 
@@ -128,26 +147,26 @@ def _check_renamings(arcs: Clean, nodes: list[Clean], of_arcs: Columns, of_nodes
             raise DadgameError(f"{names}, for columns.{ours}: {unknown('column', theirs, headers)}")
 
 
-def _check_node_table(nodes: Clean, ends: Collection[str], reading: Reading) -> None:
+def _check_node_table(nodes: Clean, ends: Collection[str], apart: bool) -> None:
     """A listed node that no arc touches is most often a name spelt in two ways."""
     names = nodes.columns["node"]
     if strays := [row for row, name in enumerate(names) if name not in ends]:
         place = nodes.table.where(strays[0], nodes.matched["node"])
-        advice = unknown("node", names[strays[0]], sorted(ends))
-        if len(strays) == len(names) > 1 and not nodes.table.inline:
+        if len(strays) == len(names) > 1 and apart and not nodes.table.inline:
+            advice = unknown("node", names[strays[0]], sorted(ends))
             raise DadgameError(
                 f"{place}: no arc touches any node in this table. {advice} If another column "
                 "holds the names, set columns.node."
             )
         others = f", nor {len(strays) - 1:,} more" if len(strays) > 1 else ""
-        reading.note(f"{place}: no arc touches {names[strays[0]]!r}{others}. Check the spelling.")
+        doubt(f"{place}: no arc touches {names[strays[0]]!r}{others}. Check the spelling.")
 
 
 def _merged(tables: Iterable[Mapping[str, Any]], arcs: Mapping[str, Any]) -> dict[str, Any]:
     """One row for every node. Where two tables fill a cell, the later one counts."""
     tables = list(tables)
     listed = [name for table in tables for name in table["node"]]
-    ends = (name for pair in zip(arcs["tail"], arcs["head"], strict=True) for name in pair)
+    ends = chain.from_iterable(zip(arcs["tail"], arcs["head"], strict=True))
     places = {name: place for place, name in enumerate(dict.fromkeys([*listed, *ends]))}
     merged: dict[str, Any] = {"node": list(places)}
     for table in tables:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from dadgame import plugins
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
 from dadgame.io.cleaning import Account
-from dadgame.io.columns import QUANTITIES
 from dadgame.io.files import File
 from dadgame.io.keys import (
     Document,
@@ -26,6 +26,7 @@ from dadgame.io.networks import DescribedNetwork, read_described_network
 from dadgame.io.reading import Reading
 from dadgame.io.text import decode
 from dadgame.recourse.base import Recourse
+from dadgame.recourse.network.columns import QUANTITIES
 from dadgame.recourse.network.operators import MaxFlow, ShortestPath, Transportation
 
 _TABLE_KEYS = ("arcs", "nodes", "columns", "directed", "defaults", "ignore")
@@ -46,7 +47,6 @@ class BuiltOperator(NamedTuple):
     recourse: Recourse
     model: str
     accounts: tuple[Account, ...] = ()
-    notes: tuple[str, ...] = ()
 
 
 def named_files(document: Document) -> dict[str, str]:
@@ -97,12 +97,12 @@ def _network_operator(
     given |= {key: files[given[key]] for key in _TABLE_KEYS[:2] if isinstance(given.get(key), str)}
     maker = plugins.find("operator", model)
     read = read_described_network(reading, getattr(maker, "reads", QUANTITIES), **given)
-    _check_quantities(maker, read, reading)
+    _check_quantities(maker, read)
     for key, nodes in (("source", read.contents.source), ("sink", read.contents.sink)):
         if nodes and key in own:
             keys.setdefault(key, list(nodes))
     recourse = plugins.build("operator", model, {"graph": read.network, **keys})
-    return BuiltOperator(recourse, model, read.accounts, tuple(reading.notes))
+    return BuiltOperator(recourse, model, read.accounts)
 
 
 def _reading(keys: Document, mentions: list[Any]) -> Reading:
@@ -114,7 +114,7 @@ def _reading(keys: Document, mentions: list[Any]) -> Reading:
     return Reading(keys.pop("encoding", None), keys.pop("decimal", None), texts)
 
 
-def _check_quantities(maker: Any, read: DescribedNetwork, reading: Reading) -> None:
+def _check_quantities(maker: Any, read: DescribedNetwork) -> None:
     """A column that a file lacks must not pass as "no limit" or "no cost" without a word."""
     arcs, present = read.contents.arcs, read.network.arc_data
     assert arcs is not None
@@ -130,7 +130,7 @@ def _check_quantities(maker: Any, read: DescribedNetwork, reading: Reading) -> N
             f"defaults = {{ {ours} = 1 }}{remark}."
         )
     if "penalty" in reads and "cost" in reads and "cost" not in present:
-        reading.note(f"{arcs.name} gives no arc a cost, so shipping is free. Set columns.cost.")
+        doubt(f"{arcs.name} gives no arc a cost, so shipping is free. Set columns.cost.")
 
 
 def _linear_program(table: Document, files: Files) -> BuiltOperator:
@@ -144,7 +144,7 @@ def _linear_program(table: Document, files: Files) -> BuiltOperator:
     data = decode(file, reading).encode()
     bound = unquoted(keys.get("dual_bound"))
     recourse = LinearProgram.from_file(file.name, components, bound, data=data)
-    return BuiltOperator(recourse, "linear-program", (), tuple(reading.notes))
+    return BuiltOperator(recourse, "linear-program")
 
 
 def _transportation_matrix(table: Document, files: Files) -> BuiltOperator:
@@ -166,7 +166,7 @@ def _transportation_matrix(table: Document, files: Files) -> BuiltOperator:
     if isinstance(penalty, Mapping):
         penalty = _entries(penalty, "operator.penalty", demand)
     recourse = Transportation.from_matrix(supply, demand, cost, penalty)
-    return BuiltOperator(recourse, "transportation", (), tuple(reading.notes))
+    return BuiltOperator(recourse, "transportation")
 
 
 def _amounts(given: Any, where: str) -> dict[str, Any] | list[Any]:

@@ -7,18 +7,20 @@ from typing import Any
 
 import attrs
 
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, number, unknown
 from dadgame.io.cells import Cells, is_number
 from dadgame.io.cleaning import TOTAL, without_units_row
-from dadgame.io.columns import Columns, fold
+from dadgame.io.columns import Columns
 from dadgame.io.documents import parse_json
 from dadgame.io.files import File
-from dadgame.io.formats import read_sheet, workbook
+from dadgame.io.formats import memory, read_sheet, workbook
 from dadgame.io.keys import by_name, lookup, unquoted
 from dadgame.io.reading import Reading
 from dadgame.io.results import check_format
 from dadgame.io.tables import Sheet, Table
 from dadgame.io.text import decode
+from dadgame.recourse.network.columns import fold
 
 _ROLES = ("defense", "attack")
 _NAME_HEADERS = ("component", "components", "name", "arc", "edge", "link", "node", "asset", "id")
@@ -31,11 +33,14 @@ _LIKE_AN_ENTRY = re.compile(r"(?i)\d|->|--|^(?:one|two|three|four|five|yes|no|tr
 def read_plan(plan: Any, role: str = "defense") -> dict[str, float]:
     """Units by component name, without zeros.
 
-    `plan` is JSON text, the name of a file, a mapping or a result. Of a result, `role` picks the
-    defense or the attack, and a comparison gives those of the real game's optimum.
+    `plan` is JSON text, the name of a file, a mapping, a pandas frame or series, or a result.
+    Of a result, `role` picks the defense or the attack, and
+    a comparison gives those of the real game's optimum.
     """
     if role not in _ROLES:
         raise unknown("role", role, _ROLES)
+    if hasattr(plan, "iloc"):
+        return _from_table(*_table(memory.plan_sheet(plan, role, _NAME_HEADERS), role))
     result = getattr(plan, "imperfect", plan)
     if hasattr(result, "defense") and hasattr(result, "attack"):
         return dict(getattr(result, role))
@@ -115,7 +120,7 @@ def _table(sheet: Sheet, role: str) -> tuple[Table, int, int]:
         table = _with_arc_names(sheet.below(header), role)
         names, units = _headed(table.headers, role)
         if len(names) == len(units) == 1:
-            return without_units_row(table, names, Reading()), names[0], units[0]
+            return without_units_row(table, names), names[0], units[0]
     start = sheet.first_row_of_several()
     table = sheet.numbered(start)
     filled = [place for place, cells in enumerate(table.columns) if any(map(_text, cells))]
@@ -150,6 +155,11 @@ def _from_table(table: Table, names: int, units: int) -> dict[str, float]:
             raise table.fault(row, units, f"{cell!r} is not a number. Write 0 for no units.")
     if table and not any(map(is_number, table.columns[units])):
         raise table.fault(0, units, "no row has any units. Write a number beside each component.")
+    if blank := [row for row, cell in enumerate(table.columns[units]) if not _text(cell)]:
+        doubt(
+            f"{table.where(blank[0], units)}: a blank was read as no units, on {len(blank):,} of "
+            f"{len(table):,} rows. Write 0 if that is meant."
+        )
     plan: dict[str, float] = {}
     for row, (name, amount) in enumerate(zip(cells.names(names), amounts, strict=True)):
         if row == len(table) - 1 and TOTAL.fullmatch(name) and _is_sum(amount, plan):

@@ -1,4 +1,4 @@
-"""What every reader is told, and where it records what it had to assume."""
+"""What every reader is told."""
 
 import codecs
 
@@ -9,13 +9,12 @@ from dadgame.errors import DadgameError
 
 @attrs.frozen
 class Reading:
-    """The user's word on how their files are written, and the notes taken while reading them."""
+    """The user's word on how their files are written."""
 
     encoding: str | None = None
     decimal: str | None = None
     mentioned: frozenset[str] = frozenset()
     """Names that the scenario uses. They settle a code page, or a choice between id and label."""
-    notes: list[str] = attrs.Factory(list)
     node_sheets: list[str] = attrs.Factory(list)
     """Worksheets of nodes that were seen beside the arcs."""
 
@@ -30,8 +29,3 @@ class Reading:
             raise DadgameError(
                 f'Unknown encoding {self.encoding!r:.80}. Use one such as "utf-8" or "cp1250".'
             ) from None
-
-    def note(self, text: str) -> None:
-        """Record an assumption, once."""
-        if text not in self.notes:
-            self.notes.append(text)

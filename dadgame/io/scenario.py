@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from dadgame.doubts import doubt, doubts_to
 from dadgame.errors import DadgameError
 from dadgame.game import Game
 from dadgame.io.building import Built, build
@@ -16,6 +17,7 @@ from dadgame.io.files import File, PathLike
 from dadgame.io.keys import Document
 from dadgame.io.operators import named_files
 from dadgame.io.overrides import overridden, parse_override, parse_value
+from dadgame.io.slips import likely_slips
 from dadgame.io.text import decode
 from dadgame.limits import MAX_SCENARIO_BYTES
 
@@ -23,8 +25,14 @@ __all__ = ["Scenario", "load", "parse_override", "parse_value"]
 
 
 def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Game:
-    """The game in a scenario file. `overrides` maps dotted keys to values that replace its own."""
-    return Scenario.read(path, overrides).game()
+    """The game in a scenario file. `overrides` maps dotted keys to values that replace its own.
+
+    Each doubt that `dadgame check` would raise is a `DadgameWarning`.
+    """
+    scenario = Scenario.read(path, overrides)
+    for text in scenario.doubts():
+        doubt(text)
+    return scenario.game()
 
 
 @attrs.frozen(slots=False)
@@ -57,12 +65,21 @@ class Scenario:
         """What had to be assumed or was left out in reading, a sentence or two for each."""
         return list(self.built.notes)
 
+    def doubts(self, thorough: bool = False) -> list[str]:
+        """The notes, and the likely slips in the game. A large one is solved only if `thorough`."""
+        return [*self.notes(), *likely_slips(self.game(), thorough)]
+
     @cached_property
     def built(self) -> Built:
         """The game, with an account of how it was read."""
+        notes: list[str] = []
         try:
-            return build(self.document, self.files, self.path.stem)
+            with doubts_to(notes.append):
+                built = build(self.document, self.files, self.path.stem)
+            return built._replace(notes=tuple(notes))
         except DadgameError as error:
+            for text in notes:  # they often explain the error
+                doubt(text)
             if str(error).startswith(tuple(file.name for file in self.files.values())):
                 raise
             raise type(error)(f"{self.path}: {error}") from error.__cause__

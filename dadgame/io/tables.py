@@ -1,7 +1,8 @@
 """The table that every format is read into, before any cell is interpreted."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import attrs
@@ -43,7 +44,7 @@ class Table:
         check_size(name, len(rows), width)
         if set(map(len, rows)) - {width}:
             rows = [(*row[:width], *[""] * (width - len(row))) for row in rows]
-        columns = [[row[place] for row in rows] for place in range(width)]
+        columns = [list(map(itemgetter(place), rows)) for place in range(width)]
         return cls(name, headers, columns, places, **traits)
 
     @classmethod
@@ -65,6 +66,16 @@ class Table:
             [*all_[:row], *all_[row + 1 :]] for all_ in (self.places, *self.columns)
         )
         return attrs.evolve(self, columns=columns, places=places)
+
+    def blanked(self, rows: Sequence[int], columns: Collection[int]) -> "Table":
+        """A copy in which these rows are blank in these columns."""
+        copies = [
+            list(cells) if place in columns else cells for place, cells in enumerate(self.columns)
+        ]
+        for cells in (copies[place] for place in columns):
+            for row in rows:
+                cells[row] = ""  # type: ignore[index]
+        return attrs.evolve(self, columns=copies)
 
     def above(self, row: int) -> "Table":
         """A copy that ends before this row."""
@@ -114,10 +125,8 @@ class Sheet:
         while headers and not headers[-1]:
             headers.pop()
         rows, places = self.rows[header + 1 :], self.places[header + 1 :]
-        kept = [
-            row for row, cells in enumerate(rows) if cells != top and not self._is_comment(cells)
-        ]
-        if len(kept) < len(rows):
+        if self.separator is None or top in rows or "# " in "".join(map(itemgetter(0), rows)):
+            kept = [row for row, one in enumerate(rows) if one != top and not self._is_comment(one)]
             rows, places = [rows[row] for row in kept], [places[row] for row in kept]
         if self.separator is not None:
             self._refuse_spills(rows, places, len(headers), len(top))

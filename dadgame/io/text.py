@@ -5,8 +5,10 @@ import re
 import unicodedata
 from contextlib import suppress
 
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.io.files import File
+from dadgame.io.foreign import refuse_binary
 from dadgame.io.reading import Reading
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
@@ -15,14 +17,6 @@ _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
-}
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain .xlsx or CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"PK\x03\x04": "a workbook or a zip archive, where text is needed. Check the file's name",
-    b"%PDF-": "a PDF. Export the data as CSV",
-    b"PAR1\x15": "a Parquet file. Export it as CSV, or pass a pandas frame to read_network",
-    b"{\\rtf": "rich text. Save it as plain text",
 }
 _CODE_PAGES = (
     "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874",
@@ -52,9 +46,7 @@ def decode(file: File, reading: Reading | None = None) -> str:
 
 def _decoded(file: File, reading: Reading) -> str:
     data = file.data
-    for start, what in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise DadgameError(f"{file.name} is {what}.")
+    refuse_binary(file)
     if marked := _marked_encoding(data):
         return _strictly(file, marked, reading)
     # Text in a code page is hardly ever valid UTF-8, so one `encoding` suits files of both kinds.
@@ -114,7 +106,7 @@ def _by_code_page(file: File, reading: Reading) -> str:
                 f"It reads {', '.join(shown)}. Save the file as UTF-8, or for a network name its "
                 'code page, as in encoding = "cp1251".'
             )
-    reading.note(
+    doubt(
         f"{file.name} is not UTF-8, and was read as {page}: line {line} has "
         f"{sample.decode(page, 'replace')!r}. If that is wrong, save it as UTF-8 or set `encoding`."
     )

@@ -46,12 +46,23 @@ class AllocationSpace:
             values[components.indices(amounts, f"{role}.{field}")] = list(amounts.values())
             return values
 
-        in_place = required = np.zeros(count)
+        def column(name: str, default: float) -> Floats:
+            """What the components' own table says, which the player's keys override."""
+            values, cells = np.full(count, default, dtype=float), components.limits.get(name, {})
+            for place, units in cells.items():
+                if not player.continuous:
+                    whole(units, f"The column `{name}` of {components.names[place]!r}")
+                values[place] = units
+            return values
+
+        in_place = required = barred = np.zeros(count)
         if isinstance(player, Defender):
-            in_place = spread("existing", player.existing, 0)
-            required = spread("required", player.required, 0)
+            in_place = spread("existing", player.existing, column("existing", 0))
+            required = spread("required", player.required, column("required", 0))
+            barred = column("forbidden", 0)
         prices = spread("unit_costs", player.unit_costs, prices)
-        caps = np.maximum(spread("caps", player.caps, player.max_units) - in_place, 0)
+        own_caps = column("max_defense" if role == "defender" else "max_attack", player.max_units)
+        caps = np.maximum(spread("caps", player.caps, own_caps) - in_place, 0) * (barred == 0)
         caps[[components.index(key, f"{role}.forbidden") for key in player.forbidden]] = 0
         least = np.maximum(required - in_place, 0)
         affordable = np.divide(player.budget, prices, out=caps.copy(), where=prices > 0)

@@ -46,6 +46,8 @@ class Components:
     """The components that pick their own contest, by its name or as an object."""
     locate: Callable[[Any], int | None] | None = None
     """Finds a component by a key other than its name, such as (tail, head)."""
+    limits: Mapping[str, Mapping[int, float]] = attrs.field(factory=dict, kw_only=True)
+    """The columns `existing`, `required`, `forbidden`, `max_defense` and `max_attack`."""
 
     def __attrs_post_init__(self) -> None:
         if len(self.names) > MAX_COMPONENTS:

@@ -59,7 +59,7 @@ def _system(game: Game) -> str:
     elif isinstance(recourse, MinCostFlow):
         task = f"ships {route} at least cost, counting any penalty for unmet demand"
     network = recourse.network
-    links = counted(len(network.tails), "one-way link" if network.directed else "two-way link")
+    links = network.links_in_words.replace("one-way arc", "one-way link")
     return (
         f"The network has {counted(len(network.nodes), 'node')} and {links}; {exposed} After the "
         f"attack, the operator sees what is left and {task}."
@@ -83,11 +83,18 @@ def _player(player: Defender | Attacker, space: AllocationSpace) -> str:
         f"A component takes at most {counted(player.max_units, 'unit')}"
         + (", in any fraction." if player.continuous else "."),
     ]
-    if player.caps:
-        own = [f"{name} ({amount(cap)})" for name, cap in player.caps.items()]
+    columns = space.components.limits
+    caps = {
+        names[at]: cap
+        for at, cap in columns.get(
+            "max_defense" if player.role == "defender" else "max_attack", {}
+        ).items()
+    }
+    if caps := caps | dict(player.caps):
+        own = [f"{name} ({amount(cap)})" for name, cap in caps.items()]
         parts.append(f"Other caps hold for {listed(own, 6)}.")
-    if player.forbidden:
-        barred = {space.components.index(key, "forbidden") for key in player.forbidden}
+    barred = {space.components.index(key, "forbidden") for key in player.forbidden}
+    if barred := barred.union(columns.get("forbidden", ()) if player.role == "defender" else ()):
         parts.append(f"Off limits: {listed([names[place] for place in sorted(barred)], 6)}.")
     if space.in_place.any():
         parts.append(f"Already in place: {with_units(space.in_place)}.")

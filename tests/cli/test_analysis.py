@@ -16,7 +16,7 @@ def test_compare_shows_both_plans_and_the_loss(command, pipes, tmp_path):
     ran = command(
         "compare", pipes, "--set", "attacker.budget=2", "--set", "defender.budget=3", "-o", saved
     )
-    assert (ran.status, ran.err) == (0, "")
+    assert (ran.status, ran.complaints) == (0, "")
     assert "promises a flow of 10" in ran.lines[1] and "loses 2 (23.1%)" in ran.lines[1]
     assert {"Real optimum 8.66667", "Perfect model 10 6.66667", "big 2 2"} <= set(ran.lines)
     assert dg.load_result(saved).loss == pytest.approx(2)
@@ -38,7 +38,7 @@ def test_compare_prints_its_result_after_ctrl_c(command, pipes, tmp_path):
 
 def test_whatif_probes_one_plan(command, pipes):
     ran = command("whatif", pipes, "--defense", '{"big": 1, "small": 1}')
-    assert (ran.status, ran.err) == (0, "")
+    assert (ran.status, ran.complaints) == (0, "")
     assert {"plan 1 9 1 4", "big 1 +1.66667 -5", "small 1 0 0", "big: 1 9"} <= set(ran.lines)
     assert "move a unit from small to big. The guaranteed flow improves by 1, to 10." in ran.out
 

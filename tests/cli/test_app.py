@@ -69,7 +69,7 @@ def test_a_failure_of_the_machine_has_status_1(command, tmp_path, monkeypatch, e
 
     monkeypatch.setattr(dg, "solve", fail)
     ran = command("solve", two_pipes(tmp_path))
-    assert (ran.status, ran.out) == (1, "") and ran.err.startswith("Error: ")
+    assert (ran.status, ran.out) == (1, "") and ran.complaints.startswith("Error: ")
 
 
 def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path):

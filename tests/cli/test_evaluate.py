@@ -13,7 +13,7 @@ def evaluate(command, tmp_path):
 
 def test_the_readout_gives_the_worst_attack_and_the_risk(evaluate):
     ran = evaluate("--defense", EVEN, "--threshold", 10, "--tail", 0.8)
-    assert (ran.status, ran.err) == (0, "")
+    assert (ran.status, ran.complaints) == (0, "")
     assert ran.lines[1] == "The expected flow is 9 under the worst attack."
     assert "big 1 1 50%" in ran.lines
     assert ran.lines[-6:] == [

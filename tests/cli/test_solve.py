@@ -16,7 +16,7 @@ def pipes(tmp_path):
 
 def test_the_readout_gives_the_plan_the_attack_and_the_yardsticks(command, pipes):
     ran = command("solve", pipes, "--set", "defender.budget=3")
-    assert (ran.status, ran.err) == (0, "")
+    assert (ran.status, ran.complaints) == (0, "")
     assert ran.lines[0] == "Two pipes"
     assert ran.lines[1].startswith("This defense is optimal")
     assert ran.lines[2:] == [
@@ -69,7 +69,7 @@ def test_the_perfect_model_is_shown_on_its_own_terms(command, pipes):
 
 def test_json_is_all_that_is_printed_and_is_what_is_saved(command, pipes, tmp_path):
     ran = command("solve", pipes, "--json", "-o", tmp_path / "best.json", "--threads", 1)
-    assert (ran.status, ran.err) == (0, "")
+    assert (ran.status, ran.complaints) == (0, "")
     assert ran.json == json.loads((tmp_path / "best.json").read_text())
     assert (ran.json["format"], ran.json["status"]) == (1, "optimal")
     assert (ran.json["defense"], ran.json["value"]) == ({"big": 2}, pytest.approx(10))
@@ -149,7 +149,7 @@ def test_a_failed_save_still_prints_the_result(command, pipes, tmp_path):
 
 def test_a_solver_is_used_or_its_absence_is_explained(command, pipes):
     used = command("solve", pipes, "--strategy", "sra", "--solver", "gurobi", "--json")
-    assert (used.json["settings"]["solver"], used.err) == ("gurobi", "")
+    assert (used.json["settings"]["solver"], used.complaints) == ("gurobi", "")
     refused = command("solve", pipes, "--strategy", "enumerate", "--solver", "highs")
     assert refused.status == 2 and "takes no solver" in refused.err
     noted = command("solve", pipes, "--solver", "highs", "--json")

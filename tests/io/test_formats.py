@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import dadgame as dg
-from dadgame.io.formats import workbook as workbooks
 from tests.io import samples
 from tests.io.samples import ARCS, GML, GRAPHML, ROWS, TNTP, arcs_of, unattacked, workbook
 
@@ -82,7 +81,6 @@ ENTITY = '<!DOCTYPE graphml [<!ENTITY name "s">]>\n<graphml '
         (GRAPHML.replace("<graphml ", ENTITY), "entities are not expanded"),
         (GRAPHML.replace("</graph>", "<hyperedge/></graph>"), "hyperedges"),
         (GRAPHML.replace("</node>", "<graph/></node>"), "nested graphs"),
-        (GRAPHML.replace('"n2"/>', '"n2" directed="false"/>'), "mix of directed"),
         (GRAPHML[:-20], "XML is broken"),
         ('{"nodes": []}', "is JSON"),
     ],
@@ -108,7 +106,8 @@ def test_rival_sheets_must_be_named(write):
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"), [(datetime.date(2020, 1, 5), "date"), ("=1+1", "no saved value")]
+    ("cell", "cause"),
+    [(datetime.date(2020, 1, 5), "date"), ("=1+1", "no saved value"), ("#REF!", "#REF!")],
 )
 def test_a_cell_that_only_seems_a_number_is_refused(study, cell, cause):
     with pytest.raises(dg.DadgameError, match=f"#Mains, row 6, column 'capacity'.*{cause}"):
@@ -122,25 +121,18 @@ def test_a_merged_cell_counts_on_each_of_its_rows(study):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "quick"),
+    ("old", "new"),
     [
-        (b"", b"", True),
-        (b"<v>800</v>", b"<f>8*100</f><v>800</v>", True),
-        (b'<c r="B3"', b'<c s="0" r="B3"', False),
-        (b"<t>t</t>", b"<r><t>t</t></r>", False),
+        (b"<v>800</v>", b"<f>8*100</f><v>800</v>"),
+        (b'<c r="B3"', b'<c s="0" r="B3"'),
+        (b"<t>t</t>", b"<r><t>t</t></r>"),
     ],
 )
-def test_the_quick_way_through_a_sheet_agrees_with_openpyxl(write, monkeypatch, old, new, quick):
+def test_a_sheet_as_other_programs_write_it(write, old, new):
     rows = [(None, *ROWS[0], "vulnerable"), (" ",), *((None, *arc, True) for arc in ARCS)]
     rows.append((None, "<a & b>", 10**15, 1e-7, False))
     path = write(samples.repacked(workbook(Mains=rows), lambda part: part.replace(old, new)))
-    taken, plain_rows = [], workbooks.plain_rows
-    monkeypatch.setattr(workbooks, "plain_rows", lambda *given: taken.append(plain_rows(*given)))
-    slow = dg.read_network(path)
-    monkeypatch.undo()
-    expected = [*ARCS, ("<a & b>", str(10**15), 1e-7)]
-    assert arcs_of(slow) == arcs_of(dg.read_network(path)) == expected
-    assert bool(taken[0]) == quick
+    assert arcs_of(dg.read_network(path)) == [*ARCS, ("<a & b>", str(10**15), 1e-7)]
 
 
 def test_a_workbook_with_entities_or_damage_is_refused(write):

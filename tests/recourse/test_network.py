@@ -90,7 +90,7 @@ def test_a_network_turns_back_into_an_equal_graph():
         ({"capacity": -1}, "capacity of arc s->a is -1. It must be a number of at least 0"),
         ({"capacity": "wide"}, "capacity of arc s->a is 'wide'"),
         ({"capacity": [1, 2]}, "capacity of arc s->a"),
-        ({"cost": math.inf}, "cost of arc s->a is inf"),
+        ({"cost": -math.inf}, "cost of arc s->a is -inf"),
         ({"delay": -2}, "delay of arc s->a"),
         ({"vulnerable": "maybe"}, "true or false"),
         ({"contest": "burried"}, "'s->a'.*Did you mean 'buried'"),

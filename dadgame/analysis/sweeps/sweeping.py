@@ -13,6 +13,7 @@ from dadgame.analysis.sweeps.ledger import Ledger
 from dadgame.analysis.sweeps.local import answer_here, answer_in_processes
 from dadgame.analysis.sweeps.question import Question
 from dadgame.analysis.sweeps.table import Sweep, Task
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, flag, number, whole
 from dadgame.game import Game
 from dadgame.io.files import PathLike
@@ -124,9 +125,12 @@ def _first_game(
     refusal = None
     for point in points:
         try:
-            game = base.with_overrides(point).game()
+            scenario = base.with_overrides(point)
+            game = scenario.game()
             if defense is not None:
                 game.defenses.encode(defense)
+            for text in scenario.doubts():
+                doubt(text)
             return game
         except DadgameError as error:
             refusal = refusal or error

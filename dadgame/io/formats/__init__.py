@@ -5,10 +5,24 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
+import attrs
+
 from dadgame.errors import DadgameError
 from dadgame.io.columns import Columns
 from dadgame.io.files import File
-from dadgame.io.formats import delimited, dimacs, gml, graphml, memory, tntp, workbook
+from dadgame.io.foreign import refuse_text
+from dadgame.io.formats import (
+    delimited,
+    dimacs,
+    epanet,
+    gml,
+    graphml,
+    json_graphs,
+    matrices,
+    memory,
+    tntp,
+    workbook,
+)
 from dadgame.io.formats.base import Contents
 from dadgame.io.reading import Reading
 from dadgame.io.tables import HeaderTest, Sheet, Table
@@ -19,9 +33,15 @@ _READERS = (
     (re.compile(r"(?im)^[ \t]*<(?:NUMBER OF|END OF METADATA|FIRST THRU)"), tntp.read),
     (re.compile(r"""(?m)^(?:[^"#\n]*[ \t])?graph\s*\[\s*(?:#|\]|\w+\s)"""), gml.read),
     (re.compile(r"(?im)\A(?:[ \t]*(?:c\b.*)?\n)*+[ \t]*p[ \t]+[a-z]+[ \t]"), dimacs.read),
+    (re.compile(r"(?im)^[ \t]*\[(?:JUNCTIONS|RESERVOIRS|PIPES)\][ \t]*(?:;|$)"), epanet.read),
 )
 _BY_SUFFIX = {".graphml": graphml.read, ".gml": gml.read} | dict.fromkeys(
     (".max", ".min", ".gr", ".sp", ".dimacs"), dimacs.read
+)
+_JSON = re.compile(r'(?:\s++|(?://|#).*+)*+(?=\{\s*["“]|\[\s*[{\[])')
+_UNDIRECTED = re.compile(
+    r"(?i)\b(?:undirected|unordered pair|sym(?:metric)?|bi-?directional|two-way"
+    r"|both (?:ways|directions))\b"
 )
 
 
@@ -32,8 +52,12 @@ def read_contents(given: Any, columns: Columns, reading: Reading) -> Contents:
         given = File.read(given)
     if isinstance(given, File):
         return _read_file(given, role, columns, reading)
-    if hasattr(given, "iloc") and hasattr(given, "columns"):
+    if memory.is_frame(given):
+        if columns.of_arcs and (square := memory.adjacency_in(given)):
+            return matrices.read_adjacency(square, columns, reading)
         return _holding("frame", role, memory.of_frame(given, role, columns))
+    if hasattr(given, "is_directed"):
+        raise DadgameError("A networkx graph needs no reading. Pass it to the operator as it is.")
     if isinstance(given, Iterable) and not isinstance(given, Mapping | bytes):
         return _holding("inline", role, memory.of_rows(list(given), role))
     raise DadgameError(
@@ -51,11 +75,18 @@ def read_sheet(file: File, role: str, test: HeaderTest, reading: Reading) -> She
 def _read_file(file: File, role: str, columns: Columns, reading: Reading) -> Contents:
     if workbook.recognizes(file):
         sheet = workbook.read(file, role, columns.score, reading)
-        return _holding("xlsx", role, _table(sheet, columns))
+        return _of_sheet("workbook", sheet, columns, reading)
     text = decode(file, reading)
     if not text.strip():
         raise DadgameError(f"{file.name} is empty. Export it again, or name another file.")
     start = text[:100_000]
+    refuse_text(file.name, start)
+    if found := _JSON.match(start):
+        return json_graphs.read(
+            file.name, "\n" * found[0].count("\n") + text[found.end() :], columns
+        )
+    if start.lstrip().lower().startswith("%%matrixmarket"):
+        return matrices.read_market(file.name, text, columns)
     reader = next((read for sign, read in _READERS if sign.search(start)), None)
     if reader := reader or _BY_SUFFIX.get(file.suffix):
         return reader(file.name, text)
@@ -63,18 +94,26 @@ def _read_file(file: File, role: str, columns: Columns, reading: Reading) -> Con
         if columns.of_arcs:
             return tntp.read(file.name, text)
         text = tntp.as_delimited(text)
-    elif re.match(r"""\s*(?:\{\s*"|\[\s*[{\[])""", start):
-        raise DadgameError(f"{file.name} is JSON. Export the network as CSV, GraphML or GML.")
-    sheet = delimited.read(file.name, text, columns.score)
-    return _holding(delimited.SEPARATORS[sheet.separator or ","], role, _table(sheet, columns))
+    sheet = delimited.read(file.name, text, columns.score, columns.numbered)
+    contents = _of_sheet(delimited.SEPARATORS[sheet.separator or ","], sheet, columns, reading)
+    if contents.arcs and contents.directed is None:
+        above = "\n".join(start.split("\n")[: contents.arcs.places[0] - 1][:200])
+        remarks = above.replace("\t".join(contents.arcs.headers), "")
+        if said := _UNDIRECTED.search(remarks):
+            return attrs.evolve(contents, two_way_remark=said[0])
+    return contents
 
 
-def _table(sheet: Sheet, columns: Columns) -> Table:
+def _of_sheet(kind: str, sheet: Sheet, columns: Columns, reading: Reading) -> Contents:
     if not sheet.rows:
         raise DadgameError(f"{sheet.name} has no rows. Export it again, or name another file.")
+    if columns.of_arcs and (square := matrices.adjacency_in(sheet)):
+        return matrices.read_adjacency(square, columns, reading)
     if columns.numbered:
-        return sheet.numbered(sheet.first_row_of_several())
-    return sheet.below(sheet.header(columns.score)[0])
+        table = sheet.numbered(sheet.first_row_of_several())
+    else:
+        table = sheet.below(sheet.header(columns.score)[0])
+    return _holding(kind, "arcs" if columns.of_arcs else "nodes", table)
 
 
 def _holding(kind: str, role: str, table: Table) -> Contents:

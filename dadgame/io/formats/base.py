@@ -17,3 +17,7 @@ class Contents:
     sink: tuple[str, ...] = ()
     by_id: bool = False
     """Whether arcs refer to the first column of `nodes`, while another may name the nodes."""
+    mirrored: bool = False
+    """Whether the file has both directions of each link, of which `arcs` holds one."""
+    two_way_remark: str = ""
+    """Words above the table which say that its links are two-way."""

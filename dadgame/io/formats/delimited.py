@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from itertools import islice
+from operator import itemgetter
 
 from dadgame.errors import DadgameError
 from dadgame.io.tables import HEADER_SEARCH, HeaderTest, Sheet, check_size
@@ -18,10 +19,12 @@ SEPARATORS = {
     " ": "text with spaces",
 }
 """In the order in which ties are settled: a comma inside a cell is likelier than a tab."""
+_PREAMBLE = re.compile(r"(?:\s*(?:%|#(?=[#\n]|[ \t]+[^\d\s])).*\n)+(?:[ \t]*\n)*")
 
 
-def read(name: str, text: str, test: HeaderTest) -> Sheet:
+def read(name: str, text: str, test: HeaderTest, headerless: bool = False) -> Sheet:
     """The rows, split by the separator that gives the best header, or else the most even rows."""
+    text = _without_preamble(text, test, headerless)
     if declared := re.match(r'(?i)"?sep=([^\n"])"?[,;\t]*(?=\n)', text):
         text = text[declared.end() :]
     separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(text, test)
@@ -32,8 +35,42 @@ def read(name: str, text: str, test: HeaderTest) -> Sheet:
     check_size(name, columns=max(map(len, rows), default=0))
     if len(rows) < lines - text.endswith("\n"):
         _refuse_swallowed_rows(name, rows, separator)
+    if min(map(len, rows), default=0) > 1 and all(map(str.strip, map(itemgetter(1), rows))):
+        return Sheet(name, rows, range(1, len(rows) + 1), separator)
     kept = [row for row, cells in enumerate(rows) if _is_filled(cells)]
     return Sheet(name, [rows[row] for row in kept], [row + 1 for row in kept], separator)
+
+
+def _without_preamble(text: str, test: HeaderTest, headerless: bool) -> str:
+    """Blank the comments at the top, which need not be parted as the rows are.
+
+    One of them may be the header, as numpy and SNAP write it, and is then parted like the rows.
+    """
+    if not (preamble := _PREAMBLE.match(text)):
+        return text
+    comments, body = preamble[0].split("\n")[:-1], text[preamble.end() :]
+    lines = [""] * len(comments)
+    if not headerless:
+        separator = _separator(body, test)
+        first = next(
+            csv.reader(
+                [body.partition("\n")[0][:100_000].replace("\0", "")],
+                delimiter=separator,
+                skipinitialspace=True,
+            ),
+            [],
+        )
+        if test([cell.strip() for cell in first]):
+            return "\n" * len(comments) + body
+        for place, comment in reversed(list(enumerate(comments))):
+            bare = comment.strip().lstrip("#%").strip(" ")
+            cells = bare.split(separator) if separator in bare.replace(" ", "") else bare.split()
+            if test([cell.strip() for cell in cells]):
+                lines[place] = separator.join(cells)
+                break
+        else:
+            return text
+    return "\n".join([*lines, body])
 
 
 def _is_filled(cells: tuple[str, ...]) -> bool:
@@ -49,7 +86,8 @@ def _separator(text: str, test: HeaderTest) -> str:
     for separator in SEPARATORS:
         rows: list[tuple[str, ...]] = []
         with suppress(csv.Error):
-            reader = csv.reader(io.StringIO(start), delimiter=separator, skipinitialspace=True)
+            sample = start.replace("\t", " ") if separator == " " else start
+            reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
             rows.extend(islice(filter(_is_filled, map(tuple, reader)), HEADER_SEARCH))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         score = max((test([cell.strip() for cell in row]) for row in rows), default=0)
@@ -66,7 +104,7 @@ def _rows(name: str, text: str, separator: str) -> list[tuple[str, ...]]:
         # A space after a closing quote is harmless, but the strict reader would refuse it.
         text = re.sub(rf'" +(?=[{separator}\n]|\Z)', '"', text)
     elif separator == " ":
-        text = re.sub(r"(?m)(?<! ) ++$", "", text)
+        text = re.sub(r"(?m)(?<! ) ++$", "", text.replace("\t", " "))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[tuple[str, ...]] = []
     try:

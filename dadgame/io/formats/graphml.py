@@ -10,6 +10,7 @@ from dadgame.io.tables import check_size
 from dadgame.limits import MAX_NESTING
 
 _STRUCTURE = {"node": ("id",), "edge": ("source", "target")}
+_CAPTIONS = ("NodeLabel", "EdgeLabel")
 
 
 def read(name: str, text: str) -> Contents:
@@ -46,6 +47,7 @@ class _Reader:
         self._key: Mapping[str, str] = {}
         self._title = ""
         self._pieces: list[str] = []
+        self._caption: list[str] = []
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
         tag, inside = tag.rpartition(":")[2], self._open
@@ -54,7 +56,8 @@ class _Reader:
         if len(inside) > MAX_NESTING:
             raise self._refusal(f"elements nest over {MAX_NESTING} deep", "Export it again")
         if "data" in inside:
-            tag = ""  # what a drawing program keeps inside a value is none of the graph's structure
+            self._start_drawing(tag, given)
+            tag = "caption" if tag in _CAPTIONS else ""
         elif tag in ("data", "default"):
             self._pieces = []
             self._title = self._title_of(given) if tag == "data" else ""
@@ -68,6 +71,14 @@ class _Reader:
         elif tag == "hyperedge":
             raise self._refusal("hyperedges are not modeled", "Replace it by a node with edges")
         inside.append(tag)
+
+    def _start_drawing(self, tag: str, given: dict[str, str]) -> None:
+        """Of what yEd keeps inside a value, only a node's place and the labels are of use."""
+        if tag == "Geometry" and "node" in self._open:
+            for axis in given.keys() & {"x", "y"}:
+                self._record.setdefault(axis, given[axis])
+        elif tag in _CAPTIONS:
+            self._caption = []
 
     def _start_graph(self, given: dict[str, str]) -> None:
         if self._graphs:
@@ -97,11 +108,15 @@ class _Reader:
     def _text(self, piece: str) -> None:
         if self._open[-1] in ("data", "default"):
             self._pieces.append(piece)
+        elif self._open[-1] == "caption":
+            self._caption.append(piece)
 
     def _end(self, _: str) -> None:
         tag = self._open.pop()
         if tag == "data" and (owner := self._open[-1]) in _STRUCTURE:
             self._record[_apart(self._title, owner)] = "".join(self._pieces).strip()
+        elif tag == "caption" and not self._record.get("label"):
+            self._record["label"] = " ".join("".join(self._caption).split())
         elif tag == "default":
             title = self._titles.get(self._key.get("id", ""), "")
             for owner, defaults in self._defaults.items():

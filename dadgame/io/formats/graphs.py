@@ -1,4 +1,4 @@
-"""What GraphML and GML share: nodes with ids, and edges that refer to them."""
+"""What the graph formats share: nodes with ids, and edges that refer to them."""
 
 from typing import Any
 
@@ -16,6 +16,7 @@ class Records:
     """The nodes or the edges of a graph file, with the line on which each starts."""
 
     name: str
+    place_word: str = "line"
     rows: list[Record] = attrs.Factory(list)
     lines: list[int] = attrs.Factory(list)
 
@@ -27,7 +28,9 @@ class Records:
 
     def table(self, **preset: str) -> Table:
         """All of them as a table."""
-        return Table.of_records(self.name, self.rows, self.lines, place_word="line", preset=preset)
+        return Table.of_records(
+            self.name, self.rows, self.lines, place_word=self.place_word, preset=preset
+        )
 
 
 def graph_contents(kind: str, edges: Records, nodes: Records, directed: bool | None) -> Contents:
@@ -36,16 +39,16 @@ def graph_contents(kind: str, edges: Records, nodes: Records, directed: bool | N
     for node, line in zip(nodes.rows, nodes.lines, strict=True):
         if not isinstance(node["id"], str) or not node["id"] or node["id"] in ids:
             raise DadgameError(
-                f"{nodes.name}, line {line}: this node's id is missing or is that of another "
-                "node. Give each node its own."
+                f"{nodes.name}, {nodes.place_word} {line}: this node's id is missing or is that of "
+                "another node. Give each node its own."
             )
         ids.add(node["id"])
     for edge, line in zip(edges.rows, edges.lines, strict=True):
         for end in ("source", "target"):
             if edge[end] not in ids:
                 raise DadgameError(
-                    f"{edges.name}, line {line}: the edge's {end} {edge[end]!r:.60} is not the id "
-                    "of a node. Add that node, or mend the edge."
+                    f"{edges.name}, {edges.place_word} {line}: the edge's {end} "
+                    f"{edge[end]!r:.60} is not the id of a node. Add that node, or mend the edge."
                 )
     arcs = edges.table(tail="source", head="target")
     return Contents(kind, arcs, nodes.table(), directed, by_id=True)

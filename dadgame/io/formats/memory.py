@@ -1,11 +1,13 @@
 """Tables that are not files: a scenario's inline rows, and pandas frames."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from dadgame.errors import DadgameError
-from dadgame.io.columns import Columns, fold
-from dadgame.io.tables import Table, check_size
+from dadgame.io.columns import Columns
+from dadgame.io.tables import Sheet, Table, check_size
+from dadgame.recourse.base import node_name
+from dadgame.recourse.network.columns import fold
 
 
 def of_rows(rows: list[Any], role: str) -> Table:
@@ -28,6 +30,24 @@ def of_rows(rows: list[Any], role: str) -> Table:
     return Table.of_records(f"`{role}`", records, range(1, len(rows) + 1), inline=True)
 
 
+def is_frame(given: Any) -> bool:
+    """Is it a pandas frame?"""
+    return hasattr(given, "iloc") and hasattr(given, "columns")
+
+
+def adjacency_in(frame: Any) -> Table | None:
+    """The frame with its index as a first column, if that names the same nodes as its columns."""
+    height, width = frame.shape
+    if height != width or height < 2 or type(frame.columns).__name__ == "RangeIndex":
+        return None
+    labels, headers = (list(map(node_name, axis)) for axis in (frame.index, frame.columns))
+    if len({*labels}) < height or {*labels} != {*headers}:
+        return None
+    check_size("the frame of arcs", height, width)
+    cells = [labels, *(_cells(frame.iloc[:, place]) for place in range(width))]
+    return Table("the frame of arcs", ["", *headers], cells, range(1, height + 1))
+
+
 def of_frame(frame: Any, role: str, columns: Columns) -> Table:
     """A pandas frame. Its index counts as columns, where the required ones are not elsewhere."""
     name = f"the frame of {role}"
@@ -40,6 +60,23 @@ def of_frame(frame: Any, role: str, columns: Columns) -> Table:
     filled = frame.notna().any(axis=1).to_numpy().nonzero()[0]
     cells = [_cells(frame.iloc[filled, place]) for place in range(frame.shape[1])]
     return Table(name, [str(header) for header in frame.columns], cells, (filled + 1).tolist())
+
+
+def plan_sheet(plan: Any, role: str, naming: Collection[str]) -> Sheet:
+    """A pandas frame or series under its headers. Its index names the components if it can."""
+    frame = plan if is_frame(plan) else plan.to_frame("units")
+    headers = [str(header) for header in frame.columns]
+    columns = [_cells(frame.iloc[:, place]) for place in range(len(headers))]
+    counts_rows = frame.index.name is None and frame.index.dtype.kind == "i" and len(headers) > 1
+    if not (counts_rows or {*map(fold, headers)} & {*naming}):
+        names = [
+            "->".join(map(node_name, key)) if isinstance(key, tuple) else key for key in frame.index
+        ]
+        headers, columns = ["component", *headers], [names, *columns]
+    elif all(map(str.isdecimal, headers)) and len(headers) == 2:
+        headers = ["component", "units"]
+    rows = [headers, *map(list, zip(*columns, strict=True))]
+    return Sheet(f"the frame of the {role}", rows, range(len(rows)))
 
 
 def _cells(series: Any) -> list[Any]:

@@ -1,29 +1,33 @@
-"""Excel workbooks. `book.xlsx#Sheet` picks a sheet; otherwise the one that fits is found."""
+"""Workbooks. `book.xlsx#Sheet` picks a sheet; otherwise the one that fits is found."""
 
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import closing
 from datetime import date, time, timedelta
-from itertools import islice
 from typing import Any
+from xml.etree import ElementTree
 
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
 from dadgame.io.cells import Unreadable
-from dadgame.io.columns import fold
 from dadgame.io.files import File
-from dadgame.io.formats.plain_sheet import plain_rows
 from dadgame.io.reading import Reading
 from dadgame.io.tables import HEADER_SEARCH, HeaderTest, Sheet, check_size
 from dadgame.limits import MAX_FILE_BYTES
+from dadgame.recourse.network.columns import fold
 
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TITLES = {"arcs": ("arcs", "edges", "links"), "nodes": ("nodes", "vertices")}
 _DOCTYPES = [b"<!DOCTYPE", "<!DOCTYPE".encode("utf-16-le"), "<!DOCTYPE".encode("utf-16-be")]
-_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
-_NEVER_CALCULATED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+_FAR = re.compile(rb""" r=["'](?:[A-Za-z]{2,}\d|[A-Za-z]?\d{7})""")
+_FILLED = re.compile(rb""" r=["']([A-Za-z]*)(\d+)["'][^<>]*+(?<!/)>""")
+_COMPUTED = re.compile(
+    rb"""<(?:\w+:)?c\b(?=[^<>]*\ r="(?P<column>[A-Z]+)(?P<row>\d+)")(?P<traits>[^<>]*+)(?<!/)>\s*
+    (?P<formula><(?:\w+:)?f\b[^<>]*+(?:(?<=/)>|>[^<]*+<[^<>]*>))?\s*
+    (?:<(?:\w+:)?v>(?P<saved>[^<]*))?""",
+    re.VERBOSE,
 )
 _FORMULA = Unreadable(
     "the formula here has no saved value. Open the workbook in a spreadsheet and save it."
@@ -31,121 +35,153 @@ _FORMULA = Unreadable(
 
 
 def recognizes(file: File) -> bool:
-    """Is it a zip archive, as workbooks are?"""
-    return file.data.startswith(b"PK\x03\x04")
+    """Is it a zip archive, as xlsx and ods are, or an old Excel file?"""
+    return file.data.startswith((_ZIP, _XLS))
 
 
 def read(file: File, role: str, test: HeaderTest, reading: Reading) -> Sheet:
     """The sheet that is asked for, or the one whose header passes the test."""
-    import openpyxl
-
     try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of styles that it cannot keep
-            _screen(file.name, archive)
-            book = openpyxl.load_workbook(
-                io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False
-            )
-            with closing(book):
-                page = _choose(file, book.worksheets, role, test, reading)
-                markup = archive.read(page._worksheet_path)
-                quick = plain_rows(file.name, markup, page._shared_strings, book._date_formats)
-                rows = quick or dict(_filled_rows(file.name, page))
-                _restore(file.name, rows, markup)
-    except (DadgameError, MemoryError):
+        parts = _screened_parts(file) if file.data.startswith(_ZIP) else {}
+        page = _choose(
+            file, CalamineWorkbook.from_filelike(io.BytesIO(file.data)), role, test, reading
+        )
+        name, rows = f"{file.name}#{page.name}", _rows(page)
+        if "xl/workbook.xml" in parts:
+            _restore_formulas(name, rows, _markup(parts, page.name), parts["xl/workbook.xml"])
+        _restore_merged(rows, page)
+    except (DadgameError, MemoryError, KeyboardInterrupt):
         raise
-    except Exception as error:  # a damaged workbook fails in openpyxl with any type of error
+    except BaseException as error:  # a panic in calamine is no Exception
         raise DadgameError(
-            f"{file.name} is not a readable .xlsx workbook ({str(error)[:100]}). Open it in a "
-            "spreadsheet and save it as .xlsx or CSV."
+            f"{file.name} is not a readable workbook ({str(error)[:100]}). Open it in a "
+            "spreadsheet and save it as .xlsx or CSV, without a password."
         ) from None
     places = sorted(rows)
-    return Sheet(f"{file.name}#{page.title}", [rows[place] for place in places], places)
+    return Sheet(name, [rows[place] for place in places], places)
 
 
-def _screen(name: str, archive: zipfile.ZipFile) -> None:
-    """Refuse what would unpack or expand beyond the limit, before any parser sees it."""
-    parts = archive.infolist()
-    if sum(part.file_size for part in parts) > MAX_FILE_BYTES:
-        raise DadgameError(
-            f"{name} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:g} MB. Save the "
-            "table that the game needs as CSV."
-        )
-    if "[Content_Types].xml" not in archive.namelist():
-        raise DadgameError(
-            f"{name} is a zip archive or an OpenDocument file, not an Excel workbook. Unpack it, "
-            "or save it as .xlsx or CSV."
-        )
-    for part in parts:
-        content = archive.read(part)
-        if b"ENTITY" in content.replace(b"\0", b"") and any(one in content for one in _DOCTYPES):
-            raise DadgameError(f"{name} declares XML entities, which are not read. Save it as CSV.")
+def _screened_parts(file: File) -> dict[str, bytes]:
+    """An archive's content. What would unpack beyond the limits is refused before it is parsed."""
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
+            raise DadgameError(
+                f"{file.name} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:g} MB. Save "
+                "the table that the game needs as CSV."
+            )
+        if {"[Content_Types].xml", "content.xml"}.isdisjoint(archive.namelist()):
+            raise DadgameError(f"{file.name} is a zip archive, and no workbook. Unpack it first.")
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    for content in parts.values():
+        if any(one in content for one in _DOCTYPES) and b"ENTITY" in content.replace(b"\0", b""):
+            raise DadgameError(
+                f"{file.name} declares XML entities, which are not read. Save it as CSV."
+            )
+        if b"sheetData" in content and _FAR.search(content):  # calamine fills the whole rectangle
+            spots = _FILLED.findall(content)
+            width = max(map(_column_number, {letters for letters, _ in spots}), default=0)
+            check_size(file.name, max((int(row) for _, row in spots), default=0), width)
+    return parts
 
 
-def _choose(file: File, pages: list[Any], role: str, test: HeaderTest, reading: Reading) -> Any:
+def _choose(
+    file: File, book: CalamineWorkbook, role: str, test: HeaderTest, reading: Reading
+) -> CalamineSheet:
+    listed = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
+    titles = [page.name for page in listed]
     if file.sheet is not None:
-        for page in pages:
-            if page.title.strip().casefold() == file.sheet.strip().casefold():
-                return page
-        raise DadgameError(f"{file.name}: {unknown('sheet', file.sheet, (p.title for p in pages))}")
-    tops = {page: dict(islice(_filled_rows(file.name, page), HEADER_SEARCH)) for page in pages}
-    filled = [page for page in pages if tops[page]] or pages[:1]
-    fitting = [page for page in filled if Sheet("", [*tops[page].values()], []).header(test)[1]]
+        for title in titles:
+            if title.strip().casefold() == file.sheet.strip().casefold():
+                return book.get_sheet_by_name(title)
+        raise DadgameError(f"{file.name}: {unknown('sheet', file.sheet, titles)}")
+    pages = {title: book.get_sheet_by_name(title) for title in titles}
+    tops = {title: [*_rows(page, 10 * HEADER_SEARCH).values()] for title, page in pages.items()}
+    filled = [title for title in titles if tops[title]] or titles[:1]
+    fitting = [title for title in filled if Sheet("", tops[title], []).header(test)[1]]
     candidates = fitting or filled
-    titled = [page for page in candidates if fold(page.title) in _TITLES.get(role, (role,))]
-    shown = [page for page in candidates if page.sheet_state == "visible"]
-    chosen, *rivals = titled or shown or candidates
+    titled = [title for title in candidates if fold(title) in _TITLES.get(role, (role,))]
+    visible = {page.name for page in listed if page.visible == SheetVisibleEnum.Visible}
+    chosen, *rivals = titled or [title for title in candidates if title in visible] or candidates
     if rivals:
         raise DadgameError(
-            f"{file.name}: the sheets {chosen.title!r} and {rivals[0].title!r} could both hold the "
-            f'{role}. Name one, as in "{file.base_name}#{chosen.title}".'
+            f"{file.name}: the sheets {chosen!r} and {rivals[0]!r} could both hold the {role}. "
+            f'Name one, as in "{file.base_name}#{chosen}".'
         )
-    for page in filled:
-        if role == "arcs" and fold(page.title) in _TITLES["nodes"] and page is not chosen:
-            reading.node_sheets.append(f"{file.base_name}#{page.title}")
-    return chosen
+    for title in filled if role == "arcs" else ():
+        if fold(title) in _TITLES["nodes"] and title != chosen:
+            reading.node_sheets.append(f"{file.base_name}#{title}")
+        elif title in fitting and title != chosen:
+            doubt(f"{file.name}: only the sheet {chosen!r} was read, but {title!r} has arcs too.")
+    return pages[chosen]
 
 
-def _filled_rows(name: str, page: Any) -> Iterator[tuple[int, list[Any]]]:
-    page.reset_dimensions()  # some programs record a wrong size, which would cut the table short
-    cells = 0
-    for place, row in enumerate(page.iter_rows(values_only=True), 1):
-        cells += len(row)
-        check_size(name, place, cells=cells)
-        if any(cell is not None and str(cell).strip() for cell in row):
-            yield place, [_cell(cell) for cell in row]
+def _rows(page: CalamineSheet, most: int | None = None) -> dict[int, list[Any]]:
+    """The filled rows by their numbers, of the `most` that follow the empty ones at the top."""
+    if page.start is None or page.end is None:
+        return {}
+    check_size(page.name, page.end[0], page.end[1] + 1)
+    rows = page.to_python(skip_empty_area=False, nrows=most and page.start[0] + most)
+    return {
+        place: list(map(_cell, row))
+        for place, row in enumerate(rows, 1)
+        if any(type(cell) is not str or cell.strip() for cell in row)
+    }
 
 
 def _cell(value: Any) -> Any:
+    if type(value) is float:
+        return int(value) if value.is_integer() else value
     if isinstance(value, date | time | timedelta):
         return Unreadable(
             f"the spreadsheet holds the date or time {value} here. Format the cell as text or as "
             "a number, and type it again."
         )
-    return "" if value is None else value
+    return value
 
 
-def _restore(name: str, rows: dict[int, list[Any]], markup: bytes) -> None:
-    """Fill the cells that only seem blank: formulas without a value, and merged cells."""
-    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+def _markup(parts: dict[str, bytes], title: str) -> bytes:
+    """The XML of the worksheet with this title."""
+    sheets = ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet")
+    sheet = next(sheet for sheet in sheets if sheet.get("name") == title)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
+    target = next(one.get("Target", "") for one in links if one.get("Id") == link)
+    return parts["xl/" + target.removeprefix("/").removeprefix("xl/")]
 
-    written = 0
 
-    def put(place: int, column: int, value: Any) -> None:
-        nonlocal written
-        row = rows.setdefault(place, [])
-        written += 1 + max(column - len(row), 0)
-        check_size(name, cells=written)
-        row.extend([""] * (column - len(row)))
-        row[column - 1] = value
+def _restore_formulas(name: str, rows: dict[int, list[Any]], markup: bytes, book: bytes) -> None:
+    """calamine gives a blank for an error and for a formula without a value, which are none."""
+    if not any(sign in markup for sign in (b"<f", b":f", b't="e"')):
+        return
+    zeros, formulas = [], 0
+    for cell in _COMPUTED.finditer(markup):
+        saved, error = cell["saved"], b't="e"' in cell["traits"]
+        formulas += bool(cell["formula"])
+        if error or (cell["formula"] and not saved and b't="str"' not in cell["traits"]):
+            row, column = rows.setdefault(int(cell["row"]), []), _column_number(cell["column"])
+            check_size(name, len(rows), column)
+            row.extend([""] * (column - len(row)))
+            row[column - 1] = saved.decode() if saved else _FORMULA
+        elif cell["formula"] and saved == b"0":
+            zeros.append((cell["column"] + cell["row"]).decode())
+    if zeros and (len(zeros) == formulas or re.search(rb'fullCalcOnLoad="(?:1|true)', book)):
+        doubt(
+            f"{name}: the formula in {zeros[0]} is saved as 0, as by a program that does not "
+            "calculate. Open the workbook in a spreadsheet, recalculate all, and save it."
+        )
 
-    for reference in _NEVER_CALCULATED.findall(markup) if b"<f" in markup else ():
-        place, column = coordinate_to_tuple(reference.decode())
-        put(place, column, _FORMULA)
-    for reference in _MERGED.findall(markup):
-        column, top, _, bottom = range_boundaries(reference.decode())
-        check_size(name, bottom)
-        # Only downwards: a title that is merged across the table must stay one cell.
-        for value in rows.get(top, [])[column - 1 : column]:
-            for place in filter(rows.__contains__, range(top + 1, bottom + 1)):
-                put(place, column, value)
+
+def _restore_merged(rows: dict[int, list[Any]], page: CalamineSheet) -> None:
+    """Only downwards: a title that is merged across the table must stay one cell."""
+    last, written = max(rows, default=0), 0
+    for (top, column), (bottom, _) in page.merged_cell_ranges or ():
+        below = range(top + 2, min(bottom + 1, last) + 1)
+        check_size(page.name, cells=(written := written + len(below)))
+        for value in rows.get(top + 1, [])[column : column + 1]:
+            for row in (rows[place] for place in below if place in rows):
+                row.extend([""] * (column + 1 - len(row)))
+                row[column] = value
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:8][::-1]))

@@ -2,27 +2,40 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import attrs
 import numpy as np
 
+from dadgame.doubts import counted, doubt, some
 from dadgame.errors import DadgameError, flag, unknown
 from dadgame.frozen import Bools, Floats, Ints
 from dadgame.recourse.base import Components, node_name
-from dadgame.recourse.linear.ownership import Rows, assign_components
+from dadgame.recourse.network.attributes import Renamings, graph_tables
+from dadgame.recourse.network.columns import (
+    ARC_COLUMNS,
+    FLAGS,
+    LABELS,
+    LIMITS,
+    NAMES,
+    NODE_COLUMNS,
+    REVERSE,
+    SERVICE,
+    is_blank,
+    line_of,
+)
+from dadgame.recourse.network.doubts import doubt_network
+from dadgame.recourse.network.ownership import Rows, assign_components
+from dadgame.recourse.network.ways import Ways, out_of_service, ways_of
 
 Columns = Mapping[str, Any]
 """A table by column. None or NaN is a blank cell."""
+Labels = Mapping[str, Mapping[int, Any]]
 
-_SHARED = ("capacity", "vulnerable", "component", "defense_cost", "attack_cost", "contest")
-ARC_COLUMNS = ("tail", "head", "cost", "delay", *_SHARED)
-NODE_COLUMNS = ("node", "supply", "demand", "penalty", "x", "y", "through", *_SHARED)
-LABELS = ("tail", "head", "node", "component", "contest")
-FLAGS = ("vulnerable", "through")
-_SIGNED = ("cost", "x", "y")
+_SIGNED = ("x", "y", "directed", "oneway")
 _UNLIMITED = ("capacity", "supply", "demand", "penalty")
 
 
@@ -34,66 +47,99 @@ class Network:
     tails: Ints
     heads: Ints
     directed: bool
+    """False only if every link is two-way, and alike both ways. Each is then listed once."""
     arc_data: Mapping[str, Floats]
     """The numeric and yes/no columns that were given, NaN where blank. `node_data` alike."""
     node_data: Mapping[str, Floats]
-    arc_labels: Mapping[str, Mapping[int, Any]]
-    """The filled cells of the `component` and `contest` columns. `node_labels` alike."""
-    node_labels: Mapping[str, Mapping[int, Any]]
+    arc_labels: Labels
+    """The filled cells of `component`, `contest`, `label` and `geometry`. `node_labels` alike.
+
+    An arc's geometry is [point, (x, y)].
+    """
+    node_labels: Labels
+    returns: Ints = attrs.Factory(lambda: np.zeros(0, dtype=np.int64))
+    """In a directed network a two-way link is two arcs of one component, and its way back is
+    among the last arcs. For each of those, this is the arc of the way there."""
 
     @classmethod
     def from_tables(
         cls, arcs: Columns, nodes: Columns | None = None, directed: bool = True
     ) -> "Network":
-        """Build from clean columns under their standard names."""
+        """Build from clean columns under their standard names, without the closed rows."""
         nodes = nodes or {"node": []}
         _check_columns(arcs, "arc", ARC_COLUMNS, needed=("tail", "head"))
         _check_columns(nodes, "node", NODE_COLUMNS, needed=("node",))
-        listed, tails, heads = _names(nodes, "node"), _names(arcs, "tail"), _names(arcs, "head")
-        for name, times in Counter(listed).items():
-            if times > 1:
-                raise DadgameError(f"The node {name!r} is listed {times} times. Keep one row.")
-        ends = (name for pair in zip(tails, heads, strict=True) for name in pair)
-        names = tuple(dict.fromkeys([*listed, *ends]))
-        places = {name: place for place, name in enumerate(names)}
+        names, tails, heads = _numbered(nodes, arcs)
+
+        def link(row: int) -> str:
+            return f"{names[tails[row]]}->{names[heads[row]]}"
+
         node_data = _numbers(nodes, lambda row: f"node {names[row]!r}")
-        blank = np.full(len(names) - len(listed), np.nan)
+        blank = np.full(len(names) - len(nodes["node"]), np.nan)
+        node_data = {column: np.append(data, blank) for column, data in node_data.items()}
+        arc_data = _numbers(arcs, lambda row: f"arc {link(row)}")
+        idle = _closed(node_data, names, "node")
+        closed = _closed(arc_data, tails, "arc") | idle[tails] | idle[heads]
+        if idle.any():
+            doubt(
+                f"Left out {counted(int(idle.sum()), 'closed node')}: "
+                f"{some(np.array(names, dtype=object)[idle])}, with any supply, demand and links."
+            )
+        ways = ways_of(tails, heads, arc_data, flag(directed, "directed"), closed, link)
         return cls(
             nodes=names,
-            tails=np.array([places[name] for name in tails], dtype=np.int64),
-            heads=np.array([places[name] for name in heads], dtype=np.int64),
-            directed=flag(directed, "directed"),
-            arc_data=_numbers(arcs, lambda row: f"arc {tails[row]}->{heads[row]}"),
-            node_data={column: np.append(data, blank) for column, data in node_data.items()},
-            arc_labels=_labels(arcs),
+            tails=np.where(ways.flipped, heads[ways.rows], tails[ways.rows]),
+            heads=np.where(ways.flipped, tails[ways.rows], heads[ways.rows]),
+            directed=ways.directed,
+            arc_data=ways.data,
+            node_data={
+                column: data if column in ("x", "y") else np.where(idle, np.nan, data)
+                for column, data in node_data.items()
+                if column not in SERVICE
+            },
+            arc_labels=_along(ways, _labels(arcs)),
             node_labels=_labels(nodes),
+            returns=ways.returns,
         )
 
     @classmethod
-    def from_graph(cls, graph: Any, columns: Mapping[str, str] | None = None) -> "Network":
-        """Copy a networkx graph. `columns` maps our column names to its attribute names."""
-        if not hasattr(graph, "is_directed"):
-            raise DadgameError(
-                f"Expected a networkx graph, not a {type(graph).__name__}. For a file or a pandas "
-                "frame, pass read_network(...)."
-            )
-        edges, points = list(graph.edges(data=True)), _merged_nodes(graph)
-        on_edges = {key for *_, data in edges for key in data}
-        on_nodes = {key for data in points.values() for key in data}
-        theirs = _attribute_names(columns or {}, on_edges, on_nodes)
+    def from_graph(
+        cls, graph: Any, columns: Renamings | None = None, reads: Collection[str] = ()
+    ) -> "Network":
+        """Copy a networkx graph. `columns` maps our column names to its attribute names.
 
-        def table(rows: list[Any], known: Sequence[str], present: set[str]) -> dict[str, Any]:
-            given = (column for column in known if theirs.get(column) in present)
-            return {column: [row.get(theirs[column]) for row in rows] for column in given}
+        Blanks raise a doubt in the quantities that the model `reads`.
+        """
+        network = cls.from_tables(*graph_tables(graph, columns or {}, reads), graph.is_directed())
+        doubt_network(network)
+        return network
 
-        arcs = table([data for *_, data in edges], ARC_COLUMNS, on_edges)
-        nodes = table(list(points.values()), NODE_COLUMNS, on_nodes)
-        if "x" not in nodes and "pos" in on_nodes:
-            spots = [data.get("pos", ()) for data in points.values()]
-            if all(np.shape(spot) == (2,) for spot in spots):
-                nodes["x"], nodes["y"] = zip(*spots, strict=True)
-        arcs |= {"tail": [edge[0] for edge in edges], "head": [edge[1] for edge in edges]}
-        return cls.from_tables(arcs, nodes | {"node": list(points)}, graph.is_directed())
+    @cached_property
+    def two_way(self) -> Bools:
+        """Whether each link is two-way. The links are the arcs, without the ways back."""
+        both = np.full(len(self.tails) - len(self.returns), not self.directed)
+        both[self.returns] = True
+        return both
+
+    @property
+    def links_in_words(self) -> str:
+        """As in "3 one-way arcs and 1 two-way link"."""
+        both = int(self.two_way.sum())
+        counts = {"one-way arc": len(self.two_way) - both, "two-way link": both}
+        return " and ".join(counted(n, noun) for noun, n in counts.items() if n) or "no links"
+
+    @cached_property
+    def component_labels(self) -> dict[str, str]:
+        """What people call each component that has a `label`, by its name."""
+        found: dict[str, str] = {}
+        for labels, owners in (
+            (self.arc_labels, self.arc_owners),
+            (self.node_labels, self.node_owners),
+        ):
+            for row, label in labels.get("label", {}).items():
+                if owners[row] >= 0:
+                    found.setdefault(self.components.names[owners[row]], label)
+        return found
 
     def arc_column(self, column: str, default: float) -> Floats:
         """An arc column, with `default` for blanks."""
@@ -105,7 +151,7 @@ class Network:
 
     def arc_name(self, arc: int) -> str:
         """An arc by its ends, for messages."""
-        link = "->" if self.directed else "--"
+        link = "--" if arc < len(self.two_way) and self.two_way[arc] else "->"
         return f"{self.nodes[self.tails[arc]]}{link}{self.nodes[self.heads[arc]]}"
 
     def select(self, given: Any, what: str) -> Bools:
@@ -154,12 +200,16 @@ class Network:
             nodes=self.nodes,
             tails=self.tails,
             heads=self.heads,
-            directed=self.directed,
+            two_way=self.two_way,
+            returns=self.returns,
             vulnerable=numbers("vulnerable", on_arcs=1, on_nodes=0) > 0,
             component=labels("component"),
             contest=labels("contest"),
             defense_cost=numbers("defense_cost"),
             attack_cost=numbers("attack_cost"),
+            limits={
+                key: numbers(key) for key in LIMITS if key in {**self.arc_data, **self.node_data}
+            },
         )
         return assign_components(rows)
 
@@ -179,13 +229,13 @@ class Network:
         return graph
 
     def _attributes(
-        self, data: Mapping[str, Floats], labels: Mapping[str, Mapping[int, Any]], owners: Ints
+        self, data: Mapping[str, Floats], labels: Labels, owners: Ints
     ) -> Iterator[dict[str, Any]]:
         for row, owner in enumerate(owners.tolist()):
             cells = {column: cells[row].item() for column, cells in data.items()}
-            cells["contest"] = labels.get("contest", {}).get(row)
+            cells |= {column: filled.get(row) for column, filled in labels.items()}
             cells["component"] = self.components.names[owner] if owner >= 0 else None
-            yield {column: cell for column, cell in cells.items() if not _blank(cell)}
+            yield {column: cell for column, cell in cells.items() if not is_blank(cell)}
 
     def __repr__(self) -> str:
         links = "arcs" if self.directed else "edges"
@@ -201,57 +251,65 @@ def _check_columns(table: Columns, what: str, known: Sequence[str], needed: Sequ
         raise DadgameError(f"The {what}s' columns differ in length. Give each one cell per {what}.")
 
 
-def _merged_nodes(graph: Any) -> dict[str, dict[str, Any]]:
-    """Each node's attributes by its name, under which 1 and "1" are one node."""
-    merged: dict[str, dict[str, Any]] = {}
-    for node, attributes in graph.nodes(data=True):
-        merged.setdefault(node_name(node), {}).update(attributes)
-    return merged
-
-
-def _attribute_names(
-    columns: Mapping[str, str], on_edges: set[str], on_nodes: set[str]
-) -> dict[str, str]:
-    """The graph's name for each of our columns. As in networkx, `weight` serves as the cost."""
-    ours = (*ARC_COLUMNS, *NODE_COLUMNS)
-    if not isinstance(columns, Mapping):
-        raise DadgameError("`columns` maps our names to the graph's, as in {'capacity': 'cap'}.")
-    for column, attribute in columns.items():
-        if column not in ours:
-            raise unknown("column", column, ours)
-        if attribute not in on_edges | on_nodes:
-            raise unknown("attribute", attribute, sorted(map(str, on_edges | on_nodes)))
-    names = {column: column for column in ours if column not in columns.values()}
-    if "cost" not in on_edges and "weight" not in columns.values():
-        names["cost"] = "weight"
-    return {**names, **columns}
-
-
-def _blank(cell: object) -> bool:
-    return cell is None or cell != cell or (isinstance(cell, str) and not cell)
-
-
 def _filled(data: Floats | None, size: int, default: float) -> Floats:
     return (
         np.full(size, float(default)) if data is None else np.where(np.isnan(data), default, data)
     )
 
 
+def _numbered(nodes: Columns, arcs: Columns) -> tuple[tuple[str, ...], Ints, Ints]:
+    """The nodes in the order in which they are first met, and each row's tail and head."""
+    listed, tails, heads = _names(nodes, "node"), _names(arcs, "tail"), _names(arcs, "head")
+    for name, times in Counter(listed).most_common(1):
+        if times > 1:
+            raise DadgameError(f"The node {name!r} is listed {times} times. Keep one row.")
+    met = chain(listed, chain.from_iterable(zip(tails, heads, strict=True)))
+    firsts: dict[str, int] = {}
+    size = len(listed) + 2 * len(tails)
+    first = np.fromiter(map(firsts.setdefault, met, range(size)), np.int64, size)
+    places = (np.cumsum(first == np.arange(size)) - 1)[first[len(listed) :]]
+    return tuple(firsts), places[0::2], places[1::2]
+
+
 def _names(table: Columns, column: str) -> list[str]:
-    cells = table[column]
-    names = [
-        cell if type(cell) is str else "" if _blank(cell) else node_name(cell) for cell in cells
-    ]
-    if "" in names:
+    names = list(table[column])
+    if set(map(type, names)) != {str}:
+        names = ["" if is_blank(cell) else node_name(cell) for cell in names]
+    if not all(names):
         raise DadgameError(f"Row {names.index('') + 1} has no {column}. Name a node there.")
     return names
 
 
+def _closed(data: Mapping[str, Floats], rows: Collection[Any], what: str) -> Bools:
+    """The rows that are out of service. Where that is all of them, 0 must mean something else."""
+    closed = out_of_service(data, len(rows))
+    if len(rows) and closed.all():
+        doubt(f"`in_service` or `status` closes every {what}, so it was not read. Check its codes.")
+        return ~closed
+    return closed
+
+
 def _labels(table: Columns) -> dict[str, dict[int, Any]]:
+    labels = {}
+    for column in (column for column in LABELS if column in table and column not in NAMES):
+        cells = map(line_of, table[column]) if column == "geometry" else table[column]
+        labels[column] = {
+            row: node_name(cell) if column == "label" else cell
+            for row, cell in enumerate(cells)
+            if not is_blank(cell)
+        }
+    return labels
+
+
+def _along(ways: Ways, labels: Labels) -> Labels:
+    """The rows' labels on their arcs. An arc against its row has its geometry reversed."""
     return {
-        column: {row: cell for row, cell in enumerate(table[column]) if not _blank(cell)}
-        for column in ("component", "contest")
-        if column in table
+        column: {
+            arc: cells[row][::-1] if column == "geometry" and ways.flipped[arc] else cells[row]
+            for arc, row in enumerate(ways.rows.tolist())
+            if row in cells
+        }
+        for column, cells in labels.items()
     }
 
 
@@ -266,6 +324,8 @@ def _numbers(table: Columns, describe: Callable[[int], str]) -> dict[str, Floats
             values = np.array([_number_or_fault(cell) for cell in cells])
         if column in FLAGS:
             wanted, wrong = "true or false", (values != 0) & (values != 1) & ~np.isnan(values)
+        elif column in REVERSE or column == "cost" or f"reverse_{column}" in table:
+            wanted, wrong = "a number", values < -1e100  # a sign or inf may close the way
         elif column in _SIGNED:
             wanted, wrong = "a finite number", np.abs(values) > 1e100
         elif column in _UNLIMITED:
@@ -286,6 +346,6 @@ def _numbers(table: Columns, describe: Callable[[int], str]) -> dict[str, Floats
 def _number_or_fault(cell: Any) -> float:
     """A cell's number, or −∞, which no column accepts."""
     try:
-        return math.nan if _blank(cell) else float(cell)
+        return math.nan if is_blank(cell) else float(cell)
     except (TypeError, ValueError, OverflowError):
         return -math.inf

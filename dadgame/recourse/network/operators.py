@@ -8,11 +8,14 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
+from dadgame.doubts import doubt, some
 from dadgame.errors import DadgameError, number
 from dadgame.frozen import Bools, Floats
 from dadgame.recourse.base import Components, Operation, Recourse, node_name
 from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.linear_form import LinearForm
+from dadgame.recourse.network.attributes import Renamings
+from dadgame.recourse.network.doubts import in_routes
 from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.reduction import Task, reduce_to_flow
 
@@ -36,6 +39,8 @@ class NetworkRecourse(Recourse):
     def __init__(self, network: Network, task: Task) -> None:
         names = np.array(network.nodes, dtype=object)
         ends = tuple(names[task.supply > 0]), tuple(names[task.demand > 0])
+        for text in in_routes(network, task.supply > 0, task.demand > 0, "capacity" in self.reads):
+            doubt(text)
         self.__attrs_init__(network, *ends, *reduce_to_flow(network, task))
 
     @cached_property
@@ -75,9 +80,9 @@ class MaxFlow(NetworkRecourse):
     reads = ("capacity", "supply", "demand")
 
     def __init__(
-        self, graph: Any, source: Any, sink: Any, *, columns: Mapping[str, str] | None = None
+        self, graph: Any, source: Any, sink: Any, *, columns: Renamings | None = None
     ) -> None:
-        network = _network(graph, columns)
+        network = _network(graph, columns, self.reads)
         sources, sinks = _terminals(network, source, sink)
         task = Task(
             arc_capacity=network.arc_column("capacity", np.inf),
@@ -85,6 +90,15 @@ class MaxFlow(NetworkRecourse):
             supply=np.where(sources, network.node_column("supply", np.inf), 0),
             demand=np.where(sinks, network.node_column("demand", np.inf), 0),
         )
+        for column, idle in (
+            ("supply", sources & (task.supply == 0)),
+            ("demand", sinks & (task.demand == 0)),
+        ):
+            if idle.any():
+                doubt(
+                    f"The {column} of {some(np.array(network.nodes, dtype=object)[idle])} is 0, so "
+                    "no flow starts or ends there. Leave it blank for no limit."
+                )
         super().__init__(network, task)
 
 
@@ -106,9 +120,9 @@ class ShortestPath(NetworkRecourse):
         sink: Any,
         penalty: float | None = None,
         *,
-        columns: Mapping[str, str] | None = None,
+        columns: Renamings | None = None,
     ) -> None:
-        network = _network(graph, columns)
+        network = _network(graph, columns, self.reads)
         sources, sinks = _terminals(network, source, sink)
         _require_costs(network)
         task = Task(
@@ -133,9 +147,9 @@ class MinCostFlow(NetworkRecourse):
     reads = ("capacity", "cost", "delay", "supply", "demand", "penalty")
 
     def __init__(
-        self, graph: Any, penalty: float | None = None, *, columns: Mapping[str, str] | None = None
+        self, graph: Any, penalty: float | None = None, *, columns: Renamings | None = None
     ) -> None:
-        network = _network(graph, columns)
+        network = _network(graph, columns, self.reads)
         task = Task(
             arc_capacity=network.arc_column("capacity", np.inf),
             node_capacity=network.node_column("capacity", np.inf),
@@ -150,6 +164,11 @@ class MinCostFlow(NetworkRecourse):
             raise DadgameError(
                 f"The demand of node {network.nodes[node]!r} is unlimited, so no cost would be "
                 "finite. Give it a finite number."
+            )
+        if (supply := task.supply.sum()) < task.total_demand * (1 - 1e-9):
+            doubt(
+                f"The supply of {supply:g} in all is below the demand of {task.total_demand:g}, so "
+                "some goes unmet even without an attack. Check both columns."
             )
         super().__init__(network, task)
 
@@ -232,9 +251,9 @@ def _has(labelled: Any, names: list[Any]) -> bool:
     return hasattr(labelled, "keys") and any(name in labelled for name in names)
 
 
-def _network(graph: Any, columns: Mapping[str, str] | None) -> Network:
+def _network(graph: Any, columns: Renamings | None, reads: Sequence[str]) -> Network:
     if not isinstance(graph, Network):
-        return Network.from_graph(graph, columns)
+        return Network.from_graph(graph, columns, reads)
     if columns:
         raise DadgameError("This network is already read. Pass `columns` to read_network.")
     return graph
