@@ -93,17 +93,33 @@ def mixed_system(rng, model):
     return System(model, arcs, nodes, penalty())
 
 
-def mixed_game(seed, continuous=False):
-    """A game on a `mixed_system`, and its exact oracle."""
+def scattered(system, rng):
+    """The same network with every number drawn by itself, from 1e-6 to 2e10."""
+
+    def draw():
+        return rng.randint(1, 20) * 10.0 ** rng.choice([-6, -3, 0, 0, 3, 6, 9])
+
+    for row in [*system.arcs, *system.nodes.values()]:
+        numbers = ("capacity", "cost", "supply", "demand", "delay", "penalty")
+        row |= {key: draw() for key in row if key in numbers and row[key]}
+    return system._replace(penalty=draw())
+
+
+def mixed_game(seed, continuous=False, program=False, scatter=False):
+    """A game on a `mixed_system`, stated as a network or as a `program`, and its exact oracle."""
     rng = random.Random(seed)
     system = mixed_system(rng, (*MODELS, "min-cost-flow")[seed % 4])
+    system = scattered(system, rng) if scatter else system
+    if program:
+        arcs = [{key: arc[key] for key in arc if key != "delay"} for arc in system.arcs]
+        system = mixed_system(rng, "min-cost-flow")._replace(arcs=arcs)
     contest = random_contest(rng, monotone=rng.random() < 0.8)
     if continuous:
         contest = rng.choice([dg.Tullock(baseline=0.5), dg.Shots(0.6, 0.5), dg.Logistic(2)])
     game = dg.Game(
         dg.Defender(rng.randint(0, 3), rng.randint(1, 2), continuous=continuous),
         dg.Attacker(rng.choice([0, 1, 1, 2, 2, 3]), rng.randint(1, 2), continuous=continuous),
-        dg.Operator(system.recourse()),
+        dg.Operator(system.program() if program else system.recourse()),
         contest,
     )
     return game, RationalGame(game, system)

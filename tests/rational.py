@@ -32,6 +32,23 @@ class System(NamedTuple):
             return dg.ShortestPath(network, "s", "t", self.penalty)
         return dg.MinCostFlow(network, self.penalty)
 
+    def program(self):
+        """A min-cost flow without delays, written out as a linear program."""
+        names, columns, owned = list(self.nodes), [], {}
+        for arc in self.arcs:
+            if "component" in arc:
+                owned.setdefault(arc["component"], []).append(len(columns))
+            columns.append(({arc["tail"]: -1, arc["head"]: 1}, arc["cost"], arc["capacity"]))
+        for name, data in self.nodes.items():
+            columns.append(({name: 1}, 0, data.get("supply", 0)))
+            columns.append(({name: 1}, data.get("penalty", self.penalty), data.get("demand", 0)))
+        entries, costs, upper = zip(*columns, strict=True)
+        matrix = [[column.get(name, 0) for column in entries] for name in names]
+        demand = [data.get("demand", 0) for data in self.nodes.values()]
+        return dg.LinearProgram(
+            costs, matrix, components=owned, at_least=demand, at_most=demand, upper=upper
+        )
+
     def payoff(self, states):
         """The flow, or minus the cost, with `states` by component."""
         path, flow, arcs = self.model == "shortest-path", self.model == "max-flow", []

@@ -6,12 +6,19 @@ import attrs
 import pytest
 
 import dadgame as dg
+from dadgame.solvers.base import NumericalError
+from dadgame.solvers.highs import HighsModel
 from tests.awkward_games import mixed_game
 from tests.continuous_games import SMOOTH, at_most, bracket
-from tests.games import close
+from tests.games import close, flow_game
 from tests.rational import System
 
 STRATEGIES = ["search", "sra", "def", "enumerate"]
+SEEDS = {  # the large ones have each misled a method
+    "mixed": [*range(8), 59, 187, 479, 727],
+    "scattered": [*range(4), 251, 779, 1251, 1451, 1511],
+    "program": [*range(4)],
+}
 
 
 def arc(ends, component=None, capacity=1e3, cost=0):
@@ -31,21 +38,37 @@ def two_roads(penalty, attacker):
 
 
 @cache
-def solved_exactly(seed):
-    game, oracle = mixed_game(seed)
+def solved_exactly(family, seed):
+    game, oracle = mixed_game(seed, program=family == "program", scatter=family == "scattered")
     return game, oracle, oracle.optimum()
 
 
 @pytest.mark.parametrize("strategy", ["auto", *STRATEGIES[1:]])
-@pytest.mark.parametrize("seed", [*range(10), 59, 187, 727])
-def test_mixed_magnitudes_against_rational_arithmetic(seed, strategy):
-    game, oracle, optimum = solved_exactly(seed)
+@pytest.mark.parametrize(
+    ("family", "seed"), [(name, seed) for name in SEEDS for seed in SEEDS[name]]
+)
+def test_mixed_magnitudes_against_rational_arithmetic(family, seed, strategy):
+    game, oracle, optimum = solved_exactly(family, seed)
     solution, sign = dg.solve(game, strategy), game.recourse.sign
     guarantee = oracle.guarantee(game.defenses.encode(solution.defense))
     assert solution.status == "optimal"
     assert close(sign * solution.value, optimum, 1e-6)
     assert close(guarantee, optimum, 1e-6)
     assert close(sign * dg.evaluate(game, solution.defense).value, guarantee, 1e-6)
+
+
+@pytest.mark.parametrize("failing", ["linear", "mixed-integer"])
+@pytest.mark.parametrize("strategy", ["sra", "def"])
+def test_a_solver_that_fails_on_the_numbers_costs_time_only(strategy, failing, monkeypatch):
+    game, solve = flow_game(budgets=(2, 2)), HighsModel.solve
+
+    def fragile(model, *arguments, **options):
+        if options if failing == "mixed-integer" else not model._mixed:
+            raise NumericalError
+        return solve(model, *arguments, **options)
+
+    monkeypatch.setattr(HighsModel, "solve", fragile)
+    assert close(dg.solve(game, strategy).value, dg.solve(game, "enumerate").value)
 
 
 @pytest.mark.parametrize("seed", range(12))

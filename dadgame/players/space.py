@@ -158,7 +158,7 @@ class AllocationSpace:
             left = np.asarray(limit - units @ weights)[..., None]
             unlimited = np.where(left < 0, 0, more)
             more = np.minimum(more, np.divide(left, weights, out=unlimited, where=weights > 0))
-        return np.maximum(more, 0)
+        return more.clip(0)
 
     def allows(self, units: Units) -> bool:
         """Is this plan feasible?"""

@@ -23,6 +23,10 @@ class SolverError(DadgameError):
     """The solver refused a program, or failed on it."""
 
 
+class NumericalError(SolverError):
+    """The solver failed on a program's numbers, and may succeed on another formulation."""
+
+
 class Program(NamedTuple):
     """Maximize offset + objective @ y, with row_low ≤ matrix @ y ≤ row_high and low ≤ y ≤ high."""
 

@@ -14,6 +14,7 @@ from dadgame.solvers.base import (
     TOLERANCE,
     Answer,
     Model,
+    NumericalError,
     Program,
     Rows,
     Separator,
@@ -144,7 +145,7 @@ class GurobiModel(Model):
                     return Answer("unbounded")
                 case GRB.INTERRUPTED:
                     raise KeyboardInterrupt
-        raise SolverError(
+        raise NumericalError(
             f"Gurobi failed with the status {model.Status}. Bring the largest and the smallest "
             "numbers in the data closer together."
         )

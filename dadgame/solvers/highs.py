@@ -12,6 +12,7 @@ from dadgame.solvers.base import (
     TOLERANCE,
     Answer,
     Model,
+    NumericalError,
     Program,
     Rows,
     Separator,
@@ -22,6 +23,7 @@ from dadgame.solvers.base import (
 _Status = highspy.HighsModelStatus
 _SETTLED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnbounded, _Status.kTimeLimit)
 _QUICK_ENTRIES = 20_000  # an LP with fewer ends too soon for Ctrl-C to need a thread
+_PRIMAL_SIMPLEX = 4
 _PATIENCE = 0.4  # seconds to wait for a solve that was told to stop
 
 _OPTIONS = {
@@ -120,7 +122,7 @@ class HighsModel(Model):
                 return Answer("infeasible", bound=-math.inf)
             case _Status.kUnbounded | _Status.kUnboundedOrInfeasible:
                 return Answer("unbounded")
-        raise SolverError(
+        raise NumericalError(
             f"HiGHS failed with the status {highs.modelStatusToString(status)!r}. Bring the "
             "largest and the smallest numbers in the data closer together."
         )
@@ -131,6 +133,10 @@ class HighsModel(Model):
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("threads", 0)  # accept a pool that the caller's code started
         self._run(separator)
+        if self._highs.getModelStatus() not in _SETTLED and not self._mixed:
+            self._highs.clearSolver()  # the dual simplex method gives up on huge prices
+            self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+            self._run(separator)
         self._highs.setOptionValue("presolve", self._presolve)
 
     def _run(self, separator: Separator | None) -> bool:

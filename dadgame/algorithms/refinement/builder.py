@@ -10,6 +10,7 @@ from dadgame.errors import DadgameError
 from dadgame.frozen import Floats, Ints, Units
 from dadgame.players import AllocationSpace
 from dadgame.solvers import Program, Rows
+from dadgame.solvers.base import TOLERANCE
 
 
 class Builder:
@@ -56,9 +57,17 @@ class Builder:
         return np.arange(self.width - len(low), self.width)
 
     def add(self, entries: tuple[Ints, Ints, Floats], low: Floats, high: Floats) -> None:
-        """Add rows from (row, column, value) entries, the rows counted from 0."""
+        """Add rows from (row, column, value) entries, the rows counted from 0.
+
+        Near its tolerance, an entry can make a solver call a feasible program infeasible. So it is
+        left out, and its row is loosened by what it could add. A dual counts as a scaled price.
+        """
         rows, columns, values = entries
-        kept = np.abs(values) > 1e-12
+        kept = np.abs(values) > 30 * TOLERANCE
+        if (small := ~kept & (np.abs(values) > 1e-12)).any():
+            sizes = np.nan_to_num(np.abs(np.hstack(self._bounds)).max(axis=0), posinf=2)
+            room = np.bincount(rows[small], np.abs(values * sizes[columns])[small], len(low))
+            low, high = low - room, high + room
         self._entries.append((rows[kept] + self.height, columns[kept], values[kept]))
         self._limits.append((low, high))
         self.height += len(low)
@@ -98,6 +107,12 @@ class Builder:
         columns = np.arange(len(low))
         objective = np.asarray(columns == goal, dtype=float)
         return Program(objective, *self.rows(len(low)), low, high, columns < len(self.steps))
+
+    def without_scores(self, program: Program) -> Program:
+        """The program with only the rows that restrict the plan directly."""
+        kept = np.flatnonzero(np.diff(program.matrix[:, len(self.steps) :].indptr) == 0)
+        rows = program.matrix[kept], program.row_low[kept], program.row_high[kept]
+        return Program(program.objective, *rows, program.low, program.high, program.integer)
 
     def rule_out(self, plan: Units) -> None:
         """Exclude this one plan."""

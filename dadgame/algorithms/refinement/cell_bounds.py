@@ -1,10 +1,12 @@
 """The two linear programs that bound the expected payoff in a cell.
 
 Both let the operator pass a scaled bound at the price `worth`, which changes no optimum, and keeps
-them feasible and their duals bounded at any states.
+them feasible and their duals bounded at any states. Where a solver fails on the numbers, the
+payoffs at the extreme states stand in.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,6 +20,7 @@ from dadgame.game import Game, Prospects
 from dadgame.recourse.linear_form import LinearForm
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.solvers import Answer, Program, SolverError
+from dadgame.solvers.base import NumericalError
 
 RESOLUTION = 5e-9
 """The share of the payoffs' scale below which a solver's word is not taken."""
@@ -72,7 +75,7 @@ class CellBounds:
     def __init__(self, game: Game, solver: str, clock: Callable[[], Clock]) -> None:
         form = game.recourse.linear_form(game.least_state)
         assert form is not None
-        self._clock = clock
+        self._clock, self._recourse = clock, game.recourse
         self.states = game.odds.states[game.odds.kind]
         self.offset, self.proven = form.offset, form.worth_proven
         self._form, self.scale = _rescaled(form, solver)
@@ -100,7 +103,10 @@ class CellBounds:
         those alone.
         """
         form, owned = self._form, self._owned
-        duals = self._solve_elastic((prospects.states * prospects.chances).sum(axis=1)).duals
+        try:
+            duals = self._solve_elastic((prospects.states * prospects.chances).sum(axis=1)).duals
+        except NumericalError:
+            return Plane(self.top, 0 * self.states)
         reduced = form.objective - self._transposed @ duals
         slopes = np.clip(reduced[owned], 0, form.worth[owned])
         reduced[owned] -= slopes
@@ -118,7 +124,10 @@ class CellBounds:
         program, columns, owner, state, worth = self.layers
         missing = (prospects.chances.cumsum(axis=1) - prospects.chances)[owner, state]
         self._penalty.set_objective(columns, program.objective[columns] - worth * missing)
-        primal = self._optimum(self._penalty).primal
+        try:
+            primal = self._optimum(self._penalty).primal
+        except NumericalError:
+            return Plane(self.bottom, 0 * self.states)
         fines = np.zeros_like(self.states)
         np.add.at(fines, (owner, state), worth * primal[columns])
         gains = fines.cumsum(axis=1) - fines.sum(axis=1, keepdims=True)
@@ -130,7 +139,10 @@ class CellBounds:
         return self._payoff_at(states.tobytes())
 
     def _solve_at(self, states: bytes) -> float:
-        return self.offset + self.scale * self._solve_elastic(np.frombuffer(states)).value
+        try:
+            return self.offset + self.scale * self._solve_elastic(np.frombuffer(states)).value
+        except NumericalError:
+            return self._recourse.operation()(np.frombuffer(states)).payoff
 
     def _solve_elastic(self, states: Floats) -> Answer:
         full, left = self._form.high[self._owned], states[self._owners]
@@ -144,6 +156,9 @@ class CellBounds:
     def _optimum(self, model: solvers.Model) -> Answer:
         self._clock().check()
         answer = model.solve(self._clock().remaining)
+        if answer.status in ("infeasible", "unbounded"):  # presolve errs on amounts near 0
+            model.skip_presolve()
+            answer = model.solve(self._clock().remaining)
         if answer.status == "time_limit":
             raise OutOfTime
         if answer.status != "optimal":
@@ -171,15 +186,17 @@ def _rescaled(form: LinearForm, solver: str) -> tuple[LinearForm, float]:
     """The form with amounts and prices of about 1 at most, and the payoff that 1 stands for."""
     worth = np.where(form.high > 0, form.worth, 0)
     price = _power_of_two(np.abs(np.append(form.objective, worth)).max(initial=0))
-    amount = _power_of_two(form.high[form.owner >= 0].max(initial=0))
+    required = np.concatenate([form.row_low, -form.row_high, form.low, -form.high])
+    amount = _power_of_two(np.append(form.high[form.owner >= 0], required).max(initial=0))
 
     def in_units_of(amount: float) -> LinearForm:
         limits = ("row_low", "row_high", "low", "high")
         scaled = {name: getattr(form, name) / amount for name in limits}
         return attrs.evolve(form, objective=form.objective / price, worth=worth / price, **scaled)
 
-    used = solvers.load(_program(in_units_of(amount)), solver).solve().primal
-    amount *= _power_of_two(np.abs(used).max(initial=1))
+    with suppress(NumericalError):
+        used = solvers.load(_program(in_units_of(amount)), solver).solve().primal
+        amount *= _power_of_two(np.abs(used).max(initial=1))
     return in_units_of(amount), price * amount
 
 

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from dadgame.algorithms.refinement.method import Method
 from dadgame.frozen import Bools, Floats, Ints, Units
 from dadgame.players import AllocationSpace
 from dadgame.runtime.clock import OutOfTime
-from dadgame.solvers import Rows, Stop
-from dadgame.solvers.base import TOLERANCE
+from dadgame.solvers import Answer, Program, Rows, Stop
+from dadgame.solvers.base import TOLERANCE, NumericalError
 from dadgame.uncertainty.partition import Cell, Partition
 
 _SPARE_COLUMNS = 64  # a callback cannot add variables, so new cells take these
@@ -44,7 +45,7 @@ class TreeProgram(ABC):
         """Cells with one payoff throughout, which their columns' bounds state exactly."""
         self._promises: dict[bytes, float] = {}
         self._required = -math.inf
-        self.confirming = False
+        self._unstable = self.confirming = False
         """Are the bounds so far set aside, to be proven again without the solver's presolve?
 
         At our tolerances, HiGHS's presolve now and then cuts off a program's optimum.
@@ -75,17 +76,30 @@ class TreeProgram(ABC):
         self._require_improvement()
         spare = _SPARE_COLUMNS + len(self._columns) // 2 if method.callbacks else 0
         program = builder.program(self._goal, spare, self._within)
-        model = solvers.load(program, method.solver)
-        if self.confirming:
-            model.skip_presolve()
-        separator = self._separate if method.callbacks else None
-        answer = model.solve(method.clock.remaining, gap=self._room / 4, separator=separator)
+        if (answer := None if self._unstable else self._solve(program)) is None:
+            # Each plan is now valued and excluded in turn, which needs whole coefficients only.
+            self._unstable = True
+            answer = solvers.load(builder.without_scores(program), method.solver).solve(
+                method.clock.remaining
+            )
         self._note(answer.bound)
         if answer.status == "time_limit":
             raise OutOfTime
         if answer.status == "optimal" and not self.finished():
             self._examine(answer.primal)
             self._note(answer.bound)  # it may now tie with the best plan
+
+    def _solve(self, program: Program) -> Answer | None:
+        """None if the solver fails on the program's numbers. The goal is never unbounded."""
+        method = self.method
+        model = solvers.load(program, method.solver)
+        if self.confirming:
+            model.skip_presolve()
+        separator = self._separate if method.callbacks else None
+        with suppress(NumericalError):
+            answer = model.solve(method.clock.remaining, gap=self._room / 4, separator=separator)
+            return None if answer.status == "unbounded" else answer
+        return None
 
     def _separate(self, primal: Floats, bound: float) -> Rows | None:
         """The callback. A solver may forget lazy rows, so the old ones are checked first."""
@@ -114,7 +128,7 @@ class TreeProgram(ABC):
         promise = self.sign * bounds.offset + bounds.scale * primal[self._goal]
         stalled = promise > self._promises.get(plan.tobytes(), math.inf) - bounds.margin
         self._promises[plan.tobytes()] = promise
-        self.examine(plan, promise, stalled)
+        self.examine(plan, promise, stalled or self._unstable)
 
     def _cutoff(self) -> tuple[float, float]:
         """The score that a plan must promise, and the bound that holds if none does.
