@@ -18,6 +18,14 @@ class UnsupportedGameError(DadgameError):
     """The game is valid, but the strategy asked for cannot solve it."""
 
 
+class NoFeasiblePlanError(DadgameError):
+    """A player's side constraints leave it no plan. `role` is "defender" or "attacker"."""
+
+    def __init__(self, message: str, role: str = "") -> None:
+        super().__init__(message)
+        self.role = role
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> DadgameError:
     """The error for a name that is not among `known`, suggesting the nearest one."""
     names = list(islice(known, 20_000))  # a suggestion is not worth a long wait

@@ -11,6 +11,7 @@ from dadgame.errors import number
 from dadgame.frozen import Allocation, FrozenDict
 from dadgame.version import __version__
 
+Stop = Literal["time_limit", "stalled", "interrupted"]
 Status = Literal["optimal", "time_limit", "stalled", "interrupted"]
 
 
@@ -103,6 +104,11 @@ class Result:
     def gap(self) -> float:
         """The distance between the bounds, relative to their size."""
         return relative_gap(self.lower_bound, self.upper_bound)
+
+    @property
+    def settled(self) -> bool:
+        """Do the bounds meet? The status "optimal" or "exact" allows the gap that was asked for."""
+        return self.gap <= 1e-6
 
     def _summary(self, status: str) -> str:
         bounds = f" in [{self.lower_bound:.6g}, {self.upper_bound:.6g}]" if self.gap > 1e-6 else ""

@@ -5,7 +5,7 @@ import math
 import attrs
 
 from dadgame.algorithms.best_response import Responder, Response
-from dadgame.errors import DadgameError
+from dadgame.errors import NoFeasiblePlanError
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
@@ -60,5 +60,7 @@ class Enumerator:
         except KeyboardInterrupt:
             return best._replace(stopped="interrupted")
         if best.payoff == math.inf:
-            raise DadgameError("No attack meets attacker.constraints. Loosen them.")
+            raise NoFeasiblePlanError(
+                "No attack meets attacker.constraints. Loosen them.", "attacker"
+            )
         return best._replace(floor=best.payoff)

@@ -11,7 +11,7 @@ from dadgame.algorithms.best_response import Response
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.algorithms.responders import responder
 from dadgame.analysis.stages import finished
-from dadgame.errors import DadgameError, whole
+from dadgame.errors import NoFeasiblePlanError, whole
 from dadgame.evaluators.evaluation import score
 from dadgame.frozen import Units
 from dadgame.game import Game
@@ -102,8 +102,8 @@ class AttackRanking:
         self._clock.check()
         try:
             return finished(self._responder.respond(self._defense, self._clock, most))
-        except DadgameError as error:
+        except NoFeasiblePlanError:
             # Lowered caps can rule out a side constraint that demands units.
-            if most is self._space.most or "meets attacker.constraints" not in str(error):
+            if most is self._space.most:
                 raise
             return None

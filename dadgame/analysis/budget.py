@@ -10,10 +10,11 @@ import numpy as np
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.algorithms.responders import responder
 from dadgame.analysis.stages import Stages, stop_if
-from dadgame.errors import DadgameError, number
+from dadgame.errors import NoFeasiblePlanError, number
 from dadgame.game import Game
 from dadgame.results import Bounds, Solution
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, Stalled
+from dadgame.runtime.tolerances import DEFAULT_GAP, FEASIBILITY, TIE
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.solving import solve
 
@@ -22,7 +23,8 @@ from dadgame.strategies.solving import solve
 class LeastBudget:
     """The least defense budget found that guarantees `target`, and the best plan that it buys.
 
-    No budget below `lower_bound` does. With the status "unreachable", none does at all.
+    No budget below `lower_bound` does. With the status "unreachable", none does at all. With
+    "stalled", the bounds at some budget could not be moved off the target.
     """
 
     status: Literal["optimal", "unreachable", "time_limit", "stalled", "interrupted"]
@@ -43,11 +45,12 @@ def least_budget(
 ) -> LeastBudget:
     """Find the least defender's budget that guarantees an expected value of `target` or better.
 
-    The game's own budget is ignored. `time_limit` covers the whole search; see `solve`.
+    The game's own budget is ignored. `time_limit` covers the whole search; see `solve`. Where
+    `gap` is too wide to tell whether a budget is enough, a narrower one is used.
     """
     preflight(game)
     target, stages = number(target, "The target", -math.inf), Stages(time_limit)
-    search = _BudgetSearch(game, target, {"strategy": strategy, "gap": gap, "threads": threads})
+    search = _BudgetSearch(game, target, gap, {"strategy": strategy, "threads": threads})
     with stages.optional() as clock:
         search.run(clock)
     proven: Literal["optimal", "unreachable"] = "optimal" if search.solution else "unreachable"
@@ -66,76 +69,106 @@ def with_budget(game: Game, budget: float) -> Game:
 
 
 class _BudgetSearch:
-    """Grows the budget until it is enough, and then bisects: more budget never hurts."""
+    """Grows the budget until it is enough, and then bisects: more budget never hurts.
 
-    def __init__(self, game: Game, target: float, options: dict[str, Any]) -> None:
+    It is proven that a budget of `enough` guarantees the target, and that none below `needed` does.
+    """
+
+    def __init__(
+        self, game: Game, target: float, gap: float | None, options: dict[str, Any]
+    ) -> None:
         self._game, self._options = game, options
-        self._goal = game.recourse.sign * target - 1e-9 * abs(target)
+        self._goal = game.recourse.sign * target - FEASIBILITY * abs(target)
+        gaps = (1e-3, 1e-4, 1e-5) if game.continuous else (DEFAULT_GAP, TIE)
+        first = gaps[0] if gap is None else number(gap, "gap", most=1)
+        self._gaps = [first, *(narrower for narrower in gaps if narrower < first)]
+        self._precision = 1e-3 if game.defender.continuous else 1e-7
         space = game.defenses
         self._everything = _tidy(space.prices @ space.caps)
         prices = space.prices[(space.prices > 0) & (space.caps > 0)]
         self._cheapest = float(prices.min()) if len(prices) else 1.0
         self._step = 0.0 if space.continuous else _common_step(np.unique(prices).tolist())
         self.needed = _tidy(space.prices @ space.least)
+        self._untried = self.needed
+        """The least budget that is left to try. It passes `needed` after an undecided one."""
         self.enough = math.inf
         self.solution: Solution | None = None
 
     def run(self, clock: Clock) -> None:
         self._try(self.needed, clock)
         if self.solution is None and self._hopeless(clock):
-            self.needed = math.inf
-        while self.solution is None and self.needed < math.inf:
+            self.needed = self._untried = math.inf
+        while self.solution is None and self._untried < math.inf:
             # Large budgets are much harder to solve, so overshoot by half at most.
-            self._try(max(self._rounded(1.5 * self.needed), self._cheapest), clock)
-        while self.solution is not None and not self._settled:
-            self._try(self._rounded((self.needed + self.enough - self._step) / 2), clock)
+            self._try(max(self._rounded(1.5 * self._untried), self._cheapest), clock)
         if self.solution is not None:
-            best = self._solve(with_budget(self._game, self.enough), clock)
+            self._bisect(clock)
+            best = self._solve(with_budget(self._game, self.enough), clock, self._gaps[0])
             if self._game.recourse.sign * best.value >= self._goal:
                 self.solution = best
             stop_if(best.status)
+        if self.needed < math.inf and (self.solution is None or not self._meets(self.needed)):
+            raise Stalled
 
-    @property
-    def _settled(self) -> bool:
-        precision = 1e-3 if self._game.defender.continuous else 1e-7
-        spread = self.enough - self.needed
+    def _bisect(self, clock: Clock) -> None:
+        while not self._meets(self._untried, 1 if self._untried == self.needed else 0.25):
+            self._try(self._rounded((self._untried + self.enough - self._step) / 2), clock)
+        if not self._step and not self._meets(self.needed):
+            self._try(self.enough * (1 - 0.99 * self._precision), clock)
+
+    def _meets(self, budget: float, share: float = 1) -> bool:
+        """Is this budget as close to `enough` as is asked for, or as that share of it?"""
+        spread = self.enough - budget
         if self._step:
             return spread < self._step / 2
-        return spread <= precision * max(self.enough, precision * self._cheapest)
+        size = max(self.enough, self._precision * self._cheapest)
+        return spread <= share * self._precision * size
 
     def _rounded(self, budget: float) -> float:
         return self._step * math.floor(budget / self._step + 1e-6) if self._step else budget
 
     def _try(self, budget: float, clock: Clock) -> None:
-        """Solve only until the bounds tell whether this budget is enough."""
         budget = min(_tidy(budget), self._everything)
+        try:
+            enough = self._is_enough(with_budget(self._game, budget), clock)
+        except NoFeasiblePlanError as error:
+            # A side constraint can demand more than a small budget buys.
+            if budget == self._everything or error.role != "defender":
+                raise
+            enough = False
+        beyond = math.inf if budget == self._everything else _tidy(budget + self._step)
+        if not enough:
+            self._untried = max(self._untried, beyond)
+        if enough is False:
+            self.needed = beyond
+
+    def _is_enough(self, game: Game, clock: Clock) -> bool | None:
+        """Solve only until the target is outside the bounds. None if it stays between them."""
+
+        def verdict(lower: float, upper: float) -> bool | None:
+            floor, ceiling = self._payoffs(lower, upper)
+            return True if floor >= self._goal else False if ceiling < self._goal else None
 
         def stop_once_known(bounds: Bounds) -> None:
-            floor, ceiling = self._payoffs(bounds.lower, bounds.upper)
-            if floor >= self._goal or ceiling < self._goal:
+            if verdict(bounds.lower, bounds.upper) is not None:
                 raise OutOfTime
 
-        try:
-            game = with_budget(self._game, budget)
-            solution = self._solve(game, clock, stop_once_known)
-        except DadgameError as error:
-            # A side constraint can demand more than a small budget buys.
-            if budget == self._everything or "defender.constraints" not in str(error):
-                raise
-        else:
-            floor, ceiling = self._payoffs(solution.lower_bound, solution.upper_bound)
-            if floor >= self._goal:
+        for gap in self._gaps:
+            solution = self._solve(game, clock, gap, stop_once_known)
+            if enough := verdict(solution.lower_bound, solution.upper_bound):
                 cost = game.defenses.prices @ game.defenses.encode(solution.defense)
-                self.enough, self.solution = min(_tidy(cost), budget), solution
-            if solution.status == "interrupted" or floor < self._goal <= ceiling:
+                self.enough, self.solution = min(_tidy(cost), game.defenses.budget), solution
+            if solution.status == "interrupted" or (
+                enough is None and solution.status != "stalled"
+            ):
                 stop_if(solution.status)
-            if floor >= self._goal:
-                return
-        self.needed = math.inf if budget == self._everything else _tidy(budget + self._step)
+            if enough is not None or solution.status != "optimal":
+                break
+        return enough
 
-    def _solve(self, game: Game, clock: Clock, progress: Any = None) -> Solution:
+    def _solve(self, game: Game, clock: Clock, gap: float, progress: Any = None) -> Solution:
         limit = None if clock.limit == math.inf else clock.remaining
-        return solve(game, time_limit=limit, progress=progress, **self._options)
+        return solve(game, time_limit=limit, gap=gap, progress=progress, **self._options)
 
     def _payoffs(self, lower: float, upper: float) -> tuple[float, float]:
         return (lower, upper) if self._game.recourse.maximize else (-upper, -lower)

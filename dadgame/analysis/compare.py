@@ -13,13 +13,14 @@ from dadgame.analysis.comparison import Comparison, TiedPlans
 from dadgame.analysis.regret import at_least_as_good, require_real_model
 from dadgame.analysis.stages import Stages, finished
 from dadgame.analysis.ties import TieFinder
-from dadgame.errors import whole
-from dadgame.evaluators.evaluation import evaluate, with_floor
+from dadgame.errors import number, whole
+from dadgame.evaluators.evaluation import evaluate, with_response
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.limits import MAX_TIES
 from dadgame.results import Evaluation, Solution
 from dadgame.runtime.clock import Clock
+from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.perfect import in_full
 from dadgame.strategies.solving import solve
@@ -45,8 +46,10 @@ def compare(
     preflight(game)
     require_real_model(strategy)
     max_ties, stages = whole(max_ties, "max_ties"), Stages(time_limit)
+    # A tie is a plan that matches the perfect model's optimum, which must therefore be exact.
+    narrow = DEFAULT_GAP if gap is None else min(number(gap, "gap", most=1), DEFAULT_GAP)
     perfect = stages.needed(
-        lambda limit: solve(game, "perfect", time_limit=limit, gap=gap, threads=threads), 1 / 3
+        lambda limit: solve(game, "perfect", time_limit=limit, gap=narrow, threads=threads), 1 / 3
     )
     played = stages.needed(
         lambda limit: evaluate(game, perfect.defense, time_limit=limit, gap=gap), 1 / 3
@@ -75,7 +78,7 @@ def _score_ties(
     scored: list[tuple[Response, Units]] = []
     complete = capped = False
     if perfect.status == "optimal":
-        with stages.optional() as clock:
+        with stages.optional(0.9) as clock:
             attacker = responder(game, gap)
             for defense in _tied_plans(game, perfect, imperfect, clock):
                 if capped := len(scored) == cap:
@@ -89,7 +92,8 @@ def _score_ties(
             return None
         response, defense = scored[place]
         plans = game.defenses.decode(defense), game.attacks.decode(response.attack)
-        return stages.needed(lambda _: evaluate(game, *plans))
+        result = stages.needed(lambda limit: evaluate(game, *plans, time_limit=limit), 1 / 2)
+        return with_response(result, response)
 
     ties = TiedPlans(
         status="capped" if capped else "complete" if complete else stages.status,
@@ -98,7 +102,7 @@ def _score_ties(
         best=played(-1),
         worst=played(0),
     )
-    return ties, [with_floor(ties.best, scored[-1][0].floor)] if ties.best else []
+    return ties, [ties.best] if ties.best else []
 
 
 def _tied_plans(

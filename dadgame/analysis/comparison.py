@@ -43,7 +43,7 @@ class Comparison:
     def loss(self) -> float:
         """How much worse the perfect model's plan does than the real optimum. Never negative.
 
-        After a time limit or Ctrl-C, it is the part of the loss that is proven.
+        Where a gap is left, it is the part of the loss that is proven.
         """
         return self.loss_bounds[0]
 
@@ -62,7 +62,7 @@ class Comparison:
     def sentence(self) -> str:
         """The promise, what is delivered, the optimum and the loss, in plain words."""
         delivered = known_value(self.perfect_plan)
-        if self.perfect.status == "optimal":
+        if self.perfect.status == "optimal" and self.perfect.settled:
             promise = f"promises a {self.quantity} of {_figure(self.perfect.value)}"
         else:
             promise = (
@@ -77,13 +77,13 @@ class Comparison:
     def _verdict(self) -> str:
         least, most = self.loss_bounds
         share = f" ({self.relative_loss:.1%})" if self.relative_loss else ""
-        if self.imperfect.status == "optimal" and self.perfect_plan.status == "exact":
+        if self.perfect_plan.status == "sampled":
+            hedge = "about" if self.imperfect.settled else "at least about"
+            return f"the assumption loses {hedge} {_figure(least)}{share}"
+        if self.imperfect.settled and self.perfect_plan.settled:
             if least > 0:
                 return f"the assumption loses {_figure(least)}{share}"
-            if self.imperfect.gap <= 1e-6:
-                return "the assumption loses nothing with this plan"
-        if self.imperfect.status == "optimal" and self.perfect_plan.status == "sampled":
-            return f"the assumption loses about {_figure(least)}{share}"
+            return "the assumption loses nothing with this plan"
         if least > 0:
             return f"the assumption loses at least {_figure(least)}{share}"
         if most < math.inf:
@@ -135,7 +135,7 @@ def known_value(result: Solution | Evaluation) -> str:
     low, high = map(_figure, _bracket(result))
     if result.status == "sampled":
         return f"about {_figure(result.value)}"
-    if result.gap <= 1e-6 or low == high:
+    if result.settled or low == high:
         return _figure(result.value)
     match tuple(map(math.isfinite, _bracket(result))):
         case True, True:

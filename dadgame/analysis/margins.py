@@ -101,9 +101,8 @@ class Neighborhood:
             if ceiling > best and self._game.defenses.allows(moved) and self._gain(moved) > best:
                 best, ends = self._gain(moved), move
         source, target = (None if end is None else self._game.components[end] for end in ends)
-        return Move(
-            source, target, self._game.recourse.sign * (self._base.payoff + best) + 0.0, best
-        )
+        response = self._respond(self._moved(*ends)) if best else self._base
+        return Move(source, target, self._game.recourse.sign * response.floor + 0.0, best)
 
     def _moves(self) -> Iterator[tuple[float, int | None, int | None]]:
         """(The most that it can gain, source, target) for each move that might help.

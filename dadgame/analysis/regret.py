@@ -24,9 +24,9 @@ def regret_bounds(optimum: Solution, plan: Evaluation) -> tuple[float, float]:
 
 
 def at_least_as_good(optimum: Solution, plans: Iterable[Evaluation]) -> Solution:
-    """A solve that was cut short, with its defense replaced by any plan proven to be better."""
+    """A solution that has a gap, with its defense replaced by any plan proven to be better."""
     sign = 1 if optimum.maximize else -1
-    for plan in plans if optimum.status != "optimal" else ():
+    for plan in () if optimum.status == "optimal" and optimum.settled else plans:
         guarantee = plan.lower_bound if plan.maximize else plan.upper_bound
         if sign * guarantee > sign * optimum.value:
             low, high = max(optimum.lower_bound, guarantee), max(optimum.upper_bound, guarantee)

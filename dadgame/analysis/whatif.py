@@ -12,12 +12,13 @@ from dadgame.algorithms.run import Progress
 from dadgame.analysis.attacks import ATTACKS, AttackRanking
 from dadgame.analysis.margins import MarginalValue, Move, Neighborhood
 from dadgame.analysis.regret import at_least_as_good, regret_bounds, require_real_model
-from dadgame.analysis.stages import Stages
+from dadgame.analysis.stages import Stages, stop_if
 from dadgame.errors import DadgameError, number, whole
 from dadgame.evaluators.evaluation import evaluate, score
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.results import Evaluation, Solution
+from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.solving import solve
 
@@ -31,7 +32,7 @@ class ScoredPlan:
     name: str
     evaluation: Evaluation
     regret: float
-    """How much worse it does than the optimum. If a search was cut short, the part proven."""
+    """How much worse it does than the optimum. Where a gap is left, the part proven."""
     cvar: float
     """The mean of the worst outcomes under that attack."""
 
@@ -113,7 +114,9 @@ def whatif(
         quantity=game.recourse.quantity,
         tail=tail,
         optimum=optimum,
-        optimal_plan=scored("optimum" if optimum.status == "optimal" else "best found", best),
+        optimal_plan=scored(
+            "optimum" if optimum.status == "optimal" and optimum.gap <= 1e-3 else "best found", best
+        ),
         plans=tuple(scored(name, evaluation) for name, evaluation in played.items()),
         **details,
     )
@@ -123,6 +126,8 @@ def _details(
     game: Game, defense: Units, attacks: int, gap: float | None, stages: Stages
 ) -> dict[str, Any]:
     details: dict[str, Any] = {}
+    # A wide gap would hide the differences that these rank, so it applies to none of them.
+    gap = gap if gap is not None and gap < DEFAULT_GAP else None
     with stages.optional(1 / 3) as clock:
         neighborhood = Neighborhood(game, defense, clock, gap)
         details["marginal_values"] = neighborhood.marginal_values()
@@ -130,7 +135,9 @@ def _details(
     with stages.optional(1 / 3) as clock:
         found: tuple[Evaluation, ...] = ()
         for attack in islice(AttackRanking(game, defense, clock, gap).worst_first(), attacks):
-            details["worst_attacks"] = found = (*found, score(game, defense, attack))
+            scored = score(game, defense, attack, clock=clock)
+            stop_if(scored.status)
+            details["worst_attacks"] = found = (*found, scored)
         details["worst_attacks"] = found
     return details
 

@@ -80,7 +80,7 @@ def _show(game: "Game", both: "Comparison") -> None:
 
     show_heading(game, both.status)
     say(both.sentence)
-    optimal = "Real optimum" if both.imperfect.status == "optimal" else "Best found"
+    optimal = "Real optimum" if both.imperfect.gap <= 1e-3 else "Best found"
     results: dict[str, Solution | Evaluation] = {
         optimal: both.imperfect,
         "Perfect model": both.perfect_plan,

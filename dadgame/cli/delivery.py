@@ -8,6 +8,7 @@ from typing import Any
 import typer
 
 from dadgame.cli import INTERRUPTED
+from dadgame.cli.progress import finishing
 
 
 def _json_text(document: dict[str, Any]) -> str:
@@ -38,7 +39,8 @@ def deliver(
     document = to_json(result) | (extra or {})
     try:
         if output is not None:
-            write_atomically(output, _json_text(document))
+            with finishing():
+                write_atomically(output, _json_text(document))
     finally:
         if as_json:
             print_json(document)

@@ -9,7 +9,7 @@ import typer
 
 from dadgame.cli import INTERRUPTED, options
 from dadgame.cli.inputs import check_output, pick_strategy, read_game
-from dadgame.cli.progress import working
+from dadgame.cli.progress import finishing, working
 from dadgame.cli.report import SavedResult
 from dadgame.cli.terminal import note, say
 from dadgame.errors import DadgameError
@@ -61,6 +61,7 @@ def _solved_plot(
     from dadgame.report.catalog import drawing
     from dadgame.report.findings import check_origin
     from dadgame.report.network import network_of
+    from dadgame.runtime.clock import Clock
 
     kind, given = str(context.info_name), defense is not None or attack is not None
     _check_image(output)
@@ -72,8 +73,11 @@ def _solved_plot(
     game = read_game(scenario, overrides, plugins)
     if kind == "network":
         network_of(game)
+    clock = Clock(time_limit)
     if result is not None:
         found = dg.load_result(result)
+        if not isinstance(found, dg.Solution | dg.Evaluation | dg.Comparison):
+            raise DadgameError(f"{result} holds no plan to draw. Save one with solve or compare.")
         check_origin(game, found)
     elif given:
         found = _evaluate(game, defense, attack, time_limit=time_limit, gap=gap)
@@ -88,7 +92,9 @@ def _solved_plot(
                 if compared
                 else dg.solve(game, chosen, **limits)
             )
-    _save(output, *drawing(kind, game, found))
+    if result is None and found.status == "interrupted":
+        clock = Clock(0)
+    _save(output, *drawing(kind, game, found, clock))
     if getattr(found, "status", "") in ("time_limit", "stalled", "interrupted"):
         note("Note: the search was cut short, so the plans drawn are not proven best.")
         if result is None and found.status == "interrupted":
@@ -165,7 +171,7 @@ def _save(
     from dadgame.io.files import write_atomically
     from dadgame.report.figures import picture
 
-    with warnings.catch_warnings(record=True) as caught:
+    with finishing(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
         write_atomically(output, picture(draw, size, output.suffix.lower()[1:], fill))
     if any("Glyph" in str(warning.message) for warning in caught):

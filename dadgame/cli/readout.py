@@ -46,16 +46,22 @@ def show_evaluation(game: Game, evaluation: Evaluation, risk: Risk, attack_given
     """Print the score, both plans, and the spread of outcomes."""
     _show_name(game)
     stopped, quantity = STOPPED.get(evaluation.status), game.recourse.quantity
-    attack = "Given attack" if attack_given else "Worst attack found" if stopped else "Worst attack"
+    proven = evaluation.settled or (
+        evaluation.status == "sampled" and "attack" not in evaluation.settings
+    )
+    attack = "Given attack" if attack_given else "Worst attack" if proven else "Worst attack found"
     say(f"The expected {quantity} is {amount(evaluation.value)} under the {attack.lower()}.")
     if evaluation.interval is not None:
         say(
             f"This is an estimate from {evaluation.settings['samples']:,} samples, with a 95% "
             f"confidence interval of {yardsticks.between(*evaluation.interval)}."
         )
-    if stopped:
+    remarks = [f"{stopped}."] if stopped else []
+    if not (proven or attack_given):
         bounds = yardsticks.between(evaluation.lower_bound, evaluation.upper_bound)
-        say(f"{stopped}. Under the true worst attack it is {bounds}.")
+        remarks.append(f"Under the true worst attack it is {bounds}.")
+    if remarks:
+        say(" ".join(remarks))
     _show_plans(game, stakes(game, evaluation), attack)
     among = "" if evaluation.interval is None else ", among the samples"
     risk.show(f"The {quantity} that can result{among}", evaluation.maximize)

@@ -7,7 +7,7 @@ import typer
 
 from dadgame.cli import INTERRUPTED, options
 from dadgame.cli.inputs import check_output, pick_strategy, read_game
-from dadgame.cli.progress import working
+from dadgame.cli.progress import finishing, working
 from dadgame.cli.terminal import say
 
 SavedResult = Annotated[
@@ -50,8 +50,10 @@ def report(
         findings = investigate(
             game, saved, time_limit, strategy=chosen, gap=gap, threads=threads, progress=progress
         )
-        page = render(findings)
-    write_atomically(output, page)
-    say(f"Wrote {output}. {narrative.proof(findings)}")
-    if saved is None and "interrupted" in findings.cut_short:
+    with finishing():
+        with working("Drawing"):
+            page = render(findings)
+        write_atomically(output, page)
+        say(f"Wrote {output}. {narrative.proof(findings)}")
+    if findings.stopped == "interrupted":
         raise typer.Exit(INTERRUPTED)

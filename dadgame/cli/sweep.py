@@ -13,7 +13,7 @@ from dadgame.cli.compare import MaxTies
 from dadgame.cli.delivery import deliver
 from dadgame.cli.evaluate import PLAN
 from dadgame.cli.inputs import pick_strategy, read_scenario, say_what_was_read
-from dadgame.cli.progress import announce_compilation
+from dadgame.cli.progress import announce_compilation, output_to_stderr
 from dadgame.cli.terminal import console, note, say, show_table
 from dadgame.errors import DadgameError
 from dadgame.limits import MAX_TIES
@@ -136,7 +136,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
         task = bar.add_task("", total=None)
         if sys.stderr.isatty():
             stack.enter_context(bar)
-        stack.enter_context(redirect_stdout(sys.stderr))
+        stack.enter_context(output_to_stderr())
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 

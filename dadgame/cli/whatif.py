@@ -78,7 +78,8 @@ def _show(game: "Game", result: "WhatIf") -> None:
 
     show_heading(game, result.status)
     plans = (*result.plans, result.optimal_plan)
-    regret = "Regret" if result.status == "complete" else "Least regret"
+    settled = result.optimum.settled and all(one.evaluation.settled for one in plans)
+    regret = "Regret" if settled else "Least regret"
     show_table(
         ("Plan", "Guaranteed", regret, f"Worst {percent(result.tail)} (CVaR)"),
         ((one.name, known_value(one.evaluation), one.regret, one.cvar) for one in plans),

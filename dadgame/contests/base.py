@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -108,6 +109,20 @@ def checked_probabilities(contest: Contest, defense: float, attack: float) -> Fl
         clipped = np.clip(chances, 0.0, 1.0)
         return np.asarray(clipped / clipped.sum())
     raise _faulty(contest, defense, attack, fault)
+
+
+def checked_row(contest: Contest, defense: float, most_attack: int) -> Floats:
+    """[attack, state]: `checked_probabilities` at every whole attack, checked all at once."""
+    attacks = range(most_attack + 1)
+    with suppress(Exception):
+        chances = np.array([[*contest.probabilities(defense, attack)] for attack in attacks], float)
+        in_range = ((chances >= -1e-12) & (chances <= 1 + 1e-12)).all()
+        whole = (abs(chances.sum(axis=1) - 1) <= 1e-9).all()
+        if chances.shape == (len(attacks), len(contest.states)) and in_range and whole:
+            clipped = chances.clip(0.0, 1.0)
+            return np.asarray(clipped / clipped.sum(axis=1, keepdims=True))
+    # Something is wrong, and asking one by one says what.
+    return np.array([checked_probabilities(contest, defense, attack) for attack in attacks])
 
 
 def _faulty(contest: Contest, defense: float, attack: float, fault: str) -> DadgameError:

@@ -6,7 +6,7 @@ from functools import cached_property
 import attrs
 import numpy as np
 
-from dadgame.contests.base import Contest, checked_probabilities, checked_states
+from dadgame.contests.base import Contest, checked_row, checked_states
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats, Ints
 from dadgame.limits import MAX_PROBABILITIES
@@ -45,9 +45,9 @@ class Odds:
             own = len(shares[index])
             states[index] = np.pad(shares[index], (0, width - own), "edge")
             block = table[index]
-            for defense, attack in np.ndindex(most_defense + 1, most_attack + 1):
-                chances = checked_probabilities(contest, in_place + defense, attack)
-                block[defense, attack, :own] = chances
+            for defense in range(most_defense + 1):
+                chances = checked_row(contest, in_place + defense, most_attack)
+                block[defense, : most_attack + 1, :own] = chances
             block[most_defense + 1 :] = block[most_defense]
             block[:, most_attack + 1 :] = block[:, most_attack, None]
         return cls(kind, states, table)

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from dadgame.errors import DadgameError, number, whole
+from dadgame.errors import DadgameError, NoFeasiblePlanError, number, whole
 from dadgame.frozen import Allocation, Bools, Floats, FrozenDict, Ints, Units
 from dadgame.players.allocators import Allocator, Defender
 from dadgame.recourse.base import Components
@@ -104,10 +104,11 @@ class AllocationSpace:
         lowest, highest = np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1)
         beyond = (lowest > self.row_high + self.slack) | (highest < self.row_low - self.slack)
         for row in np.flatnonzero(beyond):
-            raise DadgameError(
+            raise NoFeasiblePlanError(
                 f"No plan meets {self.row_names[row]!r} in {role}.constraints: the budget, the "
                 f"caps and what is required keep its total from {lowest[row]:g} to "
-                f"{highest[row]:g}. Loosen one of them."
+                f"{highest[row]:g}. Loosen one of them.",
+                role,
             )
 
     @property

@@ -12,12 +12,13 @@ from dadgame.game import Game
 from dadgame.report import comparison, convergence, distribution, network, partition, plan
 from dadgame.report.stakes import plans_of, stakes
 from dadgame.results import Evaluation
+from dadgame.runtime.clock import Clock
 
 Drawing = tuple[Callable[[Axes], object], tuple[float, float], bool]
 """The function that draws, the size in inches, and whether the axes fill the figure."""
 
 
-def drawing(kind: str, game: Game, result: Any) -> Drawing:
+def drawing(kind: str, game: Game, result: Any, clock: Clock | None = None) -> Drawing:
     """How to draw the plot `kind` of a result. Of a comparison, most take the best plan."""
     quantity, fill = game.recourse.quantity, kind in ("network", "compare")
     best = result.imperfect if isinstance(result, Comparison) else result
@@ -34,8 +35,9 @@ def drawing(kind: str, game: Game, result: Any) -> Drawing:
             plot = partial(comparison.plot_comparison, game, result)
         case "distribution":
             size = distribution.SIZE
-            outcome = best if isinstance(best, Evaluation) else score(game, *plans_of(game, best))
-            plot = partial(distribution.plot_distribution, outcome, quantity=quantity)
+            if not isinstance(best, Evaluation):
+                best = score(game, *plans_of(game, best), clock=clock)
+            plot = partial(distribution.plot_distribution, best, quantity=quantity)
         case "convergence":
             size = convergence.SIZE
             plot = partial(convergence.plot_convergence, best, quantity=quantity)

@@ -9,16 +9,18 @@ from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.analysis.compare import compare
 from dadgame.analysis.comparison import Comparison
 from dadgame.analysis.regret import at_least_as_good
+from dadgame.analysis.stages import Stages
 from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import evaluate, score
+from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.report.stakes import plans_of
 from dadgame.results import Evaluation, Result, Solution
 from dadgame.runtime.clock import Clock
 from dadgame.strategies.solving import solve
 
-SOLVING_SHARE = 0.85
-"""Of a time limit. The rest is for the worst attack on the undefended system."""
+SOLVING_SHARE = 0.75
+"""Of a time limit. The rest is for the plan's outcomes, and for the undefended system."""
 
 
 class Findings(NamedTuple):
@@ -34,13 +36,15 @@ class Findings(NamedTuple):
     comparison: Comparison | None
     obstacle: str
     """Why there is no comparison, if one was tried."""
+    stopped: str = "complete"
+    """What cut short the work that was done for this report, if anything."""
 
     @property
     def cut_short(self) -> set[str]:
         """What stopped any part early: any of "time_limit", "stalled" and "interrupted"."""
-        parts = self.solution, self.undefended, self.comparison
+        parts = self.solution, self.comparison
         stops = {"time_limit", "stalled", "interrupted"}
-        return {str(part.status) for part in parts if part} & stops
+        return {self.stopped, *(str(part.status) for part in parts if part)} & stops
 
 
 def investigate(
@@ -51,16 +55,15 @@ def investigate(
 ) -> Findings:
     """Work out whatever `result` does not hold. `solving` are further options of `solve`."""
     preflight(game)
-    clock, obstacle = Clock(time_limit), ""
+    stages, obstacle = Stages(time_limit), ""
     if result is None:
         try:
-            result = compare(game, time_limit=SOLVING_SHARE * clock.remaining, **solving)
+            result = compare(game, time_limit=stages.limit(SOLVING_SHARE), **solving)
         except DadgameError as error:
             # The perfect model can be unsolvable where the game is not. Else this raises again.
-            result = solve(game, time_limit=SOLVING_SHARE * clock.remaining, **solving)
+            result = solve(game, time_limit=stages.limit(SOLVING_SHARE), **solving)
             obstacle = str(error)
-        if result.status == "interrupted":
-            clock = Clock(0)
+        stages.note(result.status)
     check_origin(game, result)
     comparison = _with_best_proven_plan(result) if isinstance(result, Comparison) else None
     solution = comparison.imperfect if comparison else result
@@ -69,18 +72,20 @@ def investigate(
             "A report recommends the best plan of the real game. Pass the result of compare, or "
             "of solve with a strategy other than 'perfect'."
         )
-    least = game.defenses.least
-    undefended = evaluate(
-        game, game.defenses.decode(least), time_limit=clock.remaining, gap=solving.get("gap")
+    least, gap = game.defenses.least, solving.get("gap")
+
+    def scored(defense: Units, attack: Units, share: float) -> Evaluation:
+        found = stages.needed(lambda limit: score(game, defense, attack, clock=Clock(limit)), share)
+        # The attack is given, so a score that was cut short is an estimate like any other.
+        return attrs.evolve(found, status="sampled") if found.interval else found
+
+    outcome = scored(*plans_of(game, solution), 1 / 4)
+    unattacked = scored(least, np.zeros_like(game.attacks.least), 1 / 3)
+    undefended = stages.needed(
+        lambda limit: evaluate(game, game.defenses.decode(least), time_limit=limit, gap=gap)
     )
     return Findings(
-        game=game,
-        solution=solution,
-        outcome=score(game, *plans_of(game, solution)),
-        unattacked=score(game, least, np.zeros_like(game.attacks.least)),
-        undefended=undefended,
-        comparison=comparison,
-        obstacle=obstacle,
+        game, solution, outcome, unattacked, undefended, comparison, obstacle, stages.status
     )
 
 

@@ -30,8 +30,9 @@ def headline(findings: Findings) -> str:
     solution = findings.solution
     names = [stake.name for stake in stakes(findings.game, solution) if stake.defense]
     if not names:
-        proven = solution.status == "optimal"
-        return "Add no defense." if proven else "There is no plan to recommend yet."
+        if solution.status != "optimal":
+            return "There is no plan to recommend yet."
+        return "Add no defense." if solution.settled else "No defense was found to help."
     if len(names) <= 3 and sum(map(len, names)) <= 60:
         return f"Defend {listed(names)}."
     units = counted(sum(solution.defense.values()), "unit")
@@ -51,7 +52,7 @@ def promise(findings: Findings) -> str:
     without = known(undefended, digits)
     if not solution.defense or without == "unknown":
         return text
-    if without == amount(solution.value, digits):
+    if solution.settled and without == amount(solution.value, digits):
         return f"{text} {_baseline(findings)}, it would be the same."
     return f"{text} {_baseline(findings)}, the worst attack leaves it {_after(without)}."
 
@@ -61,7 +62,7 @@ def proof(findings: Findings) -> str:
     solution = findings.solution
     limit = solution.upper_bound if solution.maximize else solution.lower_bound
     reach = amount(limit, digits_for(limit, solution.value))
-    if solution.status == "optimal" and solution.gap <= 1e-6:
+    if solution.status == "optimal" and solution.settled:
         return "It is proven that no plan within the budget does better."
     if solution.status == "optimal":
         return f"It is proven that no plan within the budget does better than {reach}."
@@ -116,7 +117,7 @@ def risk(findings: Findings) -> str:
     """How far a single outcome can fall from the average."""
     distribution, quantity = findings.outcome.distribution, findings.game.recourse.quantity
     low, high, digits = distribution.values[0], distribution.values[-1], _digits(findings)
-    settled = findings.solution.status == "optimal"
+    settled = findings.solution.status == "optimal" and findings.solution.gap <= 1e-3
     attack = "the worst attack" if settled else "the worst attack found so far"
     if len(distribution.values) == 1 and findings.outcome.interval is None:
         text = (

@@ -59,7 +59,7 @@ def one_line(name: object, most: int = 200) -> str:
 
 def known(result: Solution | Evaluation, digits: int = 4) -> str:
     """A result's value if it is settled, and otherwise what is proven about it."""
-    if result.status in ("optimal", "exact"):
+    if result.status in ("optimal", "exact") and result.settled:
         return amount(result.value, digits)
     if result.status == "sampled":
         return f"about {amount(result.value, digits)}"

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from dadgame.algorithms.run import Run
-from dadgame.errors import DadgameError
+from dadgame.errors import NoFeasiblePlanError
 from dadgame.game import Game, Prospects
 from dadgame.recourse.base import Operation
 from dadgame.strategies.base import Strategy
@@ -43,7 +43,9 @@ class Enumerate(Strategy):
             run.clock.check()
             attacks.append(attack)
         if not attacks:
-            raise DadgameError("No attack meets attacker.constraints. Loosen them.")
+            raise NoFeasiblePlanError(
+                "No attack meets attacker.constraints. Loosen them.", "attacker"
+            )
         for defense in game.defenses.plans():
             least, worst = math.inf, 0
             for place, attack in enumerate(attacks):
@@ -56,7 +58,9 @@ class Enumerate(Strategy):
                 run.offer(defense, attacks[worst], least)
             attacks.insert(0, attacks.pop(worst))  # likely to beat the next defense too
         if run.defense is None:
-            raise DadgameError("No defense meets defender.constraints. Loosen them.")
+            raise NoFeasiblePlanError(
+                "No defense meets defender.constraints. Loosen them.", "defender"
+            )
         run.cap(run.floor)
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binom
 
 import dadgame as dg
-from dadgame.evaluators import evaluation
+from dadgame.evaluators import evaluation, scoring
 from tests.evaluators.brute import OPERATORS, Brute, game_on
 from tests.games import flow_game
 
@@ -168,7 +168,7 @@ def test_a_long_chain_is_scored_without_listing_its_states():
 
 
 def test_too_many_outcomes_are_sampled_and_said_to_be(monkeypatch):
-    monkeypatch.setattr(evaluation, "MAX_CELLS", 100)
+    monkeypatch.setattr(scoring, "MAX_CELLS", 100)
     monkeypatch.setattr(evaluation, "DEFAULT_SAMPLES", 1000)
     game = parallel_pipes(30, dg.Table(survival=[[0.9, 0.4], [0.9, 0.4]]), dg.Attacker(2))
 

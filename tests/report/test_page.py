@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import dadgame as dg
-from dadgame.evaluators import evaluation
+from dadgame.evaluators import evaluation, scoring
 from tests.games import flow_game
 from tests.report.reading import report_text
 
@@ -79,7 +79,7 @@ def test_no_time_at_all_still_gives_an_honest_page(tmp_path):
 
 
 def test_sampled_figures_say_so(bridge_game, bridge_comparison, tmp_path, monkeypatch):
-    monkeypatch.setattr(evaluation, "MAX_CELLS", 1)
+    monkeypatch.setattr(scoring, "MAX_CELLS", 1)
     monkeypatch.setattr(evaluation, "DEFAULT_SAMPLES", 200)
     text = report_text(tmp_path, bridge_game, bridge_comparison.imperfect)
     assert "come from 200 random samples" in text

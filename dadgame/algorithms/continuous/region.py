@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from dadgame import solvers
-from dadgame.errors import DadgameError
+from dadgame.errors import DadgameError, NoFeasiblePlanError
 from dadgame.frozen import Bools, Floats, Ints, Units
 from dadgame.players import AllocationSpace
 
@@ -87,7 +87,9 @@ class Region:
     def empty(self) -> DadgameError:
         """The error for limits that no plan meets."""
         plan = "defense" if self.space.role == "defender" else "attack"
-        return DadgameError(f"No {plan} meets {self.space.role}.constraints. Loosen them.")
+        return NoFeasiblePlanError(
+            f"No {plan} meets {self.space.role}.constraints. Loosen them.", self.space.role
+        )
 
     @cached_property
     def reach(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from dadgame import solvers
-from dadgame.errors import DadgameError
+from dadgame.errors import NoFeasiblePlanError
 from dadgame.frozen import Floats, Ints, Units
 from dadgame.players import AllocationSpace
 from dadgame.solvers import Program, Rows
@@ -129,6 +129,8 @@ def any_plan(space: AllocationSpace, solver: str) -> Units:
             builder.rule_out(plan)
             answer = solvers.load(builder.program(), solver).solve()
             if answer.status != "optimal":
-                raise DadgameError(f"No plan meets {space.role}.constraints. Loosen them.")
+                raise NoFeasiblePlanError(
+                    f"No plan meets {space.role}.constraints. Loosen them.", space.role
+                )
             plan = builder.plan(answer.primal)
     return plan
