@@ -7,7 +7,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 DEMO = scenarios/water.toml
 
-.PHONY: demo test lint wheel-check clean
+.PHONY: demo test lint wheel-check floor-check clean
 
 demo: $(VENV)/has-core
 	$(BIN)/python -m dadgame compare $(DEMO)
@@ -24,6 +24,9 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 
 wheel-check: $(VENV)/pyvenv.cfg
 	.ci/wheel-check $(BIN)/python
+
+floor-check: $(VENV)/pyvenv.cfg
+	.ci/floor-check $(BIN)/python
 
 clean:
 	rm -rf $(VENV) build dist report.html

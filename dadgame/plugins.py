@@ -23,6 +23,7 @@ import sys
 import tokenize
 import traceback
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from os import PathLike
@@ -186,6 +187,23 @@ def load_file(path: str | PathLike[str]) -> None:
 def loaded_sources() -> dict[str, str]:
     """The text of each plug-in file loaded here, by name, for `load_source` in another process."""
     return dict(_sources)
+
+
+def editions(wanted: Callable[[str], bool]) -> list[str]:
+    """What tells one edition from another, for each plug-in whose name is `wanted`.
+
+    That is its source code, where there is any, and the version of its package.
+    """
+    found = []
+    for kind in GROUPS:
+        for name in filter(wanted, names(kind)[len(BUILT_IN[kind]) :]):
+            points = [] if name in _registered[kind] else _installed(kind)[name]
+            found += [f"{name} {point.dist.version}" for point in points if point.dist]
+            with suppress(DadgameError, OSError, TypeError):
+                plugin = find(kind, name)
+                whole = sys.modules.get(points[0].module) if points else None
+                found.append(inspect.getsource(whole or plugin))
+    return found
 
 
 def load_source(name: str, text: str) -> None:

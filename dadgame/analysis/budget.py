@@ -106,7 +106,8 @@ class _BudgetSearch:
             best = self._solve(with_budget(self._game, self.enough), clock, self._gaps[0])
             if self._game.recourse.sign * best.value >= self._goal:
                 self.solution = best
-            stop_if(best.status)
+            if best.status != "stalled":  # that leaves the budget as proven as it was
+                stop_if(best.status)
         if self.needed < math.inf and (self.solution is None or not self._meets(self.needed)):
             raise Stalled
 

@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Sequence
+from contextvars import copy_context
 from typing import NoReturn
 
 from dadgame.doubts import doubts_to
@@ -22,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         from dadgame.cli.app import app  # here, so that an early Ctrl-C is caught too
 
         with doubts_to(_warn):
-            app(arguments, prog_name="dadgame")
+            copy_context().run(app, arguments, prog_name="dadgame")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except DadgameError as error:

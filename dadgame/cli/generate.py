@@ -35,5 +35,8 @@ def grid(
     if output is None:
         print(instance.scenario(), end="")
     else:
-        write_atomically(output, instance.scenario().encode())
-        say(f"Wrote {instance.name} to {output}.")
+        files = instance.files(output.name)
+        for name, text in files.items():
+            write_atomically(output.with_name(name), text.encode())
+        tables = f", and its tables to {' and '.join([*files][:-1])}" if len(files) > 1 else ""
+        say(f"Wrote {instance.name} to {output}{tables}.")

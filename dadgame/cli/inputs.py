@@ -21,10 +21,12 @@ _SHOWN = 20
 
 def load_plugins(files: Sequence[Path] | None) -> None:
     """Run the files given with `--plugin`. What they print stays off standard output."""
+    from dadgame.io.files import check_not_output
     from dadgame.plugins import load_file
 
     with redirect_stdout(sys.stderr):
         for file in files or ():
+            check_not_output(file)
             load_file(file)
 
 
@@ -70,9 +72,10 @@ def say_what_was_read(scenario: "Scenario") -> None:
 
 
 def check_output(path: Path | None) -> None:
-    """Refuse an unwritable `-o` before any work is done."""
-    from dadgame.io.files import check_writable
+    """Refuse an unwritable `-o` before any work is done, and from now on one that is an input."""
+    from dadgame.io.files import check_writable, pending_output
 
+    pending_output.set(path)
     if path is not None:
         check_writable(path)
 

@@ -12,7 +12,7 @@ from dadgame.cli import FAILED, options
 from dadgame.cli.compare import MaxTies
 from dadgame.cli.delivery import deliver
 from dadgame.cli.evaluate import PLAN
-from dadgame.cli.inputs import pick_strategy, read_scenario, say_what_was_read
+from dadgame.cli.inputs import check_output, pick_strategy, read_scenario, say_what_was_read
 from dadgame.cli.progress import announce_compilation, output_to_stderr
 from dadgame.cli.terminal import console, note, say, show_table
 from dadgame.errors import DadgameError
@@ -78,6 +78,7 @@ def sweep(
     from dadgame.analysis.sweeps.grid import grid
     from dadgame.io.plans import read_plan
 
+    check_output(output)
     base = read_scenario(scenario, overrides, plugins)
     with suppress(DadgameError), redirect_stdout(sys.stderr):  # the sweep reports a bad point
         say_what_was_read(base.with_overrides(grid(_axes(vary))[0]))

@@ -6,6 +6,7 @@ import secrets
 import stat
 import unicodedata
 from contextlib import suppress
+from contextvars import ContextVar
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -17,6 +18,9 @@ from dadgame.limits import MAX_FILE_BYTES
 PathLike = str | os.PathLike[str]
 
 _WITH_SHEET = re.compile(r"(?i)(.*\.(?:xls[xmb]?|ods))#(.+)")
+
+pending_output: ContextVar[PathLike | None] = ContextVar("pending_output", default=None)
+"""The file that the running command is going to write, and that it therefore may not read."""
 
 
 @attrs.frozen
@@ -34,6 +38,7 @@ class File:
         name, sheet = _name(path), None
         if not os.path.exists(name) and (parts := _WITH_SHEET.fullmatch(name)):
             name, sheet = parts.groups()
+        check_not_output(name)
         try:
             with open(os.path.expanduser(name), "rb") as stream:
                 status = os.fstat(stream.fileno())
@@ -76,6 +81,19 @@ class File:
     def suffix(self) -> str:
         """The extension in lower case, with its dot."""
         return Path(self.name).suffix.lower()
+
+
+def check_not_output(path: PathLike) -> None:
+    """Refuse an input that the `pending_output` would replace, under whatever name or link."""
+    if (output := pending_output.get()) is None:
+        return
+    with suppress(OSError, ValueError):
+        given, written = os.path.expanduser(path), os.path.expanduser(output)
+        if os.path.isfile(given) and os.path.samefile(given, written):
+            raise DadgameError(
+                f"-o {os.fspath(output)} would overwrite an input of this command. Save to "
+                "another file."
+            )
 
 
 def check_writable(path: PathLike) -> None:

@@ -4,11 +4,12 @@ import json
 import math
 import random
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 import attrs
 
-from dadgame.errors import whole
+from dadgame.errors import DadgameError, whole
 from dadgame.game import Game
 from dadgame.limits import MAX_COMPONENTS, MAX_UNITS
 from dadgame.players import Attacker, Defender, Operator
@@ -17,6 +18,8 @@ from dadgame.recourse.network.operators import MaxFlow
 
 MAX_CAPACITY = 20
 MAX_SIZE = math.isqrt(MAX_COMPONENTS // 4)
+_LARGEST_INLINE = 200
+"""Its tables only just fit within `MAX_SCENARIO_BYTES`."""
 
 
 @attrs.frozen
@@ -89,8 +92,25 @@ class Grid:
             name=self.name,
         )
 
+    def files(self, name: str) -> dict[str, str]:
+        """The text of the scenario `name`, after that of any tables that are too large for it."""
+        if self.size <= _LARGEST_INLINE:
+            return {name: self.scenario()}
+        stem = f"{PurePath(name).stem}-{self.size}x{self.size}-s{self.seed}"
+        nodes, arcs = f"{stem}-nodes.csv", f"{stem}-arcs.csv"
+        tables = (json.dumps(table, ensure_ascii=False) for table in (nodes, arcs))
+        return {nodes: _csv(self.nodes()), arcs: _csv(self.arcs()), name: self._text(*tables)}
+
     def scenario(self) -> str:
         """The same game as the text of a self-contained scenario file."""
+        if self.size > _LARGEST_INLINE:
+            raise DadgameError(
+                f"A grid of more than {_LARGEST_INLINE} rows is too large for one scenario file. "
+                "Save it with -o, which puts its tables in CSV files beside it."
+            )
+        return self._text(_inline(self.nodes()), _inline(self.arcs()))
+
+    def _text(self, nodes: str, arcs: str) -> str:
         limits = f"budget = {self.budget}\nmax_units = {self.levels - 1}"
         return (
             f'format = 1\nname = "{self.name}"\n\n'
@@ -99,7 +119,7 @@ class Grid:
             '[operator]\nmodel = "max-flow"\n'
             f"source = {json.dumps(self.column(0))}\n"
             f"sink = {json.dumps(self.column(self.size - 1))}\n"
-            f"nodes = {_inline(self.nodes())}\narcs = {_inline(self.arcs())}\n"
+            f"nodes = {nodes}\narcs = {arcs}\n"
         )
 
 
@@ -109,3 +129,8 @@ def _inline(table: Mapping[str, list[Any]]) -> str:
         for row in zip(*table.values(), strict=True)
     )
     return "[\n" + "".join(f"    {{ {row} }},\n" for row in rows) + "]"
+
+
+def _csv(table: Mapping[str, list[Any]]) -> str:
+    rows = (table, *zip(*table.values(), strict=True))
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)

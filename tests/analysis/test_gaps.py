@@ -104,5 +104,8 @@ def test_a_gapped_optimum_gives_way_to_a_better_plan_and_is_worded_as_a_range():
 def test_ties_are_those_of_the_perfect_models_true_optimum():
     for game in (flow_game(), dg.load(WATER, {"defender.budget": 6})):
         wide, exact = (dg.compare(game, gap=gap, max_ties=10) for gap in (0.6, None))
-        assert (wide.perfect.upper_bound, wide.ties.count) == (exact.perfect.value, exact.ties.count)
+        assert (wide.perfect.upper_bound, wide.ties.count) == (
+            exact.perfect.value,
+            exact.ties.count,
+        )
         assert wide.loss_bounds[0] <= exact.loss + 1e-9 <= wide.loss_bounds[1] + 2e-9

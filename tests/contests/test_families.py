@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import binom
 
 import dadgame as dg
+from dadgame.contests import base
 from tests.games import flow_game
 
 FORMULAS = [
@@ -95,3 +96,10 @@ class Halves:
 def test_a_faulty_contest_is_refused_with_its_cause(make, cause):
     with pytest.raises(dg.DadgameError, match=cause):
         flow_game(contest=make())
+
+
+@pytest.mark.parametrize("contest", [dg.Tullock(1.5), dg.Binomial(12)])
+def test_many_levels_are_checked_a_row_at_a_time_with_the_same_numbers(contest, monkeypatch):
+    one_by_one = [base.checked_probabilities(contest, 3, attack).tolist() for attack in range(40)]
+    monkeypatch.delattr(base, "checked_probabilities")
+    assert base.checked_row(contest, 3, 39).tolist() == one_by_one

@@ -64,7 +64,9 @@ def test_ctrl_c_keeps_a_result(plant, name, call):
 def test_a_score_that_is_cut_short_is_an_honest_estimate(plant):
     scored = dg.evaluate(hazard(plant), {}, {"part 0": 1}, time_limit=4)
     assert 100 < scored.settings["samples"] < 400
-    assert scored.lower_bound <= scored.interval[0] < 9.75 < scored.interval[1] <= scored.upper_bound
+    assert (
+        scored.lower_bound <= scored.interval[0] < 9.75 < scored.interval[1] <= scored.upper_bound
+    )
 
 
 @pytest.mark.parametrize(("call", "stopped"), [(None, "time_limit"), (360, "interrupted")])

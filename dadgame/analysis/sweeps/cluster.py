@@ -5,9 +5,11 @@ from itertools import islice
 from typing import Any
 
 from dadgame.analysis.sweeps.local import Answers, Work
-from dadgame.analysis.sweeps.question import Question, failure
+from dadgame.analysis.sweeps.question import Answer, Question, failure
 from dadgame.errors import DadgameError
 from dadgame.extras import require
+from dadgame.io.scenario import Scenario
+from dadgame.runtime.cancellation import Cancellation, Cancelled
 
 LEAST_IN_FLIGHT = 64
 """Points are handed out a few per thread at a time, so that the scheduler never holds them all."""
@@ -26,7 +28,7 @@ def answer_on_cluster(question: Question, work: Work, scheduler: Any) -> Answers
 
         def hand_out(count: int) -> None:
             for number, scenario in islice(work, count):
-                future = client.submit(question.answer, scenario, pure=False)
+                future = client.submit(_answer, question, scenario, pure=False)
                 running[future] = number
                 finishing.add(future)
 
@@ -43,6 +45,21 @@ def answer_on_cluster(question: Question, work: Work, scheduler: Any) -> Answers
                 answer = failure(error)
             yield running.pop(future), answer
             hand_out(1)
+
+
+def _answer(question: Question, scenario: Scenario) -> Answer:
+    """One point, on a worker.
+
+    Dask cannot stop a running task. It only marks it as cancelled, as it also does when the client
+    is killed, so the task reads that mark.
+    """
+    worker = require("distributed", "cluster").get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    try:
+        with Cancellation(lambda: task.state == "cancelled").scope():
+            return question.answer(scenario)
+    except Cancelled:
+        return {"status": "interrupted"}
 
 
 def _connect(distributed: Any, address: Any) -> Any:

@@ -11,13 +11,14 @@ import math
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextvars import copy_context
 from pathlib import Path
 from typing import Any
 
 from dadgame.analysis.sweeps.table import COLUMNS, Row, Sweep
 from dadgame.errors import DadgameError
 from dadgame.frozen import FrozenDict
-from dadgame.io.files import File, PathLike, check_writable, write_atomically
+from dadgame.io.files import File, PathLike, check_writable, pending_output, write_atomically
 
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]")
 _SPLIT_FORMULA = re.compile(r';(?=[\s"\\]*[-=+@＝＋－＠])')
@@ -54,7 +55,10 @@ class Journal:
         """The rows that an earlier run of the same sweep left."""
         if not self.path.is_file() or self.path.stat().st_size == 0:
             return ()
-        earlier = load_sweep(self.path)
+        # The journal is the one output that is read too, and anything else is refused here.
+        context = copy_context()
+        context.run(pending_output.set, None)
+        earlier = context.run(load_sweep, self.path)
         if earlier.columns != self._columns:
             asked = f"{earlier.task} over {', '.join(map(str, earlier.keys))}"
             raise DadgameError(

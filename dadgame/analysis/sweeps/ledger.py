@@ -7,8 +7,9 @@ from typing import Literal
 from dadgame.analysis.sweeps.grid import Point, identity, plain
 from dadgame.analysis.sweeps.journal import Journal
 from dadgame.analysis.sweeps.local import Work
-from dadgame.analysis.sweeps.question import Answer, Question, failure
+from dadgame.analysis.sweeps.question import Answer, Fingerprint, Question, failure
 from dadgame.analysis.sweeps.table import COLUMNS, Row, Sweep
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.frozen import FrozenDict
 from dadgame.io.files import PathLike
@@ -32,18 +33,21 @@ class Ledger:
         self._base, self._question, self._points = base, question, points
         self._keys, self._progress = tuple(points[0]), progress
         self._names = [identity(point.values()) for point in points]
-        self._fingerprints: dict[int, str] = {}
+        self._fingerprints: dict[int, Fingerprint] = {}
         self._rows: dict[str, Row] = {}
+        self._outdated: set[str] = set()
         self._journal = None
         if output is not None:
             self._journal = Journal(output, (*self._keys, *COLUMNS[question.task]))
             for row in self._journal.saved():
-                self._check(row, self._journal)
-                self._rows[identity(row[key] for key in self._keys)] = row
+                self._rows[name := identity(row[key] for key in self._keys)] = row
+                self._outdated.discard(name)  # a later line replaces an earlier one
+                if not self._is_current(row, self._journal):
+                    self._outdated.add(name)
             self._journal.rewrite(self._rows.values())
-        self.missing = {
-            place for place, name in enumerate(self._names) if not self._done(self._rows.get(name))
-        }
+        if not self._outdated.isdisjoint(self._names):
+            doubt(f"{output} holds results of another version of dadgame. They are solved again.")
+        self.missing = {place for place, name in enumerate(self._names) if not self._done(name)}
         self._report()
 
     def work(self) -> Work:
@@ -66,10 +70,11 @@ class Ledger:
             | answer
             | {
                 "time_limit": self._question.time_limit,
-                "fingerprint": self._fingerprints.pop(place),
+                "fingerprint": "".join(self._fingerprints.pop(place)),
             }
         )
         self._rows[self._names[place]] = row
+        self._outdated.discard(self._names[place])
         self.missing.remove(place)
         if self._journal is not None:
             self._journal.append(row)
@@ -77,7 +82,8 @@ class Ledger:
 
     def result(self, status: Literal["complete", "interrupted"]) -> Sweep:
         """The rows of today's grid."""
-        rows = tuple(self._rows[name] for name in self._names if name in self._rows)
+        current = self._rows.keys() - self._outdated
+        rows = tuple(self._rows[name] for name in self._names if name in current)
         return Sweep(status=status, task=self._question.task, keys=self._keys, rows=rows)
 
     def close(self) -> None:
@@ -86,20 +92,24 @@ class Ledger:
             order = dict.fromkeys([*self._names, *self._rows])
             self._journal.rewrite(self._rows[name] for name in order if name in self._rows)
 
-    def _check(self, row: Row, journal: Journal) -> None:
+    def _is_current(self, row: Row, journal: Journal) -> bool:
+        """Did this version of dadgame write the row? One that answers another question raises."""
         if row["status"] == "error":
-            return
+            return True
         scenario = self._base.with_overrides({key: plain(key, row[key]) for key in self._keys})
-        if row["fingerprint"] != self._question.fingerprint(scenario):
+        saved, now = Fingerprint.of(str(row["fingerprint"])), self._question.fingerprint(scenario)
+        if saved.inputs != now.inputs or (saved.version == now.version and saved != now):
             raise DadgameError(
                 f"{journal.path} holds results from before the scenario, its files, a plug-in or "
                 "the sweep's settings changed. Save to another file, or delete that one to start "
                 "afresh."
             )
+        return saved == now
 
-    def _done(self, row: Row | None) -> bool:
+    def _done(self, name: str) -> bool:
         """A failed point is tried again, and so is one that ran out of time if there is more."""
-        if row is None or row["status"] == "error":
+        row = self._rows.get(name)
+        if row is None or row["status"] == "error" or name in self._outdated:
             return False
         limit = self._question.time_limit
         more_time = (math.inf if limit is None else limit) > (row["time_limit"] or 0)

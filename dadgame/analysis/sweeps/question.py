@@ -4,8 +4,8 @@ import hashlib
 import pickle
 import threading
 import time
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -16,6 +16,7 @@ from dadgame.analysis.sweeps.table import Task
 from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import evaluate
 from dadgame.game import Game
+from dadgame.io.keys import fold
 from dadgame.io.scenario import Scenario
 from dadgame.results import Result
 from dadgame.strategies.solving import solve
@@ -25,6 +26,19 @@ Answer = dict[str, Any]
 """The cells of a row that depend on the solve."""
 
 _loading = threading.Lock()
+
+
+class Fingerprint(NamedTuple):
+    """The three parts of a row's `fingerprint`. Release 1 filled all of it with `inputs`."""
+
+    inputs: str
+    plugins: str
+    version: str
+
+    @classmethod
+    def of(cls, text: str) -> "Fingerprint":
+        """The parts of a saved cell."""
+        return cls(text[:8], text[8:12], text[12:])
 
 
 @attrs.frozen(kw_only=True)
@@ -43,12 +57,16 @@ class Question:
     sources: dict[str, str] = attrs.Factory(plugins.loaded_sources)
     version: str = __version__
 
-    def fingerprint(self, scenario: Scenario) -> str:
-        """A digest of all that decides a point's answer, given enough time."""
+    def fingerprint(self, scenario: Scenario) -> Fingerprint:
+        """Digests of all that decides a point's answer, given enough time."""
         plan = sorted((str(key), float(units)) for key, units in (self.defense or {}).items())
         settings = self.task, self.strategy_text, plan, self.target, self.max_ties, self.gap
-        parts = scenario.fingerprint, settings, sorted(self.sources.values())
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+        inputs = scenario.fingerprint, settings, sorted(self.sources.values())
+        named = {*_plugin_names(scenario.document)}
+        used = plugins.editions(
+            lambda name: fold(name) in named or fold(name) in fold(self.strategy_text)
+        )
+        return Fingerprint(_digest(inputs, 8), _digest(used, 4), _digest(self.version, 4))
 
     def answer(self, scenario: Scenario) -> Answer:
         """Work out one point. Whatever goes wrong, other than Ctrl-C, becomes its answer."""
@@ -116,3 +134,15 @@ def failure(error: BaseException) -> Answer:
 def _shared(result: Result) -> Answer:
     fields = ("value", "lower_bound", "upper_bound", "defense", "attack")
     return {field: getattr(result, field) for field in fields}
+
+
+def _digest(parts: object, length: int) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:length]
+
+
+def _plugin_names(table: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _plugin_names(value)
+        elif fold(key) in ("kind", "model", "contest", "base"):
+            yield fold(value)

@@ -4,11 +4,12 @@ import math
 import pickle
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
+from itertools import chain, product
 from typing import Any
 
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.analysis.sweeps.cluster import answer_on_cluster
-from dadgame.analysis.sweeps.grid import grid
+from dadgame.analysis.sweeps.grid import Point, grid
 from dadgame.analysis.sweeps.ledger import Ledger
 from dadgame.analysis.sweeps.local import answer_here, answer_in_processes
 from dadgame.analysis.sweeps.question import Question
@@ -118,12 +119,13 @@ def _described(strategy: str | Strategy) -> str:
     return repr(strategy)
 
 
-def _first_game(
-    base: Scenario, points: list[dict[str, Any]], defense: Mapping[Any, float] | None
-) -> Game:
-    """The first point that is valid. If none is, as with a misspelt key, the sweep is refused."""
-    refusal = None
-    for point in points:
+def _first_game(base: Scenario, points: list[Point], defense: Mapping[Any, float] | None) -> Game:
+    """A point that is valid. If none is, as with a misspelt key, the sweep is refused."""
+    refusals: list[DadgameError] = []
+    probes = _probes(points)
+    for tried, point in enumerate(chain(probes, points)):
+        if tried == len(probes) and len({refusal.args for refusal in refusals}) == 1:
+            break  # no value changed the refusal in the least, so the values are not its cause
         try:
             scenario = base.with_overrides(point)
             game = scenario.game()
@@ -133,6 +135,15 @@ def _first_game(
                 doubt(text)
             return game
         except DadgameError as error:
-            refusal = refusal or error
-    assert refusal is not None
-    raise refusal
+            refusals.append(error.with_traceback(None))
+    raise refusals[0]
+
+
+def _probes(points: list[Point]) -> list[Point]:
+    """A few points that span the grid: of a key's numbers, the first, middle and last."""
+    axes = []
+    for key in points[0]:
+        values = list({repr(point[key]): point[key] for point in points}.values())
+        numeric = all(isinstance(value, int | float) for value in values) and len(values) > 3
+        axes.append([values[0], values[len(values) // 2], values[-1]] if numeric else values)
+    return [dict(zip(points[0], values, strict=True)) for values in product(*axes)]
