@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from dadgame.algorithms.responders import remembering
 from dadgame.game import Prospects
 from dadgame.recourse.base import Recourse
 from dadgame.results import Stop
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.uncertainty.expectation import outcomes
+from dadgame.uncertainty.outcome_cache import remembering
 from dadgame.uncertainty.sampling import sampled_payoffs
 
 MAX_CELLS = 30_000

@@ -18,7 +18,7 @@ from dadgame.recourse.network.operators import MaxFlow
 
 MAX_CAPACITY = 20
 MAX_SIZE = math.isqrt(MAX_COMPONENTS // 4)
-_LARGEST_INLINE = 200
+_LARGEST_INLINE = 197
 """Its tables only just fit within `MAX_SCENARIO_BYTES`."""
 
 

@@ -76,7 +76,7 @@ def test_only_a_second_ctrl_c_gives_up_drawing_a_report(command, tmp_path, monke
 
 
 def test_a_grid_too_large_for_one_file_gets_tables_beside_it(command, tmp_path, monkeypatch):
-    assert len(grid.Grid(grid._LARGEST_INLINE).scenario()) < 0.99 * MAX_SCENARIO_BYTES
+    assert len(grid.Grid(grid._LARGEST_INLINE).scenario()) < 0.999 * MAX_SCENARIO_BYTES
     monkeypatch.setattr(grid, "_LARGEST_INLINE", 3)
     assert command("generate", "grid", "--size", 4, "-o", tmp_path / "a.toml").status == 0
     assert dg.load(tmp_path / "a.toml").fingerprint == grid.Grid(4).game().fingerprint

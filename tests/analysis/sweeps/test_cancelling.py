@@ -31,7 +31,12 @@ def test_ctrl_c_frees_a_dask_worker(tmp_path):
             raise KeyboardInterrupt
 
     dg.register("strategy", "endless")(Endless)
-    local = {"processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    local = {
+        "processes": False,
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with distributed.Client(
         n_workers=1, threads_per_worker=2, local_directory=str(tmp_path), **local
     ) as client:
