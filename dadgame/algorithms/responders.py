@@ -18,7 +18,7 @@ _FEW_ATTACKS = 1_000  # fewer are scored one by one sooner than a MIP is set up
 def responder(game: Game, gap: float | None = None) -> Responder:
     """The fastest exact responder for this game."""
     if game.continuous:
-        from dadgame.algorithms.continuous.response import ContinuousResponder
+        from dadgame.algorithms.continuous.attacker import ContinuousResponder
 
         return ContinuousResponder(game, gap)
     if game.recourse.flow_graph() is not None:

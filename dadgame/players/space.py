@@ -102,7 +102,7 @@ class AllocationSpace:
             )
         ends = self.rows * self.least, self.rows * self.most
         lowest, highest = np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1)
-        beyond = (lowest > self.row_high + self.slack) | (highest < self.row_low - self.slack)
+        beyond = (lowest > self.tolerated[1]) | (highest < self.tolerated[0])
         for row in np.flatnonzero(beyond):
             raise NoFeasiblePlanError(
                 f"No plan meets {self.row_names[row]!r} in {role}.constraints: the budget, the "
@@ -135,6 +135,11 @@ class AllocationSpace:
         return np.asarray(np.maximum(np.minimum(FEASIBILITY * size, 1e-3 * weight), noise))
 
     @cached_property
+    def tolerated(self) -> tuple[Floats, Floats]:
+        """The least and the most that each row may total, slack included."""
+        return self.row_low - self.slack, self.row_high + self.slack
+
+    @cached_property
     def packing(self) -> bool:
         """Does a feasible plan stay feasible when it drops units, down to `least`?"""
         return bool(
@@ -145,7 +150,7 @@ class AllocationSpace:
     def _knapsacks(self) -> tuple[Floats, Floats]:
         """The rows without a negative weight, which no further unit can mend, and their limits."""
         rising = (self.rows >= 0).all(axis=1)
-        return self.rows[rising], (self.row_high + self.slack)[rising]
+        return self.rows[rising], self.tolerated[1][rising]
 
     def overspends(self, units: Units, on: Ints | slice = slice(None)) -> Bools:
         """Which plans pass a limit that more units cannot restore? The last axis runs over `on`."""
@@ -179,7 +184,7 @@ class AllocationSpace:
                 f"{self.least[under]:g}. Add units, or change {role}.required"
             )
         totals = self.rows @ units
-        broken = (totals > self.row_high + self.slack) | (totals < self.row_low - self.slack)
+        broken = (totals > self.tolerated[1]) | (totals < self.tolerated[0])
         for row in np.flatnonzero(broken):
             if row == 0:
                 return (
@@ -197,9 +202,7 @@ class AllocationSpace:
     def room(self, units: Units) -> Bools:
         """Which components could take one more unit, the rest of the plan unchanged?"""
         totals = (self.rows @ units)[:, None] + self.rows
-        fits = (totals <= (self.row_high + self.slack)[:, None]) & (
-            totals >= (self.row_low - self.slack)[:, None]
-        )
+        fits = (totals <= self.tolerated[1][:, None]) & (totals >= self.tolerated[0][:, None])
         return np.asarray((units + 1 <= self.most) & fits.all(axis=0))
 
     def encode(self, plan: Mapping[Any, float]) -> Units:

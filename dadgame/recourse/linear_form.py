@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from dadgame.frozen import Floats, Ints
+from dadgame.solvers.base import Program
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -32,6 +33,12 @@ class LinearForm:
     worth: Floats
     worth_proven: bool = True
     """False if the user supplied `worth`, which must then be checked on the states met."""
+
+    @property
+    def program(self) -> Program:
+        """The form at full capacities, without its offset."""
+        limits = self.row_low, self.row_high, self.low, self.high
+        return Program(self.objective, self.matrix, *limits)
 
     def high_at(self, states: Floats) -> Floats:
         """The upper bounds at one state per component."""

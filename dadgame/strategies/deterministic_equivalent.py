@@ -3,18 +3,12 @@
 import math
 
 import attrs
-import numpy as np
 
 from dadgame.algorithms.run import Run
 from dadgame.errors import flag, whole
-from dadgame.frozen import Floats
 from dadgame.game import Game
-from dadgame.players import AllocationSpace
 from dadgame.solvers import solver_name
 from dadgame.strategies.base import Strategy
-
-_BYTES_PER_ENTRY = 500  # with the copies that presolve and branching make
-_ENTRIES_PER_CELL = 20
 
 
 @attrs.frozen
@@ -38,10 +32,11 @@ class DEF(Strategy):
 
     def refusal(self, game: Game) -> str | None:
         from dadgame.algorithms.refinement.cell_bounds import obstacle
+        from dadgame.algorithms.refinement.size import estimated_size
 
         if reason := obstacle(game):
             return reason
-        scenarios, megabytes = _size(game)
+        scenarios, megabytes = estimated_size(game)
         if megabytes <= math.log10(self.max_megabytes):
             return None
         return (
@@ -50,51 +45,11 @@ class DEF(Strategy):
         )
 
     def solve(self, game: Game, run: Run) -> None:
-        from dadgame.algorithms.refinement.method import Method
-        from dadgame.algorithms.refinement.solving import solve_with
+        from dadgame.algorithms.refinement.context import RefinementContext
+        from dadgame.algorithms.refinement.solving import solve
 
-        trust = self.trust_dual_bound
-        solve_with(Method(game, run.gap, self.solver, complete=True, trust_dual_bound=trust), run)
-
-
-def _size(game: Game) -> tuple[float, float]:
-    """The scenarios and the megabytes of the larger of the two programs, as powers of ten."""
-    form, odds = game.recourse.linear_form(game.least_state), game.odds
-    assert form is not None
-    possible = odds.table > 0
-    left_to_chance = (possible.sum(axis=3) > 1).any(axis=2)
-    against_defense = np.where(left_to_chance, possible.any(axis=2).sum(axis=2), 1)
-    against_attack = possible.any(axis=1).sum(axis=2)
-    layers = max(odds.states.shape[1] - 1, 1)
-    copy = layers * (form.matrix.nnz + len(form.high) * (2 + odds.table.shape[2]))
-    sizes = (
-        (_most_scenarios(against_defense[odds.kind], game.defenses), copy + _ENTRIES_PER_CELL),
-        # The master holds the cuts of many attacks at once.
-        (_most_scenarios(against_attack[odds.kind], game.attacks), 50 * _ENTRIES_PER_CELL),
-    )
-    megabytes, scenarios = max(
-        (scenarios + math.log10(entries * _BYTES_PER_ENTRY / 1e6), scenarios)
-        for scenarios, entries in sizes
-    )
-    return scenarios, megabytes
-
-
-def _most_scenarios(counts: Floats, space: AllocationSpace) -> float:
-    """A bound on log10 Π counts[component, its level] over all plans: a fractional knapsack."""
-    logs, components = np.log10(counts), np.arange(len(counts))
-    base = logs[components, space.least]
-    more = np.arange(logs.shape[1]) - space.least[:, None]
-    gains = np.where(
-        (more > 0) & (more <= (space.most - space.least)[:, None]), logs - base[:, None], 0
-    )
-    total, left = float(base.sum()), space.budget - space.prices @ space.least
-    gain = gains.max(axis=1, initial=0)
-    rising = np.flatnonzero(gain > 0)
-    price = space.prices[rising] * more[rising, (gains[rising] > 0).argmax(axis=1)]
-    order = np.argsort(price / gain[rising], kind="stable")
-    price, gain = price[order], gain[rising][order]
-    affordable = np.clip(left - (price.cumsum() - price), 0, price)
-    return total + float(gain @ np.divide(affordable, price, np.ones(len(gain)), where=price > 0))
+        context = RefinementContext(game, run.gap, self.solver, complete=True)
+        solve(attrs.evolve(context, trust_dual_bound=self.trust_dual_bound), run)
 
 
 def _about(power: float) -> str:

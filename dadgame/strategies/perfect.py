@@ -9,6 +9,8 @@ from dadgame.errors import DadgameError
 from dadgame.frozen import Ints, Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace
+from dadgame.players.knapsack import filled
+from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
 
@@ -46,7 +48,7 @@ class PerfectHardening(Strategy):
             run.cap(inner.ceiling)
 
         # The wider default gap of a continuous game is not needed for all-or-nothing plans.
-        gap = min(run.gap, 1e-6) if game.continuous else run.gap
+        gap = min(run.gap, DEFAULT_GAP) if game.continuous else run.gap
         inner = Run(classic, run.clock, gap, run.threads, relay)
         try:
             strategy.solve(classic, inner)
@@ -82,11 +84,8 @@ def _most_used_first(game: Game) -> Ints:
 
 
 def _spend_the_rest(classic: Game, hardened: Units, order: Ints) -> Units:
-    """Harden more while the limits allow, as any planner would, so the model is no straw man.
+    """Harden more while the limits allow, as any planner would.
 
     The guarantee holds: hardening only takes options from an attacker who is free to hold back.
     """
-    hardened = hardened.copy()
-    while classic.attacks.packing and (room := classic.defenses.room(hardened)[order]).any():
-        hardened[order[room.argmax()]] = 1
-    return hardened
+    return filled(classic.defenses, hardened, order) if classic.attacks.packing else hardened

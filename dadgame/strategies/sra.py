@@ -47,10 +47,10 @@ class SRA(Strategy):
         return obstacle(game)
 
     def solve(self, game: Game, run: Run) -> None:
-        from dadgame.algorithms.refinement.method import Method
-        from dadgame.algorithms.refinement.solving import solve_with
+        from dadgame.algorithms.refinement.context import RefinementContext
+        from dadgame.algorithms.refinement.solving import solve
 
-        method = Method(
+        context = RefinementContext(
             game,
             run.gap,
             self.solver,
@@ -59,4 +59,4 @@ class SRA(Strategy):
             seed=int(self.seed),
             trust_dual_bound=self.trust_dual_bound,
         )
-        solve_with(method, run)
+        solve(context, run)

@@ -4,44 +4,44 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.algorithms.continuous.mixing import best_mixture
-from dadgame.algorithms.continuous.side import Side
-from dadgame.algorithms.continuous.surface import Surface
+from dadgame.algorithms.continuous import parameters
+from dadgame.algorithms.continuous.simplex import best_mixture
+from dadgame.algorithms.continuous.view import PlayerView
 from dadgame.frozen import Floats
 
 
-class Assessment(NamedTuple):
+class BoxBounds(NamedTuple):
     """Each array starts with an axis over the boxes."""
 
     bound: Floats
     """No plan in the box gains more against the worst of the box's rivals."""
     point: Floats
-    """Where the relaxation peaks."""
+    """Where the relaxation overestimate."""
     gain: Floats
     """What `point` really gains against the worst of the box's rivals."""
     weights: Floats
     """How much the bound leans on each rival."""
-    blame: Floats
+    error: Floats
     """How much of the bound's excess is due to each component's range."""
     low: Floats
     high: Floats
-    """Outside these narrower ranges no plan gains more than the target."""
+    """Outside these narrower ranges no plan gains more than the cutoff."""
 
 
-def assess(
-    side: Side, surface: Surface, low: Floats, high: Floats, rivals: Floats, target: float
-) -> Assessment:
+def bound_by_lines(
+    view: PlayerView, low: Floats, high: Floats, rivals: Floats, cutoff: float
+) -> BoxBounds:
     """Bound the boxes [box, component], each against its own rivals [box, rival, component].
 
-    Raising each edge to a line above it can only raise the gain, and makes it a weighted mean of
-    the net. The worst rival is no better for the player than any mixture of rivals, and paying a
-    price for room left under a limit takes nothing from a plan. So the largest entry of the mixed
+    A line above each signed survival can only raise the gain, and makes it a weighted mean of the
+    control net. The worst rival is no better for the player than any mixture of rivals, and paying
+    a price for room left under a limit takes nothing from a plan. So the largest entry of the mixed
     and priced net is a bound. Its excess shrinks with the square of the box's width.
     """
-    region, width = side.region, high - low
-    start, end = side.line(low[:, None], high[:, None], rivals)
-    gains = side.sign * surface.net(side.sign * start, side.sign * end)
-    excess = (region.rows * width[:, None]) @ surface.positions
+    region, polynomial, width = view.region, view.polynomial, high - low
+    start, end = view.line(low[:, None], high[:, None], rivals)
+    gains = view.sign * polynomial.net(view.sign * start, view.sign * end)
+    excess = (region.rows * width[:, None]) @ polynomial.positions
     excess += (low @ region.rows.T - region.reach)[:, :, None]
     mixture = best_mixture(gains, excess)
     charges = (mixture.prices[:, None] @ excess)[:, 0]
@@ -49,28 +49,28 @@ def assess(
     bound = np.minimum(priced.max(axis=1), gains[:, :, -1].min(axis=1))
     bound[charges.min(axis=1) > 1e-9 * np.abs(charges).max(axis=1)] = -np.inf  # no plan fits
 
-    shares = np.einsum("cbr,br->bc", surface.positions[:, mixture.corners], mixture.shares)
+    shares = np.einsum("cbr,br->bc", polynomial.positions[:, mixture.corners], mixture.shares)
     shares = shares.clip(0, 1)
     point = low + shares * width
-    edges = side.edge(region.lift(point)[:, None], rivals)
-    payoffs, slopes = surface.gradient(side.sign * edges)
-    real = side.sign * payoffs
+    signed = view.signed_survival(region.lift(point)[:, None], rivals)
+    payoffs, slopes = polynomial.gradient(view.sign * signed)
+    real = view.sign * payoffs
     chosen = np.take_along_axis(gains, mixture.corners[:, None], axis=2)
     overstated = np.einsum("brc,bc->br", chosen, mixture.shares) - real
-    errors = apportion(overstated, slopes, start - edges, end - edges, shares[:, None])
+    errors = apportion(overstated, slopes, start - signed, end - signed, shares[:, None])
     # The rival that is really worst may have no weight, just because its own error is large.
     worst = np.arange(real.shape[1]) == real.argmin(axis=1)[:, None]
-    blame = np.einsum("br,brc->bc", mixture.weights + worst, errors)
+    error = np.einsum("br,brc->bc", mixture.weights + worst, errors)
 
-    first, last = _worthwhile(priced, surface.table.shape, target)
+    first, last = _above_cutoff(priced, polynomial.table.shape, cutoff)
     narrower = low + first * width, high - (1 - last) * width
     if region.whole:
         narrower = np.ceil(narrower[0] - 1e-9), np.floor(narrower[1] + 1e-9)
-    return Assessment(bound, point, real.min(axis=1), mixture.weights, blame, *narrower)
+    return BoxBounds(bound, point, real.min(axis=1), mixture.weights, error, *narrower)
 
 
 def apportion(error: Floats, slopes: Floats, start: Floats, end: Floats, shares: Floats) -> Floats:
-    """[box, rival, component]: each line's height above its edge, and a part of the other error.
+    """[box, rival, component]: each line's height above its curve, and a part of the other error.
 
     The other error comes from mixing corners, which happens in ranges that the point lies inside.
     """
@@ -80,11 +80,11 @@ def apportion(error: Floats, slopes: Floats, start: Floats, end: Floats, shares:
     return np.asarray(lifting + other * (mixing / mixing.sum(axis=2, keepdims=True).clip(1e-300)))
 
 
-def _worthwhile(priced: Floats, shape: tuple[int, ...], target: float) -> tuple[Floats, Floats]:
-    """[box, component]: the first and last share of each range that can pass the target."""
+def _above_cutoff(priced: Floats, shape: tuple[int, ...], cutoff: float) -> tuple[Floats, Floats]:
+    """[box, component]: the first and last share of each range that can pass the cutoff."""
     start, end = slice_lines(priced, shape)
-    crossing = ((target - start) / np.where(start == end, 1, end - start)).clip(0, 1)
-    return np.where(start < target, crossing, 0), np.where(end < target, crossing, 1)
+    crossing = ((cutoff - start) / np.where(start == end, 1, end - start)).clip(0, 1)
+    return np.where(start < cutoff, crossing, 0), np.where(end < cutoff, crossing, 1)
 
 
 def slice_lines(priced: Floats, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
@@ -99,14 +99,14 @@ def slice_lines(priced: Floats, shape: tuple[int, ...]) -> tuple[Floats, Floats]
     return start, end
 
 
-def halves(side: Side, found: Assessment) -> tuple[Floats, Floats]:
-    """The boxes cut in two across the range most to blame: all lower halves, then all upper."""
-    region, low, high = side.region, found.low, found.high
+def halves(view: PlayerView, found: BoxBounds) -> tuple[Floats, Floats]:
+    """The boxes cut across the range with the largest error: all lower parts, then all upper."""
+    region, low, high = view.region, found.low, found.high
     share = (high - low) / np.where(region.high > region.low, region.high - region.low, 1)
-    # Blame is measured at one point only, so no range may stay wide for ever.
-    blame = found.blame + 1e-3 * found.blame.sum(axis=1, keepdims=True) * share + 1e-300 * share
-    cut = np.arange(len(low)), np.where(share > 0, blame, -1).argmax(axis=1)
-    middle = low[cut] + 0.4 * (high[cut] - low[cut])  # contests tend to bend most at few units
+    # Errors are measured at one point only, so no range may stay wide for ever.
+    error = found.error + 1e-3 * found.error.sum(axis=1, keepdims=True) * share + 1e-300 * share
+    cut = np.arange(len(low)), np.where(share > 0, error, -1).argmax(axis=1)
+    middle = low[cut] + parameters.BRANCH_POINT * (high[cut] - low[cut])
     below, above = high.copy(), low.copy()
     below[cut] = np.floor(middle) if region.whole else middle
     above[cut] = below[cut] + region.whole

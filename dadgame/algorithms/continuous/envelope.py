@@ -1,42 +1,41 @@
 """A closer bound on a box of continuous plans that all face one rival.
 
-`boxes.assess` puts one line above each edge, which gives away much where a contest is steep. Here
-each edge keeps its bend, at the price of a larger linear program per box.
+One line above each contest gives away much where it is steep. Here each gets a piecewise-linear
+overestimate, at the price of a larger linear program per box.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.algorithms.continuous.boxes import Assessment, apportion, slice_lines
-from dadgame.algorithms.continuous.side import Side
-from dadgame.algorithms.continuous.simplex import FINE, optimize
-from dadgame.algorithms.continuous.surface import Surface
+from dadgame.algorithms.continuous import parameters
+from dadgame.algorithms.continuous.boxes import BoxBounds, apportion, slice_lines
+from dadgame.algorithms.continuous.polynomial import Polynomial
+from dadgame.algorithms.continuous.simplex import optimize
+from dadgame.algorithms.continuous.view import PlayerView
 from dadgame.frozen import Floats, Ints
 
-STEPS = 24
-"""How many stretches an edge is cut into."""
 
-
-def assess_closely(
-    side: Side, surface: Surface, low: Floats, high: Floats, rivals: Floats, target: float
-) -> Assessment:
+def bound_by_envelopes(
+    view: PlayerView, low: Floats, high: Floats, rivals: Floats, cutoff: float
+) -> BoxBounds:
     """Bound the boxes [box, component] against their rivals [box, 1, component].
 
-    Raising each edge to a broken line above it can only raise the gain, and makes it a weighted
-    mean of the net whose mean position is the broken line's. With any prices on positions, and any
+    The overestimate of each signed survival can only raise the gain, and makes it a weighted
+    mean of the net whose mean position is the overestimate's. With any prices on positions, and any
     on limits that are not negative, the net and each component can pick their best on their own.
     """
-    region, rival = side.region, rivals[:, 0]
-    units, heights = (np.moveaxis(part, 0, -1) for part in side.peaks(low, high, rival, STEPS))
+    region, polynomial, rival = view.region, view.polynomial, rivals[:, 0]
+    corners = view.overestimate(low, high, rival, parameters.ENVELOPE_SEGMENTS)
+    units, heights = (np.moveaxis(part, 0, -1) for part in corners)
     start, end = heights[..., 0], heights[..., -1]
     rises = (heights - start[..., None]) / np.where(end > start, end - start, 1)[..., None]
     extra, room = units - low[..., None], region.reach - low @ region.rows.T
-    gains = side.sign * surface.net(side.sign * start, side.sign * end)
+    gains = view.sign * polynomial.net(view.sign * start, view.sign * end)
     rows = np.broadcast_to(region.rows, (len(low), *region.rows.shape))
-    worth, prices, mixed, samples = _Program(surface, gains, rises, extra, rows, room).solve()
+    worth, prices, mixed, samples = _Program(polynomial, gains, rises, extra, rows, room).solve()
 
-    net = gains - surface.tilt(worth)
+    net = gains - polynomial.priced_positions(worth)
     charges = (prices @ region.rows)[..., None] * extra
     profits = worth[..., None] * rises - charges
     allowed = (prices * room).sum(axis=1)
@@ -44,19 +43,17 @@ def assess_closely(
     bound = np.minimum(net.max(axis=1) + spent, gains[:, -1])
 
     point = np.minimum(low + (samples * extra).sum(axis=2), high)
-    edges = side.edge(region.lift(point), rival)
-    payoffs, slopes = surface.gradient(side.sign * edges)
-    real, shares = side.sign * payoffs, (samples * rises).sum(axis=2).clip(0, 1)
-    blame = apportion(
-        *(part[:, None] for part in (mixed - real, slopes, start - edges, end - edges, shares))
-    )[:, 0]
+    signed = view.signed_survival(region.lift(point), rival)
+    payoffs, slopes = polynomial.gradient(view.sign * signed)
+    real, shares = view.sign * payoffs, (samples * rises).sum(axis=2).clip(0, 1)
+    parts = mixed - real, slopes, start - signed, end - signed, shares
+    error = apportion(*(part[:, None] for part in parts))[:, 0]
 
-    first, last = slice_lines(net, surface.table.shape)
+    first, last = slice_lines(net, polynomial.table.shape)
     others = spent[:, None] - profits.max(axis=2)
     best = (others + first)[..., None] + (last - first)[..., None] * rises + profits
-    return Assessment(
-        bound, point, real, np.ones((len(low), 1)), blame, *_narrowed(units, high, best > target)
-    )
+    narrower = _narrowed(units, high, best > cutoff)
+    return BoxBounds(bound, point, real, np.ones((len(low), 1)), error, *narrower)
 
 
 class _Program(NamedTuple):
@@ -67,7 +64,7 @@ class _Program(NamedTuple):
     entries. Only the columns that enter a basis are ever written out.
     """
 
-    surface: Surface
+    polynomial: Polynomial
     gains: Floats
     """[box, entry]"""
     rises: Floats
@@ -80,16 +77,12 @@ class _Program(NamedTuple):
     """[box, limit]"""
 
     def of(self, boxes: Ints) -> "_Program":
-        return _Program(self.surface, *(part[boxes] for part in self[1:]))
+        return _Program(self.polynomial, *(part[boxes] for part in self[1:]))
 
     def best(self, duals: Floats) -> Ints:
         count = self.rises.shape[1]
-        worth, sums, prices = (
-            duals[:, :count],
-            duals[:, count : 2 * count],
-            duals[:, 2 * count : -1],
-        )
-        net = self.gains - self.surface.tilt(worth)
+        worth, sums, prices = np.split(duals[:, :-1], [count, 2 * count], axis=1)
+        net = self.gains - self.polynomial.priced_positions(worth)
         entry = net.argmax(axis=1)
         rest = sums.sum(axis=1) + (prices * self.room).sum(axis=1) - duals[:, -1]
         charges = (prices[:, None] @ self.rows)[:, 0, :, None] * self.extra
@@ -98,7 +91,7 @@ class _Program(NamedTuple):
             (net[np.arange(len(net)), entry] + rest)[:, None],
             samples.reshape(len(net), -1),
             -duals[:, :-1],
-            duals[:, :-1] - FINE,
+            duals[:, :-1] - parameters.BREACH_PRICE,
         ]
         choice = np.concatenate(profits, axis=1).argmax(axis=1)
         return np.asarray(np.where(choice > 0, net.shape[1] + choice - 1, entry))
@@ -107,10 +100,11 @@ class _Program(NamedTuple):
         (boxes, count, each), limits = self.rises.shape, self.room.shape[1]
         sample = variable - self.gains.shape[1]
         slack, height = sample - count * each, 2 * count + limits
-        objective, column = np.where(slack < height, 0, -FINE), np.zeros((boxes, height + 1))
+        objective = np.where(slack < height, 0, -parameters.BREACH_PRICE)
+        column = np.zeros((boxes, height + 1))
         if len(box := np.flatnonzero(sample < 0)):
             objective[box] = self.gains[box, variable[box]]
-            column[box, :count] = self.surface.positions.T[variable[box]]
+            column[box, :count] = self.polynomial.positions.T[variable[box]]
             column[box, count : 2 * count], column[box, -1] = -1, 1
             column[box, 2 * count : -1] = -self.room[box]
         if len(box := np.flatnonzero((sample >= 0) & (slack < 0))):
@@ -130,11 +124,8 @@ class _Program(NamedTuple):
         span = np.maximum(self.gains.max(axis=1, keepdims=True) - least, 1e-300)
         sizes = np.abs(self.rows * self.extra[:, None, :, -1]).max(axis=2).clip(1e-150)
         sizes = np.maximum(sizes, np.abs(self.room))
-        scaled = self._replace(
-            gains=(self.gains - least) / span,
-            rows=self.rows / sizes[..., None],
-            room=self.room / sizes,
-        )
+        rows, room = self.rows / sizes[..., None], self.room / sizes
+        scaled = self._replace(gains=(self.gains - least) / span, rows=rows, room=room)
         height = 2 * count + self.room.shape[1]
         basis = np.tile(np.append(entries + count * each + np.arange(height), 0), (boxes, 1))
         basis[:, 2 * count : -1] += height * (self.room < 0)

@@ -10,44 +10,40 @@ import numpy as np
 from scipy.sparse import block_array, block_diag, csr_array, diags_array, eye_array, vstack
 
 from dadgame import solvers
-from dadgame.algorithms.continuous.arena import Arena
-from dadgame.algorithms.continuous.region import Region
-from dadgame.algorithms.continuous.side import Side
+from dadgame.algorithms.continuous import parameters
+from dadgame.algorithms.continuous.problem import ReducedGame
+from dadgame.algorithms.continuous.view import ContestView
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats
+from dadgame.players.region import Region
 from dadgame.recourse.linear.scaling import rescale
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.solvers import Answer, Program, SolverError
-
-_BREAKS = np.array([0, 4.0**-5, 4.0**-3, 1 / 16, 1 / 4, 1])
-"""Shares of a range. They crowd towards 0, where an error would count once for every component."""
 
 
 class Relaxation:
     """Floors under one defense, and ceilings over all of them."""
 
-    def __init__(self, arena: Arena) -> None:
-        form = arena.form
+    def __init__(self, problem: ReducedGame) -> None:
+        form = problem.form
         assert form is not None
-        self._arena, self._offset, self._proven = arena, form.offset, form.worth_proven
-        self._operator, units, self._unit = rescale(
-            Program(form.objective, form.matrix, form.row_low, form.row_high, form.low, form.high)
-        )
-        self._exposed = np.flatnonzero(np.isin(form.owner, arena.in_play))
-        self._owner = np.searchsorted(arena.in_play, form.owner[self._exposed])
+        self._problem, self._offset, self._proven = problem, form.offset, form.worth_proven
+        self._operator, units, self._unit = rescale(form.program)
+        self._exposed = np.flatnonzero(np.isin(form.owner, problem.in_play))
+        self._owner = np.searchsorted(problem.in_play, form.owner[self._exposed])
         worth = (form.worth * units / self._unit)[self._exposed]
-        shape = len(arena.in_play), len(units)
+        shape = len(problem.in_play), len(units)
         self._losses = csr_array((worth, (self._owner, self._exposed)), shape=shape)
 
     def floor(self, defense: Floats, attacks: Region, clock: Clock) -> tuple[float, Floats]:
-        """What the defense guarantees, and the attack that this bound fears most.
+        """What the defense guarantees, and the attack that sets this bound.
 
         The operator commits to one solution, and pays `worth` for all of it that fails. That loss
         is a sum over the components. With prices on the attacker's limits, each term has its own
         worst case. The solution and the prices are chosen together.
         """
-        side = Side(self._arena, attacks, -1)
-        units, heights = _samples(side, defense)
+        view = ContestView(self._problem, attacks, -1)
+        units, heights = _samples(view, defense)
         operator, (samples, count) = self._operator, units.shape
         each = vstack([eye_array(count)] * samples, format="csr")
         rows, limits = attacks.balanced()
@@ -64,8 +60,9 @@ class Relaxation:
         )
         if answer.status != "optimal":
             raise attacks.empty()
-        feared = (np.abs(answer.duals[-units.size :]).reshape(units.shape) * units).sum(axis=0)
-        floor, attack = self._payoff(answer), side.plain(nearest_plan(attacks, feared, clock))
+        mixture = np.abs(answer.duals[-units.size :]).reshape(units.shape)
+        attack = view.plain(nearest_plan(attacks, (mixture * units).sum(axis=0), clock))
+        floor = self._payoff(answer)
         rounding = 1e-7 * (self._unit + abs(floor))
         if not self._proven and floor > self.at_most(defense, attack, clock) + rounding:
             raise DadgameError(
@@ -77,11 +74,12 @@ class Relaxation:
     def ceiling(self, defenses: Region, attacks: Floats, clock: Clock) -> tuple[float, Floats]:
         """The most that any defense keeps against these attacks, and a point that nears it.
 
-        The operator's payoff is concave in the states, so their means flatter it. Each component
-        takes a mixture of sampled units, which flatters the contest.
+        The payoff is concave in the states, so it is overestimated at their means. Each component
+        takes a mixture of sampled units, which overestimates its chance.
         """
-        side, operator, copies = Side(self._arena, defenses, 1), self._operator, len(attacks)
-        sampled = [_samples(side, attack) for attack in attacks]
+        view = ContestView(self._problem, defenses, 1)
+        operator, copies = self._operator, len(attacks)
+        sampled = [_samples(view, attack) for attack in attacks]
         units = sampled[0][0]
         each = vstack([eye_array(units.shape[1])] * len(units), format="csr").T
         rows, limits = defenses.balanced()
@@ -112,7 +110,7 @@ class Relaxation:
     def at_most(self, defense: Floats, attack: Floats, clock: Clock) -> float:
         """Jensen's bound on the payoff of one pair of plans."""
         high = self._operator.high.copy()
-        high[self._exposed] *= self._arena.survival(defense, attack)[self._owner]
+        high[self._exposed] *= self._problem.survival(defense, attack)[self._owner]
         return self._payoff(_finished(self._operator._replace(high=high), clock))
 
     def _payoff(self, answer: Answer) -> float:
@@ -144,12 +142,12 @@ def nearest_plan(region: Region, point: Floats, clock: Clock) -> Floats:
     return plan
 
 
-def _samples(side: Side, rival: Floats) -> tuple[Floats, Floats]:
-    """[sample, component]: units and heights, whose broken line is above the player's edge."""
-    region = side.region
-    breaks = region.low + _BREAKS[:, None] * (region.high - region.low)
+def _samples(view: ContestView, rival: Floats) -> tuple[Floats, Floats]:
+    """[sample, component]: the corners of an overestimate of the signed survival."""
+    region, shares = view.region, np.array(parameters.RELAXATION_BREAKS)[:, None]
+    breaks = region.low + shares * (region.high - region.low)
     breaks = np.floor(breaks) if region.whole else breaks
-    units, heights = side.peaks(breaks[:-1], breaks[1:], rival, side.samples // 2)
+    units, heights = view.overestimate(breaks[:-1], breaks[1:], rival, view.samples // 2)
     return units.reshape(-1, len(rival)), heights.reshape(-1, len(rival))
 
 

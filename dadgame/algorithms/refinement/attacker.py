@@ -1,26 +1,31 @@
 """The attacker's problem: the best response to one defense, by successive refinement."""
 
 import math
-from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import attrs
 import numpy as np
 
 from dadgame.algorithms.best_response import Response
-from dadgame.algorithms.refinement.audit import cover_attacks
 from dadgame.algorithms.refinement.builder import any_plan
+from dadgame.algorithms.refinement.context import RefinementContext
 from dadgame.algorithms.refinement.duals import PenaltyDual
-from dadgame.algorithms.refinement.method import Method
 from dadgame.algorithms.refinement.tree_program import TreeProgram
 from dadgame.frozen import Bools, Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace
 from dadgame.results import relative_gap
 from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.uncertainty.partition import Cell, Partition
 
-_GUESSES = 8  # attacks valued in each round of guessing
+
+class Valued(NamedTuple):
+    """An attack, its exact payoff, and the components that the operator then uses."""
+
+    attack: Units
+    payoff: float
+    used: Bools
 
 
 class AttackerProblem(TreeProgram):
@@ -31,40 +36,38 @@ class AttackerProblem(TreeProgram):
 
     sign = -1.0
 
-    def __init__(self, method: Method, defense: Units, space: AllocationSpace) -> None:
-        super().__init__(method, space)
+    def __init__(self, context: RefinementContext, defense: Units, space: AllocationSpace) -> None:
+        super().__init__(context, space)
         self.defense = defense
-        self.partition = Partition.for_attacker(method.game, defense, space.most)
+        self.partition = Partition.for_attacker(context.game, defense, space.most)
         self.attack, self.payoff = space.least, math.inf
-        self.valued: dict[bytes, tuple[Units, float, Bools]] = {}
-        """Each attack tried, with its payoff and the components that the operator then uses."""
-        self._floor = self._worst_case = method.worst_case(
-            self.partition.extremes(self.partition.root)[0]
-        )
+        self.valued: dict[bytes, Valued] = {}
+        lowest, _ = self.partition.extremes(self.partition.root)
+        self._floor = self._worst_case = context.worst_case(lowest)
         self._audited = False
-        self._enough = -math.inf
+        self._stop_at = -math.inf
         self._dualized: set[Cell] = set()
 
     @property
     def floor(self) -> float:
         """The payoff that the defense is proven to guarantee."""
-        unproven = self.method.must_audit and not self._audited
+        unproven = self.context.must_audit and not self._audited
         return min(self._worst_case if unproven else self._floor, self.payoff)
 
     @property
     def closed(self) -> bool:
         """Is `attack` proven to be a best response, to within the gap?"""
-        return relative_gap(self.floor, self.payoff) <= self.method.gap
+        return relative_gap(self.floor, self.payoff) <= self.context.gap
 
-    def solve(self, enough: float = -math.inf, rounds: float = math.inf) -> None:
-        """Find the best response, or any attack that leaves at most `enough`."""
-        self._enough = enough
+    def solve(self, cutoff: float = -math.inf, rounds: float = math.inf) -> None:
+        """Find the best response, or any attack that leaves at most `cutoff`."""
+        self._stop_at = cutoff
         if not self.valued:
-            self.value(any_plan(self.builder.space, self.method.solver))
+            self.value(any_plan(self.builder.space, self.context.solver))
         self._refine(rounds)
-        if not self.finished() or self.payoff <= enough:
+        if not self.finished() or self.payoff <= cutoff:
             return
-        if self.method.must_audit:
+        if self.context.must_audit:
             if not self.closed:
                 self._audit()
         elif not self.confirming:
@@ -86,84 +89,87 @@ class AttackerProblem(TreeProgram):
     def value(self, attack: Units) -> float:
         """The exact payoff of a feasible attack, which is kept if it is the worst so far."""
         if (key := attack.tobytes()) not in self.valued:
-            payoff, used = self.method.value(self.defense, attack)
-            self.valued[key] = attack, payoff, used
+            payoff, used = self.context.value(self.defense, attack)
+            self.valued[key] = Valued(attack, payoff, used)
             if payoff < self.payoff:
                 self.attack, self.payoff = attack, payoff
-        return self.valued[key][1]
+        return self.valued[key].payoff
 
-    def guess(self) -> None:
+    def run_heuristic(self) -> None:
         """Alternate between attacking the known cuts and finding the cuts under those attacks."""
-        method, fresh = self.method, True
+        context, fresh = self.context, True
         while fresh:
             fresh = False
-            for attack in method.guesses.attacks(self.defense, self.builder.space, _GUESSES):
+            for attack in context.heuristic.attacks(self.defense, self.builder.space):
                 if attack.tobytes() not in self.valued:
                     self.value(attack)
                     fresh |= self._remember_cut(attack)
 
     def _remember_cut(self, attack: Units) -> bool:
-        prospects = self.method.game.prospects(self.defense, attack)
-        return self.method.guesses.remember(self.method.bounds.upper(prospects))
+        prospects = self.context.game.prospects(self.defense, attack)
+        return self.context.heuristic.remember(self.context.bounds.upper(prospects))
 
     @property
     def best(self) -> float:
         return -self.payoff
 
     def finished(self) -> bool:
-        gap = relative_gap(self._floor, self.payoff)
-        return self.payoff <= self._enough or gap <= self._gap
-
-    @property
-    def _gap(self) -> float:
-        """A narrow gap is closed fully, so that the floor is the payoff itself."""
-        return self.method.gap if self.method.gap > 1e-6 else 0.0
+        # A narrow gap is closed fully, so that the floor is the payoff itself.
+        gap = self.context.gap if self.context.gap > DEFAULT_GAP else 0.0
+        return self.payoff <= self._stop_at or relative_gap(self._floor, self.payoff) <= gap
 
     def bounded(self, score: float) -> None:
         self._floor = max(self._floor, -score)
 
-    def examine(self, plan: Units, promise: float, stalled: bool) -> None:
-        method, partition = self.method, self.partition
+    def separate(self, plan: Units, estimate: float, repeated: bool) -> None:
+        context, partition = self.context, self.partition
         self.value(plan)
         if self._remember_cut(plan):
-            self.guess()
-        self.exclude(partition, plan, among=self.valued[plan.tobytes()][2])
-        if method.complete or self.finished():
+            self.run_heuristic()
+        self.exclude(partition, plan, among=self.valued[plan.tobytes()].used)
+        if context.complete or self.finished():
             return
-        leaves = method.refiner.refine(partition, plan, lambda lower, _: lower >= self.payoff)
+        leaves = context.refiner.refine(partition, plan, lambda lower, _: lower >= self.payoff)
         self.link(partition)
         for leaf in leaves:
-            if method.callbacks and leaf.cell not in self._dualized:
+            if context.callbacks and leaf.cell not in self._dualized:
                 self.cut(partition, leaf.cell, leaf.below)
 
     def _dualize_leaves(self) -> None:
         """Give each new leaf its copy of the dual. In a callback, cuts stand in for the copy."""
-        method, partition = self.method, self.partition
+        context, partition = self.context, self.partition
         if not self._dualized:
-            self.plant(partition, partition.uncertain(partition.root) if method.complete else None)
+            uncertain = partition.uncertain(partition.root) if context.complete else None
+            self.add_root(partition, uncertain)
             self.link(partition)
-        elif method.callbacks:
+            self._dual = PenaltyDual(context.bounds.layers, self.builder)
+        elif context.callbacks:
             return
         for leaf in partition.root.leaves():
             if leaf not in self._dualized and leaf not in self._flat:
-                method.clock.check()
+                context.clock.check()
                 self._dual.add(self._columns[leaf], partition.chances(leaf))
             self._dualized.add(leaf)
 
-    @cached_property
-    def _dual(self) -> PenaltyDual:
-        return PenaltyDual(self.method.bounds.layers, self.builder)
-
     def _audit(self) -> None:
-        """Prove the floor again without the big-M, which may fail on states that were not met."""
+        """Prove the floor again without the big-M, which may fail on states that were not met.
 
-        def used_under(attack: Units) -> Bools:
-            payoff, used = self.method.value(self.defense, attack, check=False)
-            if payoff < self.payoff:
-                self.value(attack)  # raises, if the big-M is why the MIP missed it
-            return used
-
-        cover_attacks(self.builder.space, used_under, self.method.clock)
+        More units on components that the operator does not use leave its solutions feasible, so
+        it is cutoff to branch on those that it uses.
+        """
+        space = self.builder.space
+        pending = [(space.least, space.most > space.least)]
+        while pending:
+            self.context.clock.check()
+            attack, free = pending.pop()
+            free, used = free & (space.affordable(attack) >= 1), np.ones_like(free)
+            if space.allows(attack):
+                payoff, used = self.context.value(self.defense, attack, check=False)
+                if payoff < self.payoff:
+                    self.value(attack)  # raises, if the big-M is why the MIP missed it
+            for component in np.flatnonzero(free & used):
+                pending.append((attack + (np.arange(len(attack)) == component), free.copy()))
+                free[component] = False
         self._audited, self._floor = True, self.payoff
 
 
@@ -171,17 +177,16 @@ class MipResponder:
     """Finds best responses for any operator that has a linear form, and any contest."""
 
     def __init__(self, game: Game, gap: float | None = None, solver: str = "highs") -> None:
-        self._game, self._options = game, (1e-6 if gap is None else gap, solver)
-        self._method = Method(game, *self._options)
+        self._context = RefinementContext(game, DEFAULT_GAP if gap is None else gap, solver)
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
-        method, space = self._method, self._game.attacks
+        context, space = self._context, self._context.game.attacks
         if most is not None:
             space = attrs.evolve(space, most=np.minimum(most, space.most))
-        method.clock = Clock()
-        problem = AttackerProblem(method, defense, space)
-        problem.attack = any_plan(space, method.solver)
-        method.clock = clock
+        context.clock = Clock()
+        problem = AttackerProblem(context, defense, space)
+        problem.attack = any_plan(space, context.solver)
+        context.clock = clock
         stopped: Literal["time_limit", "interrupted"] | None = None
         try:
             problem.solve()
@@ -189,5 +194,5 @@ class MipResponder:
             stopped = "time_limit"
         except KeyboardInterrupt:
             stopped = "interrupted"
-            self._method = Method(self._game, *self._options)  # a solver may still be at work
+            self._context = attrs.evolve(context)  # fresh solvers: the old may still be at work
         return Response(problem.attack, problem.payoff, problem.floor, stopped)

@@ -13,11 +13,11 @@ from dadgame.solvers import Program, Rows
 from dadgame.solvers.base import TOLERANCE
 
 
-class Builder:
+class MipBuilder:
     """Collects columns and rows.
 
     There is one binary *step* for each unit that a component may get, and steps are taken in
-    order. So any function of one component's level is linear in its steps.
+    order. So any function of one component's *level*, its number of units, is linear in its steps.
     """
 
     def __init__(self, space: AllocationSpace) -> None:
@@ -42,9 +42,7 @@ class Builder:
         rows, signs = np.tile(np.arange(len(later)), 2), np.repeat([1.0, -1.0], len(later))
         none = np.zeros(len(later))
         self.add((rows, np.append(later, later - 1), signs), none - math.inf, none)
-        for weights, low, high in zip(
-            space.rows, space.row_low - space.slack, space.row_high + space.slack, strict=True
-        ):
+        for weights, low, high in zip(space.rows, *space.tolerated, strict=True):
             spent, steps = weights @ space.least, weights[self.component]
             size = np.abs(steps).max(initial=0) or 1.0
             low, high = (low - spent) / size, (high - spent) / size
@@ -124,7 +122,7 @@ def any_plan(space: AllocationSpace, solver: str) -> Units:
     """A feasible plan: the smallest, if that is one."""
     plan = space.least
     if not space.allows(plan):
-        builder = Builder(space)
+        builder = MipBuilder(space)
         while not space.allows(plan):
             builder.rule_out(plan)
             answer = solvers.load(builder.program(), solver).solve()

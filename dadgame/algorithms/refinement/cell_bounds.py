@@ -15,15 +15,13 @@ import numpy as np
 from scipy import sparse
 
 from dadgame import solvers
+from dadgame.algorithms.refinement import parameters
 from dadgame.frozen import Floats, Ints
 from dadgame.game import Game, Prospects
 from dadgame.recourse.linear_form import LinearForm
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.solvers import Answer, Program, SolverError
 from dadgame.solvers.base import NumericalError
-
-RESOLUTION = 5e-9
-"""The share of the payoffs' scale below which a solver's word is not taken."""
 
 
 class Plane(NamedTuple):
@@ -93,7 +91,7 @@ class CellBounds:
         self.bottom = self.payoff_at(self.states[:, 0])
         self.top = self.payoff_at(self.states[:, -1])
         size = max(self.scale, abs(self.bottom - self.offset), abs(self.top - self.offset))
-        self.margin = RESOLUTION * size + 1e-15 * abs(self.offset)
+        self.margin = parameters.RESOLUTION * size + 1e-15 * abs(self.offset)
         """Payoffs closer than this cannot be told apart by a solver."""
 
     def upper(self, prospects: Prospects) -> Plane:
@@ -148,9 +146,8 @@ class CellBounds:
         full, left = self._form.high[self._owned], states[self._owners]
         lost = np.maximum(self.states[self._owners, -1] - left, 0)
         columns = np.append(self._owned, len(self._form.high) + np.arange(len(full)))
-        self._elastic.set_bounds(
-            columns, np.zeros(len(columns)), np.append(full * left, full * lost)
-        )
+        high = np.append(full * left, full * lost)
+        self._elastic.set_bounds(columns, np.zeros(len(high)), high)
         return self._optimum(self._elastic)
 
     def _optimum(self, model: solvers.Model) -> Answer:
@@ -178,10 +175,6 @@ def _most(prices: Floats, low: Floats, high: Floats) -> float:
     return float(prices @ np.where(np.isfinite(ends), ends, 0))
 
 
-def _program(form: LinearForm) -> Program:
-    return Program(form.objective, form.matrix, form.row_low, form.row_high, form.low, form.high)
-
-
 def _rescaled(form: LinearForm, solver: str) -> tuple[LinearForm, float]:
     """The form with amounts and prices of about 1 at most, and the payoff that 1 stands for."""
     worth = np.where(form.high > 0, form.worth, 0)
@@ -195,7 +188,7 @@ def _rescaled(form: LinearForm, solver: str) -> tuple[LinearForm, float]:
         return attrs.evolve(form, objective=form.objective / price, worth=worth / price, **scaled)
 
     with suppress(NumericalError):
-        used = solvers.load(_program(in_units_of(amount)), solver).solve().primal
+        used = solvers.load(in_units_of(amount).program, solver).solve().primal
         amount *= _power_of_two(np.abs(used).max(initial=1))
     return in_units_of(amount), price * amount
 
@@ -207,7 +200,7 @@ def _power_of_two(size: float) -> float:
 
 def _with_columns(form: LinearForm, variables: Ints) -> Program:
     """The form on copies of its variables."""
-    return _program(form)._replace(
+    return form.program._replace(
         objective=form.objective[variables],
         matrix=sparse.csr_array(form.matrix[:, variables]),
         low=form.low[variables],

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy import sparse
 
-from dadgame.algorithms.refinement.builder import Builder
+from dadgame.algorithms.refinement.builder import MipBuilder
 from dadgame.algorithms.refinement.cell_bounds import Layers
-from dadgame.frozen import Floats, Ints
+from dadgame.frozen import Floats
 
 
 class PenaltyDual:
@@ -16,7 +16,7 @@ class PenaltyDual:
     The attack only moves the problem's objective, so it enters these rows linearly.
     """
 
-    def __init__(self, layers: Layers, builder: Builder) -> None:
+    def __init__(self, layers: Layers, builder: MipBuilder) -> None:
         self._layers, self._builder = layers, builder
         program = layers.program
         rows, bounds = program.matrix.T.tocsc(), sparse.eye_array(len(program.low), format="csc")
@@ -37,9 +37,8 @@ class PenaltyDual:
         self._costs, self._low, self._high = np.hstack(columns)
         # A lower bound of 0 needs no price: its row is an inequality instead.
         self._surplus = np.where(program.low == 0, math.inf, 0)
-        count = len(builder.space.least)
-        pairs = _membership(layers.owner, count) @ _membership(builder.component, count).T
-        self._layer, self._step = pairs.nonzero()
+        same = sparse.eye_array(len(builder.space.least), format="csr")
+        self._layer, self._step = (same[layers.owner] @ same[builder.component].T).nonzero()
 
     def add(self, score: int, chances: Floats) -> None:
         """Bound the column `score` by minus the optimum, at chances[component, level, state]."""
@@ -58,8 +57,3 @@ class PenaltyDual:
         )
         builder.add(entries, objective, objective + self._surplus)
         builder.row(np.append(prices, score), np.append(self._costs, 1), high=0)
-
-
-def _membership(component: Ints, count: int) -> sparse.csr_array:
-    places = np.arange(len(component)), component
-    return sparse.csr_array((np.ones(len(component)), places), (len(component), count))

@@ -1,53 +1,76 @@
 """One solve by the master and the attacker's problem, from the first bounds to the record."""
 
-from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
+import attrs
+import numpy as np
+
+from dadgame.algorithms.refinement import parameters
 from dadgame.algorithms.refinement.builder import any_plan
+from dadgame.algorithms.refinement.context import RefinementContext
 from dadgame.algorithms.refinement.master import Master
-from dadgame.algorithms.refinement.method import Method
-from dadgame.algorithms.refinement.trees import describe
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Units
 from dadgame.runtime.clock import Clock, OutOfTime
-from dadgame.uncertainty.partition import Partition
-
-_SECONDS_FOR_TREES = 0.2  # after a time limit or Ctrl-C, when the user is waiting
+from dadgame.uncertainty.partition import Cell, Partition
 
 
-def solve_with(method: Method, run: Run) -> None:
-    """Close the run by this method."""
-    game = method.game
-    defense, attack = (any_plan(space, method.solver) for space in (game.defenses, game.attacks))
+def solve(context: RefinementContext, run: Run) -> None:
+    """Start from the payoffs at the extreme states, and let the master close the gap."""
+    game = context.game
+    defense, attack = (any_plan(space, context.solver) for space in (game.defenses, game.attacks))
     partition = Partition.for_attacker(game, defense)
     run.details.update(refinements=0, cuts=0, attacks=0, programs=0, trees=[])
-    run.offer(defense, attack, method.worst_case(partition.extremes(partition.root)[0]))
-    run.cap(method.operate(partition.states[:, -1].copy()).payoff)
-    method.clock = run.clock
-    master = Master(method, run)
+    run.offer(defense, attack, context.worst_case(partition.extremes(partition.root)[0]))
+    run.cap(context.operate(partition.states[:, -1].copy()).payoff)
+    context.clock = run.clock
+    master = Master(context, run)
     try:
         master.solve(defense)
     except (OutOfTime, KeyboardInterrupt):
-        _record(method, master, run, Clock(_SECONDS_FOR_TREES))
+        _record(master, run, Clock(parameters.SECONDS_TO_REPORT))
         raise
-    _record(method, master, run, Clock())
+    _record(master, run, Clock())
 
 
-def _record(method: Method, master: Master, run: Run, clock: Clock) -> None:
-    run.details.update(
-        refinements=method.refiner.splits,
-        cuts=method.cuts,
-        attacks=len(master.trees),
-        programs=method.programs,
-    )
-    # Fresh LPs: an interrupted one may still be in the solver's hands.
-    fresh = Method(method.game, method.gap, method.solver, clock=clock)
-    run.details["trees"] = describe(fresh, _trees(master, run))
-
-
-def _trees(master: Master, run: Run) -> Iterator[tuple[str, Units, Partition, Units]]:
-    """The attacker's tree against the best defense, then the master's, the latest first."""
+def _record(master: Master, run: Run, clock: Clock) -> None:
+    """The counts, the attacker's tree against the best defense, and the master's latest trees."""
+    context, room = master.context, parameters.REPORTED_CELLS
+    run.details.update(refinements=context.refiner.splits, cuts=context.cuts)
+    run.details.update(attacks=len(master.trees), programs=context.programs)
+    assert run.defense is not None
+    trees = [("defender", np.array(key), tree, run.defense) for key, tree in master.trees.items()]
     if (response := master.response) is not None:
-        yield "attacker", response.attack, response.partition, response.attack
-    if run.defense is not None:
-        for attack, partition in reversed(master.trees.values()):
-            yield "defender", attack, partition, run.defense
+        trees.append(("attacker", response.attack, response.partition, response.attack))
+    # Fresh LPs: an interrupted one may still be in the solver's hands.
+    fresh = attrs.evolve(context, clock=clock)
+    with suppress(OutOfTime):
+        for player, attack, partition, plan in reversed(trees):
+            if (cells := 2 * len(list(partition.root.leaves())) - 1) <= room:
+                room -= cells
+                root = _describe(fresh, partition, partition.root, plan)
+                names = dict(context.game.attacks.decode(attack))
+                run.details["trees"].append({"player": player, "attack": names, "root": root})
+
+
+def _describe(
+    context: RefinementContext, partition: Partition, cell: Cell, plan: Units
+) -> dict[str, Any]:
+    prospects, bounds = partition.prospects(cell, plan), context.bounds
+    planes = bounds.lower(prospects), bounds.upper(prospects)
+    sign, at = context.game.recourse.sign, cell.component
+    lower, upper = sorted(sign * plane.mean(prospects.chances) + 0.0 for plane in planes)
+    children = [
+        _describe(context, partition, child, plan)
+        | {"states": partition.states[at, child.narrowed[at]].tolist()}
+        for child in cell.children
+        if at is not None
+    ]
+    return {
+        "probability": partition.probability(cell, plan),
+        "lower": lower,
+        "upper": upper,
+        "component": None if at is None else context.game.components[at],
+        "children": children,
+    }

@@ -7,18 +7,17 @@ from contextlib import suppress
 import numpy as np
 
 from dadgame import solvers
-from dadgame.algorithms.refinement.builder import Builder
+from dadgame.algorithms.refinement import parameters
+from dadgame.algorithms.refinement.builder import MipBuilder
 from dadgame.algorithms.refinement.cell_bounds import Plane
-from dadgame.algorithms.refinement.method import Method
+from dadgame.algorithms.refinement.context import RefinementContext
 from dadgame.frozen import Bools, Floats, Ints, Units
 from dadgame.players import AllocationSpace
 from dadgame.runtime.clock import OutOfTime
+from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.solvers import Answer, Program, Rows, Stop
 from dadgame.solvers.base import TOLERANCE, NumericalError
 from dadgame.uncertainty.partition import Cell, Partition
-
-_SPARE_COLUMNS = 64  # a callback cannot add variables, so new cells take these
-_DOUBT = 100  # margins by which a solver may err where the scores are small beside the big-Ms
 
 
 class TreeProgram(ABC):
@@ -26,26 +25,28 @@ class TreeProgram(ABC):
 
     A *score* is the payoff for the defender, and minus the payoff for the attacker. Each cell has a
     column for its expected score. The true expectations satisfy every row, so the program is
-    optimistic for its player: what it promises is checked by `examine`, and what it rules out is
+    optimistic for its player: its estimates are checked by `separate`, and what it rules out is
     proven.
     """
 
     sign: float
 
-    def __init__(self, method: Method, space: AllocationSpace) -> None:
-        self.method, self.builder = method, Builder(space)
-        bounds = method.bounds
+    def __init__(self, context: RefinementContext, space: AllocationSpace) -> None:
+        self.context, self.builder = context, MipBuilder(space)
+        bounds = context.bounds
         self._room = bounds.margin / bounds.scale
         low, high = sorted(self._scaled(self.sign * end) for end in (bounds.bottom, bounds.top))
-        self._within = low - 2 * _DOUBT * self._room, high + 2 * self._room
+        self._within = low - 2 * parameters.MIP_ERROR * self._room, high + 2 * self._room
         self._goal = self._new_column()
         self._columns: dict[Cell, int] = {}
         self._linked: set[Cell] = set()
         self._flat: set[Cell] = set()
         """Cells with one payoff throughout, which their columns' bounds state exactly."""
-        self._promises: dict[bytes, float] = {}
+        self._estimates: dict[bytes, float] = {}
         self._required = -math.inf
-        self._unstable = self.confirming = False
+        self._unstable = False
+        """Has the solver failed on the scores' rows?"""
+        self.confirming = False
         """Are the bounds so far set aside, to be proven again without the solver's presolve?
 
         At our tolerances, HiGHS's presolve now and then cuts off a program's optimum.
@@ -61,51 +62,50 @@ class TreeProgram(ABC):
         """Is there nothing more to look for?"""
 
     @abstractmethod
-    def examine(self, plan: Units, promise: float, stalled: bool) -> None:
-        """Add rows that correct the score promised for a plan. If `stalled`, exclude the plan."""
+    def separate(self, plan: Units, estimate: float, repeated: bool) -> None:
+        """Add rows that correct a plan's estimated score. If the plan is `repeated`, exclude it."""
 
     @abstractmethod
     def bounded(self, score: float) -> None:
         """Take note that no plan still in the program scores more."""
 
     def solve_once(self) -> None:
-        """Solve the program as it stands, and examine what it proposes."""
-        method, builder = self.method, self.builder
-        method.clock.check()
-        method.programs += 1
+        """Solve the program as it stands, and separate the plan that it proposes."""
+        context, builder = self.context, self.builder
+        context.clock.check()
+        context.programs += 1
         self._require_improvement()
-        spare = _SPARE_COLUMNS + len(self._columns) // 2 if method.callbacks else 0
+        spare = parameters.SPARE_COLUMNS + len(self._columns) // 2 if context.callbacks else 0
         program = builder.program(self._goal, spare, self._within)
         if (answer := None if self._unstable else self._solve(program)) is None:
             # Each plan is now valued and excluded in turn, which needs whole coefficients only.
             self._unstable = True
-            answer = solvers.load(builder.without_scores(program), method.solver).solve(
-                method.clock.remaining
-            )
+            model = solvers.load(builder.without_scores(program), context.solver)
+            answer = model.solve(context.clock.remaining)
         self._note(answer.bound)
         if answer.status == "time_limit":
             raise OutOfTime
         if answer.status == "optimal" and not self.finished():
-            self._examine(answer.primal)
+            self._check_solution(answer.primal)
             self._note(answer.bound)  # it may now tie with the best plan
 
     def _solve(self, program: Program) -> Answer | None:
         """None if the solver fails on the program's numbers. The goal is never unbounded."""
-        method = self.method
-        model = solvers.load(program, method.solver)
+        context = self.context
+        model = solvers.load(program, context.solver)
         if self.confirming:
             model.skip_presolve()
-        separator = self._separate if method.callbacks else None
+        separator = self._callback if context.callbacks else None
         with suppress(NumericalError):
-            answer = model.solve(method.clock.remaining, gap=self._room / 4, separator=separator)
+            answer = model.solve(context.clock.remaining, gap=self._room / 4, separator=separator)
             return None if answer.status == "unbounded" else answer
         return None
 
-    def _separate(self, primal: Floats, bound: float) -> Rows | None:
+    def _callback(self, primal: Floats, bound: float) -> Rows | None:
         """The callback. A solver may forget lazy rows, so the old ones are checked first."""
         self._note(bound)
         if (broken := self._broken(primal)) is None and not self.finished():
-            self._examine(primal)
+            self._check_solution(primal)
             self._require_improvement()
             if self.builder.width > len(primal):
                 raise Stop
@@ -120,27 +120,27 @@ class TreeProgram(ABC):
         broken = np.flatnonzero(np.maximum(totals - high, low - totals) > 2 * TOLERANCE)
         return Rows(matrix[broken], low[broken], high[broken]) if len(broken) else None
 
-    def _examine(self, primal: Floats) -> None:
-        plan, bounds = self.builder.plan(primal), self.method.bounds
+    def _check_solution(self, primal: Floats) -> None:
+        plan, bounds = self.builder.plan(primal), self.context.bounds
         if not self.builder.space.allows(plan):  # within the solver's tolerance, but not ours
             self.builder.rule_out(plan)
             return
-        promise = self.sign * bounds.offset + bounds.scale * primal[self._goal]
-        stalled = promise > self._promises.get(plan.tobytes(), math.inf) - bounds.margin
-        self._promises[plan.tobytes()] = promise
-        self.examine(plan, promise, stalled or self._unstable)
+        estimate = self.sign * bounds.offset + bounds.scale * primal[self._goal]
+        repeated = estimate > self._estimates.get(plan.tobytes(), math.inf) - bounds.margin
+        self._estimates[plan.tobytes()] = estimate
+        self.separate(plan, estimate, repeated or self._unstable)
 
     def _cutoff(self) -> tuple[float, float]:
-        """The score that a plan must promise, and the bound that holds if none does.
+        """The score that a plan must be estimated at, and the bound that holds if none does.
 
         Where the solver resolves the gap, scores within its margin count as ties. Where it does
         not, as at an optimum of 0, near ties stay in until each is valued and excluded.
         """
-        best, gap, margin = self.best, self.method.gap, self.method.bounds.margin
+        best, gap, margin = self.best, self.context.gap, self.context.bounds.margin
         allowance = abs(best) * gap / (1 + gap) if best > -math.inf else 0
         if allowance < 4 * margin:
-            return best - _DOUBT * margin, best
-        if gap <= 1e-6:
+            return best - parameters.MIP_ERROR * margin, best
+        if gap <= DEFAULT_GAP:
             return best + margin, best
         return best + allowance / 2 - margin, best + allowance / 2
 
@@ -150,16 +150,17 @@ class TreeProgram(ABC):
             self.builder.row(np.array([self._goal]), np.ones(1), low=self._scaled(cutoff))
 
     def _note(self, bound: float) -> None:
-        bounds = self.method.bounds
+        bounds = self.context.bounds
         score = self.sign * bounds.offset + bounds.scale * bound
         cutoff, proven = self._cutoff()
-        self.bounded(proven if score < cutoff else max(proven, score + _DOUBT * bounds.margin))
+        error = parameters.MIP_ERROR * bounds.margin
+        self.bounded(proven if score < cutoff else max(proven, score + error))
 
-    def plant(self, partition: Partition, complete_on: Ints | None = None) -> None:
+    def add_root(self, partition: Partition, complete_on: Ints | None = None) -> None:
         """Bound the program's goal by a tree, first split fully on the components given."""
         cells = [partition.root]
         while cells and complete_on is not None:
-            self.method.clock.check()
+            self.context.clock.check()
             cell = cells.pop()
             worst, best = partition.extremes(cell)
             for component in complete_on[worst[complete_on] < best[complete_on]][:1]:
@@ -184,7 +185,7 @@ class TreeProgram(ABC):
         """
         assert cell.component is not None
         self._linked.add(cell)
-        bounds = self.method.bounds
+        bounds = self.context.bounds
         (low, low_least, low_most), (high, high_least, high_most) = (
             self._open(partition, child) for child in cell.children
         )
@@ -200,8 +201,8 @@ class TreeProgram(ABC):
 
     def _open(self, partition: Partition, cell: Cell) -> tuple[int, float, float]:
         """A new cell's column, and the least and the most payoff in it."""
-        least, most = map(self.method.bounds.payoff_at, partition.extremes(cell))
-        if most - least <= self.method.bounds.margin / 4:
+        least, most = map(self.context.bounds.payoff_at, partition.extremes(cell))
+        if most - least <= self.context.bounds.margin / 4:
             self._flat.add(cell)
         column = self._columns[cell] = self._new_column(max(self.sign * least, self.sign * most))
         return column, least, most
@@ -210,8 +211,8 @@ class TreeProgram(ABC):
         """Bound a cell's score by a plane that holds in every outcome."""
         if cell in self._flat:
             return
-        self.method.cuts += 1
-        table = self.sign * plane.by_level(partition.chances(cell)) / self.method.bounds.scale
+        self.context.cuts += 1
+        table = self.sign * plane.by_level(partition.chances(cell)) / self.context.bounds.scale
         constant = self._scaled(self.sign * plane.constant)
         self.builder.at_most({self._columns[cell]: 1}, table, constant)
 
@@ -226,12 +227,12 @@ class TreeProgram(ABC):
     def _new_column(self, most: float = math.inf) -> int:
         low, high = self._within
         most = min(self._scaled(most), high)
-        if not self.method.callbacks:
+        if not self.context.callbacks:
             return int(self.builder.columns(np.array([low]), np.array([most]))[0])
         column = self.builder.columns(np.array([low]), np.array([high]))
         self.builder.row(column, np.ones(1), high=most)  # a callback can add rows only
         return int(column[0])
 
     def _scaled(self, score: float) -> float:
-        bounds = self.method.bounds
+        bounds = self.context.bounds
         return (score - self.sign * bounds.offset) / bounds.scale

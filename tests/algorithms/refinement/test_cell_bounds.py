@@ -4,8 +4,8 @@ import random
 import pytest
 
 from dadgame.algorithms.refinement.attacker import MipResponder
-from dadgame.algorithms.refinement.method import Method
-from dadgame.algorithms.refinement.refinement import totals
+from dadgame.algorithms.refinement.context import RefinementContext
+from dadgame.algorithms.refinement.splitting import totals
 from dadgame.algorithms.responders import Enumerator
 from dadgame.runtime.clock import Clock
 from dadgame.uncertainty.partition import Partition
@@ -27,15 +27,15 @@ def some_plans(space, rng, count=1):
 @pytest.mark.parametrize("seed", range(24))
 def test_bounds_enclose_the_value_and_tighten_with_each_split(seed, samples):
     game, rng = any_game(seed), random.Random(seed)
-    method = Method(game, 1e-6, samples=samples)
+    context = RefinementContext(game, 1e-6, samples=samples)
     (defense,), (attack,) = some_plans(game.defenses, rng), some_plans(game.attacks, rng)
-    exact, margin = method.value(defense, attack)[0], method.bounds.margin
+    exact, margin = context.value(defense, attack)[0], context.bounds.margin
     for partition, plan in (
         (Partition.for_attacker(game, defense), attack),
         (Partition.for_defender(game, attack), defense),
     ):
         brackets = []
-        leaves = method.refiner.refine(partition, plan, lambda *ends, to=brackets: to.append(ends))
+        leaves = context.refiner.refine(partition, plan, lambda *ends, to=brackets: to.append(ends))
         assert len(brackets) == len(list(partition.root.leaves()))
         lowers, uppers = zip(*brackets, strict=True)
         chain = [*lowers, exact, *reversed(uppers)]
@@ -47,12 +47,12 @@ def test_bounds_enclose_the_value_and_tighten_with_each_split(seed, samples):
 @pytest.mark.parametrize("seed", range(16))
 def test_planes_from_one_pair_of_plans_hold_for_all_others(seed):
     game, rng = any_game(seed), random.Random(seed)
-    method = Method(game, 1e-6)
+    context = RefinementContext(game, 1e-6)
     plans = some_plans(game.defenses, rng, 8), some_plans(game.attacks, rng, 8)
-    pairs, bounds = list(zip(*plans, strict=True)), method.bounds
+    pairs, bounds = list(zip(*plans, strict=True)), context.bounds
     below, above = (bound(game.prospects(*pairs[0])) for bound in (bounds.lower, bounds.upper))
     for pair in pairs:
-        exact, chances = method.value(*pair)[0], game.prospects(*pair).chances
+        exact, chances = context.value(*pair)[0], game.prospects(*pair).chances
         assert below.mean(chances) - bounds.margin <= exact <= above.mean(chances) + bounds.margin
 
 

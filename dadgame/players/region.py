@@ -8,7 +8,8 @@ import numpy as np
 from dadgame import solvers
 from dadgame.errors import DadgameError, NoFeasiblePlanError
 from dadgame.frozen import Bools, Floats, Ints, Units
-from dadgame.players import AllocationSpace
+from dadgame.players.space import AllocationSpace
+from dadgame.runtime.tolerances import FEASIBILITY
 
 TINY = 1e-12
 """The share of a cap that stands for "any amount above zero". Limits allow more for rounding."""
@@ -53,8 +54,8 @@ class Region:
             # A range that only rounding leaves open must not pass for room to attack in.
             *exact, possible = attrs.evolve(region, slack=0 * slack).tighten(low, high)
             lows, highs = exact if possible else (lows, highs)
-            lows = np.where(lows - low > 1e-9 * high, lows, low)
-            shut = (highs - lows <= 1e-9 * high) | region._shut_out()
+            lows = np.where(lows - low > FEASIBILITY * high, lows, low)
+            shut = (highs - lows <= FEASIBILITY * high) | region._shut_out()
             highs = np.where(shut, lows, highs)
         return attrs.evolve(region, low=lows, high=highs)
 
@@ -72,7 +73,7 @@ class Region:
             shut.astype(float), csr_array(rows * units), limits - np.inf, limits, *shares
         )
         while (answer := solvers.load(program).solve()).status == "optimal":
-            if not (served := shut & (answer.primal > 1e-9)).any():
+            if not (served := shut & (answer.primal > FEASIBILITY)).any():
                 return shut
             shut &= ~served
             program = program._replace(objective=shut.astype(float))
@@ -121,7 +122,7 @@ class Region:
         points = np.clip(points, self.low, self.high)
         if self.whole:
             return np.floor(points + 1e-6)
-        extra = np.where(points - self.low > 1e-9 * self.high, points - self.low, 0)
+        extra = np.where(points - self.low > FEASIBILITY * self.high, points - self.low, 0)
         if self.space.packing:
             spent, left = extra @ self.rows.T, np.maximum(self.limits - self.rows @ self.low, 0)
             share = np.divide(left, spent, out=np.ones_like(spent), where=spent > left)

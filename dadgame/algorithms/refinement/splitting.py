@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dadgame.algorithms.refinement import parameters
 from dadgame.algorithms.refinement.cell_bounds import CellBounds, Plane
 from dadgame.frozen import Units
 from dadgame.game import Prospects
 from dadgame.uncertainty.partition import Cell, Partition, Split
-
-_CANDIDATES = 6  # trying a component costs four LPs, so only the likeliest are tried
 
 
 class Bracket(NamedTuple):
@@ -91,22 +90,16 @@ class Refiner:
         stakes = np.ptp(leaf.below.gains, axis=1) + np.ptp(leaf.above.gains, axis=1)
         spread = (chances * np.abs(states - means[:, None])).sum(axis=1)
         uncertain = np.flatnonzero((chances > 0).sum(axis=1) > 1)
-        options = []
-        for component in sorted(uncertain.tolist(), key=lambda at: -stakes[at] * spread[at]):
+        options, ranked = [], sorted(uncertain.tolist(), key=lambda at: -stakes[at] * spread[at])
+        for component in ranked[: parameters.SPLIT_CANDIDATES]:
             possible = states[component, chances[component] > 0]
             middle = np.clip(means[component], possible[0], possible[-2])
             split = partition.halves(leaf.cell, component, middle)
             options.append((split, [self.bracket(partition, half, plan) for half in split[1:]]))
-            if len(options) == _CANDIDATES:
-                break
-        return min(
-            options, key=lambda option: sum(h.estimated_error for h in option[1]), default=None
-        )
+        return min(options, key=lambda by: sum(h.estimated_error for h in by[1]), default=None)
 
 
 def totals(leaves: list[Bracket]) -> tuple[float, float]:
     """The bounds on the expected payoff over all the leaves."""
-    return (
-        sum(leaf.probability * leaf.lower for leaf in leaves),
-        sum(leaf.probability * leaf.upper for leaf in leaves),
-    )
+    lower = sum(leaf.probability * leaf.lower for leaf in leaves)
+    return lower, sum(leaf.probability * leaf.upper for leaf in leaves)

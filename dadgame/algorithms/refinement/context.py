@@ -2,13 +2,14 @@
 
 import math
 from functools import cached_property
+from itertools import islice
 
 import attrs
 import numpy as np
 
 from dadgame.algorithms.refinement.cell_bounds import CellBounds
-from dadgame.algorithms.refinement.guesses import Guesses
-from dadgame.algorithms.refinement.refinement import Refiner
+from dadgame.algorithms.refinement.heuristic import GreedyAttacks
+from dadgame.algorithms.refinement.splitting import Refiner
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Floats, Units
 from dadgame.game import Game, Prospects
@@ -16,10 +17,11 @@ from dadgame.recourse.base import Operation, Outcome
 from dadgame.runtime.clock import Clock
 from dadgame.uncertainty.expectation import outcomes
 from dadgame.uncertainty.outcome_cache import remembering
+from dadgame.uncertainty.sampling import sampled_payoffs
 
 
 @attrs.define(slots=False)
-class Method:
+class RefinementContext:
     """Successive refinement or, if `complete`, the deterministic equivalent."""
 
     game: Game
@@ -52,9 +54,9 @@ class Method:
         return Refiner(self.bounds, None if self.samples is None else self._sampled_mean)
 
     @cached_property
-    def guesses(self) -> Guesses:
+    def heuristic(self) -> GreedyAttacks:
         """Cheap attacks, from the cuts met so far."""
-        return Guesses(self.game)
+        return GreedyAttacks(self.game)
 
     @property
     def must_audit(self) -> bool:
@@ -94,12 +96,5 @@ class Method:
             return self.bounds.payoff_at(states) - self.bounds.margin
 
     def _sampled_mean(self, prospects: Prospects) -> float:
-        # The same draws in every cell keep chance out of the comparison of splits.
-        generator = np.random.default_rng(self.seed)
-        thresholds, components = prospects.chances.cumsum(axis=1), np.arange(len(prospects.states))
-        payoffs = []
-        for _ in range(self.samples or 1):
-            draws = generator.random((len(components), 1)) * thresholds[:, -1:]
-            states = prospects.states[components, (thresholds <= draws).sum(axis=1)]
-            payoffs.append(self.bounds.payoff_at(states))
-        return float(np.mean(payoffs))
+        draws = sampled_payoffs(lambda at: Outcome(self.bounds.payoff_at(at)), prospects, self.seed)
+        return float(np.mean(list(islice(draws, self.samples))))

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import dadgame as dg
-from dadgame.algorithms.continuous import arena, tree
-from dadgame.algorithms.continuous.scouting import Scout
+from dadgame.algorithms.continuous import parameters
+from dadgame.algorithms.continuous.heuristics import Heuristics
 from dadgame.io.grid import Grid
 from dadgame.runtime.clock import Clock, OutOfTime
 from tests.awkward_games import bottleneck_program
@@ -61,7 +61,7 @@ def test_bounds_against_fine_grids(seed):
 def test_the_tree_needs_no_local_search_to_find_the_optimum(seed, monkeypatch):
     game = random_game(seed, exposed=4)
     usual = dg.solve(game)
-    monkeypatch.setattr(Scout, "polish", lambda self, defense, region=None: defense)
+    monkeypatch.setattr(Heuristics, "polish", lambda self, defense, region=None: defense)
     blind = dg.solve(game)
     assert blind.status == "optimal"
     assert at_most(blind.lower_bound, usual.upper_bound)
@@ -72,9 +72,9 @@ def test_the_tree_needs_no_local_search_to_find_the_optimum(seed, monkeypatch):
 def test_bounds_from_linear_programs_enclose_the_optimum(seed, monkeypatch):
     game = random_game(seed)
     exact = dg.solve(game)
-    monkeypatch.setattr(arena, "MAX_OUTCOMES", 0)
-    monkeypatch.setattr("dadgame.strategies.continuous._SLOW_OUTCOMES", 0)
-    monkeypatch.setattr("dadgame.algorithms.continuous.relaxed._TURNS", 4)
+    monkeypatch.setattr(parameters, "MAX_OUTCOMES", 0)
+    monkeypatch.setattr(parameters, "SLOW_OUTCOMES", 0)
+    monkeypatch.setattr(parameters, "RELAXATION_ROUNDS", 4)
     relaxed = dg.solve(game, time_limit=1e6)
     monkeypatch.undo()
     floor, ceiling = bracket(game, relaxed)
@@ -137,9 +137,9 @@ def test_a_dual_bound_that_is_too_small_gives_no_false_guarantee(monkeypatch):
     # A unit of a or b is worth 10 only while c and d stand, which no first check tries.
     program = bottleneck_program(dual_bound=6)
     game = game_on(program, budgets=(0, 6), attacker={"forbidden": ["c", "d"]})
-    monkeypatch.setattr("dadgame.strategies.continuous._SLOW_OUTCOMES", 0)
+    monkeypatch.setattr(parameters, "SLOW_OUTCOMES", 0)
     assert_optimum(dg.solve(game), 10 * (1 - (6 / 7) ** 2))
-    monkeypatch.setattr(arena, "MAX_OUTCOMES", 0)
+    monkeypatch.setattr(parameters, "MAX_OUTCOMES", 0)
     with pytest.raises(dg.DadgameError, match="dual_bound is too small"):
         dg.solve(game)
 
@@ -242,7 +242,7 @@ def test_a_stopped_solve_has_honest_bounds(checks, stop, status, monkeypatch):
 
 
 def test_boxes_given_up_for_memory_stay_in_the_bound(monkeypatch):
-    monkeypatch.setattr(tree, "MAX_OPEN", 4)
+    monkeypatch.setattr(parameters, "MAX_OPEN", 4)
     solution = dg.solve(game_on(), time_limit=1e6)
     assert solution.status == "stalled"
     assert solution.lower_bound <= 11.4074 <= solution.upper_bound

@@ -5,27 +5,26 @@ from functools import lru_cache
 
 import numpy as np
 
-from dadgame.algorithms.continuous.side import Side
-from dadgame.algorithms.continuous.surface import Surface
+from dadgame.algorithms.continuous.view import PlayerView
 from dadgame.frozen import Floats
 from dadgame.runtime.clock import Clock
 
 
-def climb(
-    side: Side, surface: Surface, plan: Floats, rivals: Floats, clock: Clock
+def local_optimum(
+    view: PlayerView, plan: Floats, rivals: Floats, clock: Clock
 ) -> tuple[Floats, float]:
     """A plan that gains at least as much as this one against the worst rival, and its gain."""
-    region = side.region
-    gain = float(side.gains(surface, plan[None], rivals).min())
+    region = view.region
+    gain = float(view.gains(plan[None], rivals).min())
     while True:
-        tries = _neighbors(plan) if region.whole else _slide(side, surface, plan, rivals, clock)
+        tries = _neighbors(plan) if region.whole else _sqp_step(view, plan, rivals, clock)
         tries = tries[region.holds(tries)]
         gains = np.empty(len(tries))
         for first in range(0, len(tries), 16):
             clock.check()
             some = slice(first, first + 16)
-            gains[some] = side.gains(surface, tries[some], rivals).min(axis=1)
-        if gains.max(initial=-np.inf) <= gain + surface.resolution:
+            gains[some] = view.gains(tries[some], rivals).min(axis=1)
+        if gains.max(initial=-np.inf) <= gain + view.polynomial.resolution:
             return plan, gain
         plan, gain = tries[gains.argmax()], float(gains.max())
         if not region.whole:
@@ -38,14 +37,14 @@ def _neighbors(plan: Floats) -> Floats:
     return np.asarray(plan + (steps[:, None] - steps).reshape(-1, len(plan)))
 
 
-def _slide(side: Side, surface: Surface, plan: Floats, rivals: Floats, clock: Clock) -> Floats:
-    """Maximize a level under all gains by sequential quadratic programming, in scaled variables."""
+def _sqp_step(view: PlayerView, plan: Floats, rivals: Floats, clock: Clock) -> Floats:
+    """Maximize the least gain by sequential quadratic programming, in scaled variables."""
     from scipy.optimize import minimize
 
-    region = side.region
+    region, polynomial = view.region, view.polynomial
     width, step = region.high - region.low, 1e-7
-    level = float(side.gains(surface, plan[None], rivals).min())
-    scale = min(abs(level), float(np.ptp(surface.table))) + 1e6 * surface.resolution + 1e-300
+    base = float(view.gains(plan[None], rivals).min())
+    scale = min(abs(base), float(np.ptp(polynomial.table))) + 1e6 * polynomial.resolution + 1e-300
     rows = region.rows * width
     sizes = np.abs(rows).max(axis=1).clip(1e-300)
     room = (region.limits - region.rows @ region.low).clip(-1e9 * sizes, 1e9 * sizes) / sizes
@@ -57,11 +56,11 @@ def _slide(side: Side, surface: Surface, plan: Floats, rivals: Floats, clock: Cl
         shares, rise = np.frombuffer(variables)[:-1].clip(0, 1), np.frombuffer(variables)[-1]
         steps = np.where(shares < 0.5, step, -step)
         points = region.lift(region.low + width * np.array([shares, shares + steps]))
-        edges, moved = side.edge(points[:, None], rivals)
-        payoffs, slopes = surface.gradient(side.sign * edges)
-        values = np.append((side.sign * payoffs - level) / scale - rise, room - rows @ shares)
+        signed, moved = view.signed_survival(points[:, None], rivals)
+        payoffs, slopes = polynomial.gradient(view.sign * signed)
+        values = np.append((view.sign * payoffs - base) / scale - rise, room - rows @ shares)
         jacobian = np.zeros((len(values), len(shares) + 1))
-        jacobian[:, :-1] = np.vstack([slopes * (moved - edges) / (steps * scale), -rows])
+        jacobian[:, :-1] = np.vstack([slopes * (moved - signed) / (steps * scale), -rows])
         jacobian[: len(rivals), -1] = -1
         return values, jacobian
 

@@ -9,35 +9,36 @@ from math import comb, prod
 import attrs
 import numpy as np
 
-from dadgame.algorithms.continuous.arena import Arena
+from dadgame.algorithms.continuous import parameters
+from dadgame.algorithms.continuous.problem import ReducedGame
 from dadgame.errors import DadgameError, UnsupportedGameError
 from dadgame.frozen import Floats
 from dadgame.runtime.clock import Clock
-from dadgame.runtime.tolerances import ROUNDING, TIE
+from dadgame.runtime.tolerances import DEFAULT_GAP, ROUNDING, TIE
 
 
 @attrs.frozen(eq=False, slots=False)
-class Surface:
+class Polynomial:
     """`table` has one axis per component in play, indexed by the parts that survive."""
 
     table: Floats
 
     @classmethod
-    def tabulate(cls, arena: Arena, clock: Clock) -> "Surface":
+    def tabulate(cls, problem: ReducedGame, clock: Clock) -> "Polynomial":
         """Solve from the top down. A solution settles all lower states at which it still works.
 
         States that no attack can bring about are raised to the lowest payoff among the others.
         That changes no plan's value, and keeps a huge penalty there from setting the resolution.
         """
-        recourse, parts = arena.game.recourse, arena.parts
+        recourse, parts = problem.game.recourse, problem.parts
         operate, states = recourse.operation(), np.ones(len(recourse.components))
-        table, reachable = np.full(parts + 1, np.nan), arena.reachable()
+        table, reachable = np.full(parts + 1, np.nan), problem.reachable()
         for entry in reversed(range(table.size)):
             if not np.isnan(table.flat[entry]):
                 continue
             clock.check()
             left = np.array(np.unravel_index(entry, table.shape))
-            states[arena.in_play] = np.where(arena.at_risk, left / parts, 1)
+            states[problem.in_play] = np.where(problem.at_risk, left / parts, 1)
             try:
                 payoff, needs = operate(states.copy())
             except DadgameError:
@@ -46,42 +47,41 @@ class Surface:
                 payoff, needs = -np.inf, None
             least = left
             if needs is not None and recourse.monotone:
-                least = np.minimum(np.ceil(needs[arena.in_play] * parts).astype(int), left)
-            table[tuple(map(slice, least * arena.at_risk, left + 1))] = payoff
-        surface = cls(table := table.clip(min=table[reachable].min()))
+                least = np.minimum(np.ceil(needs[problem.in_play] * parts).astype(int), left)
+            table[tuple(map(slice, least * problem.at_risk, left + 1))] = payoff
+        polynomial = cls(table := table.clip(min=table[reachable].min()))
         for place in range(0 if recourse.monotone else table.ndim):
             size = np.abs(np.delete(table, 0, axis=place))
-            if (np.diff(table, axis=place) < -TIE * size - surface.resolution).any():
-                name = recourse.components.names[arena.in_play[place]]
+            if (np.diff(table, axis=place) < -TIE * size - polynomial.resolution).any():
+                name = recourse.components.names[problem.in_play[place]]
                 raise UnsupportedGameError(
                     f"The operator can gain from losing {name!r}, and bounds at fractional units "
                     "hold only if a loss never helps. Set continuous = false."
                 )
-        return surface
+        return polynomial
 
     @cached_property
     def resolution(self) -> float:
         """Payoffs that are closer than this differ by rounding only."""
         return float(ROUNDING * np.abs(self.table).max())
 
-    def blur(self, payoff: float, gap: float) -> float:
+    def margin(self, payoff: float, gap: float) -> float:
         """By how much a bound must give way to rounding: 0 where that is small beside the gap.
 
         Near 0 no gap is wide enough, so there it is compared with the smallest other payoff.
         """
         if abs(payoff) <= self.resolution:
-            payoff, gap = np.abs(self.table).min(where=self.table != 0, initial=np.inf), 1e-6
-        return self.resolution if self.resolution > 0.01 * max(gap, 1e-8) * abs(payoff) else 0.0
+            payoff, gap = np.abs(self.table).min(where=self.table != 0, initial=np.inf), DEFAULT_GAP
+        allowed = max(gap, 100 * parameters.FINEST_GAP) * abs(payoff)
+        return self.resolution if self.resolution > allowed / 100 else 0.0
 
     @cached_property
     def positions(self) -> Floats:
-        """[component, entry]: where each entry of a `net` lies in its box, from 0 to 1."""
-        shape = np.array(self.table.shape)
-        return np.asarray(
-            np.indices(self.table.shape).reshape(len(shape), -1) / (shape - 1)[:, None]
-        )
+        """[component, entry]: where each entry of a control `net` lies in its box, from 0 to 1."""
+        shape = self.table.shape
+        return np.array(np.indices(shape).reshape(len(shape), -1) / (np.array(shape) - 1)[:, None])
 
-    def tilt(self, prices: Floats) -> Floats:
+    def priced_positions(self, prices: Floats) -> Floats:
         """[box, entry]: prices @ positions, from two small products and one sum."""
         half = self.table.ndim // 2
         block = prod(self.table.shape[half:])

@@ -124,7 +124,7 @@ def test_the_attack_is_a_best_response_where_no_defense_helps(monkeypatch):
     graph = nx.DiGraph()
     nx.add_path(graph, "sabt", capacity=4)
     nx.add_path(graph, "sct", capacity=7)
-    monkeypatch.setattr(AttackerProblem, "guess", lambda self: None)
+    monkeypatch.setattr(AttackerProblem, "run_heuristic", lambda self: None)
     assert assert_optimal(flow_game(graph, budgets=(1, 3), max_units=1), "sra").value == 0
 
 
@@ -172,7 +172,7 @@ def test_an_exception_in_a_gurobi_callback_surfaces(program, monkeypatch):
     def separate(self, primal, bound):
         raise ZeroDivisionError("in the callback")
 
-    monkeypatch.setattr(program, "_separate", separate)
+    monkeypatch.setattr(program, "_callback", separate)
     with pytest.raises(ZeroDivisionError, match="in the callback"):
         dg.solve(BRIDGE, FORMS["callbacks"])
 

@@ -6,20 +6,18 @@ from functools import cached_property
 import attrs
 import numpy as np
 
-from dadgame.algorithms.continuous.region import Region, upper_rows
+from dadgame.algorithms.continuous import parameters
 from dadgame.algorithms.feasibility.states import lowest_states
 from dadgame.errors import DadgameError, UnsupportedGameError
 from dadgame.frozen import Bools, Floats, Ints
 from dadgame.game import Curve, Game
+from dadgame.players.region import Region, upper_rows
 from dadgame.recourse.linear_form import LinearForm
 from dadgame.runtime.clock import Clock, Stalled
 
-MAX_OUTCOMES = 2**18
-"""The most joint states of the components in play for which payoffs are tabulated."""
-
 
 @attrs.frozen(eq=False, slots=False)
-class Arena:
+class ReducedGame:
     """The components in play: those that can fail to some effect, or that a constraint needs.
 
     Arrays hold one entry per such component along their last axis.
@@ -32,7 +30,7 @@ class Arena:
     """False for those that are in play only because spending on them helps to meet a constraint."""
 
     @classmethod
-    def of(cls, game: Game) -> "Arena":
+    def of(cls, game: Game) -> "ReducedGame":
         """Raises an error that explains itself if a contest has no curve."""
         try:
             curves, which = game.curves()
@@ -97,7 +95,7 @@ class Arena:
     @property
     def tabulated(self) -> bool:
         """Are there few enough outcomes for the bounds that close any gap?"""
-        return self.outcomes <= MAX_OUTCOMES
+        return self.outcomes <= parameters.MAX_OUTCOMES
 
     @property
     def relaxable(self) -> bool:
@@ -133,10 +131,8 @@ class Arena:
         )
 
     def _too_many(self) -> str:
-        return (
-            f"the {len(self.in_play):,} components in play have more than {MAX_OUTCOMES:,} joint "
-            "states"
-        )
+        most = parameters.MAX_OUTCOMES
+        return f"the {len(self.in_play):,} components in play have more than {most:,} joint states"
 
     def survival(self, defense: Floats, attack: Floats) -> Floats:
         """The chance that a part of each component survives."""
@@ -148,7 +144,7 @@ class Arena:
             survival[..., places] = curve.survival(strength[..., places], attack[..., places])
         return survival
 
-    def misshapen(self, place: int, shape: str) -> DadgameError:
+    def shape_error(self, place: int, shape: str) -> DadgameError:
         """The error for a contest that is seen to lack the shape that it declares."""
         component = int(self.in_play[place])
         return DadgameError(

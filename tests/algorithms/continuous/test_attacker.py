@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dadgame as dg
-from dadgame.algorithms.continuous import arena
+from dadgame.algorithms.continuous import parameters
 from dadgame.algorithms.responders import responder
 from dadgame.runtime.clock import Clock
 from tests.continuous_games import arcs, at_most, game_on, grid_plans, payoffs, random_game
@@ -12,7 +12,7 @@ from tests.continuous_games import arcs, at_most, game_on, grid_plans, payoffs, 
 @pytest.mark.parametrize("seed", range(16))
 def test_responses_against_a_fine_grid(seed, tabulated, monkeypatch):
     if not tabulated:
-        monkeypatch.setattr(arena, "MAX_OUTCOMES", 0)
+        monkeypatch.setattr(parameters, "MAX_OUTCOMES", 0)
     game = random_game(seed)
     defense = np.random.default_rng(seed).choice(grid_plans(game.defenses, 2))
     response = responder(game).respond(defense, Clock(1e6))
