@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TypeVar
 
+import attrs
+
 from dadgame.algorithms.best_response import Response
 from dadgame.results import Evaluation, Solution
 from dadgame.runtime.clock import Clock, OutOfTime, Stalled
@@ -34,6 +36,8 @@ class Stages:
             self.status = "interrupted"
             result = work(0.0)
         self.note(result.status)
+        if (self.status, result.status) == ("interrupted", "time_limit"):
+            return attrs.evolve(result, status="interrupted")  # it was Ctrl-C that took its time
         return result
 
     @contextmanager

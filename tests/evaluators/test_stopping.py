@@ -61,6 +61,12 @@ def test_ctrl_c_keeps_a_result(plant, name, call):
     assert plant.calls < call + 200
 
 
+def test_stages_after_ctrl_c_do_not_blame_a_time_limit(plant):
+    plant.ctrl_c_at = 50
+    both = dg.compare(hazard(plant))
+    assert (both.imperfect.status, both.perfect_plan.status) == ("interrupted", "interrupted")
+
+
 def test_a_score_that_is_cut_short_is_an_honest_estimate(plant):
     scored = dg.evaluate(hazard(plant), {}, {"part 0": 1}, time_limit=4)
     assert 100 < scored.settings["samples"] < 400
