@@ -1,9 +1,11 @@
 """Time and memory to load a scenario, by format and size. Each load has a process of its own."""
 
 import argparse
+import json
 import random
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -69,8 +71,30 @@ def graphml(arcs: Arcs) -> Iterator[str]:
     yield "</graph></graphml>"
 
 
+def node_link(arcs: Arcs) -> Iterator[str]:
+    nodes = [{"id": node + 1} for node in range(len(arcs) // 4)]
+    links = [{"source": tail, "target": head, "capacity": size} for tail, head, size in arcs]
+    yield json.dumps({"directed": True, "nodes": nodes, "links": links})
+
+
+def geojson(arcs: Arcs) -> Iterator[str]:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"from": tail, "to": head, "capacity": capacity},
+            "geometry": {
+                "type": "LineString",
+                "coordinates": [divmod(tail, 500), divmod(head, 500)],
+            },
+        }
+        for tail, head, capacity in arcs
+    ]
+    yield json.dumps({"type": "FeatureCollection", "features": features})
+
+
 TEXTS: dict[str, Callable[[Arcs], Iterator[str]]] = {
-    write.__name__: write for write in (csv, european_csv, tntp, dimacs, gml, graphml)
+    write.__name__: write
+    for write in (csv, european_csv, tntp, dimacs, gml, graphml, node_link, geojson)
 }
 FORMATS = [*TEXTS, "xlsx"]
 
@@ -91,6 +115,7 @@ def write(path: Path, form: str, arcs: Arcs) -> None:
 def measure(scenario: Path, arcs: int) -> tuple[float, float, float]:
     """Seconds, CPU seconds and peak megabytes, from the file to a game. Imports do not count."""
     load = dg.load
+    warnings.simplefilter("ignore", dg.DadgameWarning)  # random arcs include a few loops
     start, cpu_start = time.perf_counter(), time.process_time()
     assert len(load(scenario).components) == arcs
     return time.perf_counter() - start, time.process_time() - cpu_start, harness._peak_megabytes()

@@ -27,6 +27,8 @@ from dadgame.io.keys import (
 )
 from dadgame.io.operators import build_operator
 from dadgame.players import Attacker, Constraint, Defender, Operator
+from dadgame.recourse.base import Recourse
+from dadgame.recourse.network.operators import NetworkRecourse
 
 FORMAT = 1
 _SECTIONS = ("operator", "defender", "attacker")
@@ -61,8 +63,8 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
     }
     operator = build_operator(as_table(keys["operator"], "operator"), files)
     game = Game(
-        defender,
-        attacker,
+        _without_closed(defender, operator.recourse),
+        _without_closed(attacker, operator.recourse),
         Operator(operator.recourse),
         contest,
         contests=contests,
@@ -75,6 +77,27 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
 def _player(player: type[Player], table: Any) -> Player:
     keys = standard_keys(table, player.role, attrs.fields_dict(player), ["budget"])
     return player(**{key: _player_field(player.role, key, keys[key]) for key in keys})
+
+
+def _without_closed(player: Player, recourse: Recourse) -> Player:
+    """A player's limits on a component stay valid when a column closes it."""
+    if not (isinstance(recourse, NetworkRecourse) and recourse.network.closed):
+        return player
+    closed = recourse.network.closed - {*recourse.components.names}
+
+    def kept(keys: Any) -> Any:
+        open_ = [key for key in keys if key not in closed or _finds(recourse, key)]
+        return {key: keys[key] for key in open_} if isinstance(keys, Mapping) else open_
+
+    fields = ("unit_costs", "caps", "forbidden", "required", "existing")
+    changes = {key: kept(getattr(player, key)) for key in fields if hasattr(player, key)}
+    sides = [attrs.evolve(side, weights=kept(side.weights)) for side in player.constraints]
+    return attrs.evolve(player, constraints=sides, **changes)
+
+
+def _finds(recourse: Recourse, key: Any) -> bool:
+    locate = recourse.components.locate
+    return locate is not None and locate(key) is not None
 
 
 def _player_field(role: str, key: str, value: Any) -> Any:

@@ -113,6 +113,7 @@ def clean(table: Table, columns: Columns, reading: Reading, known: Collection[st
         _refuse_lower_bounds(result, columns)
         _refuse_blanks(result, columns, closed)
         _doubt_hashes(result)
+        _doubt_codes(result)
     else:
         _refuse_repeats(result)
     _doubt_blanks(result, columns, closed)
@@ -279,6 +280,24 @@ def _doubt_hashes(arcs: Clean) -> None:
             doubt(
                 f"{arcs.table.where(tails.index(name))}: {name!r} was read as a node's name. If "
                 "the row is commented out, delete it."
+            )
+
+
+def _doubt_codes(arcs: Clean) -> None:
+    """Other programs write a cost of -1 for a closed link, and a rating of 0 for no limit."""
+    table, found = arcs.table, arcs.columns
+    if "cost" in found and "reverse_cost" not in found and not table.inline:
+        negative = np.flatnonzero(found["cost"] < 0)
+        if len(negative) and (found["cost"][negative] == -1).all():
+            doubt(
+                f"{table.where(int(negative[0]), arcs.matched['cost'])}: -1 was read as a negative "
+                "cost. If it means that the link is closed, write inf."
+            )
+    if "capacity" in found and "cap" not in fold(table.headers[arcs.matched["capacity"]]):
+        for row in np.flatnonzero(found["capacity"] == 0)[:1].tolist():
+            doubt(
+                f"{table.where(row, arcs.matched['capacity'])}: 0 was read as a link that carries "
+                "nothing. If it means no limit, write inf."
             )
 
 

@@ -18,7 +18,6 @@ from dadgame.recourse.network.columns import (
     NODE_COLUMNS,
     OPTIONAL,
     QUANTITIES,
-    WORDED,
     fold,
     understands,
 )
@@ -56,7 +55,7 @@ _BORROWED = {
     "two_way": ("bidirectional", "undirected"),
 }
 """Headers that stand for one of ours only if every cell under them fits it."""
-_PLACES = ("node", "node|bus|junction|junc|vertex|station")
+_PLACES = ("node", "(?:node|bus|junction|junc|vertex|station)(?:name)?")
 _INDEXES = ("", "unnamed0", "index", "osmid", "bus", "busi", "busid", "key", "fid")
 
 
@@ -184,7 +183,7 @@ class Columns:
         for ours in (column for column in self.known if column not in found):
             words = (fold(ours), *_SYNONYMS.get(ours, ()))
             claims = [spellings[word] for word in words if word in spellings]
-            if claims and not (ours in OPTIONAL and fold(ours) in self.ignored):
+            if claims and (ours not in OPTIONAL or fold(ours) not in self.ignored):
                 everyone = [place for places in claims for place in places]
                 found[ours] = everyone if ours == "node" and "node" not in spellings else claims[0]
         return found
@@ -194,17 +193,18 @@ class Columns:
         if ours in self.renamed:
             missing = unknown("column", self.renamed[ours], table.headers)
             return DadgameError(f"{table.name}, for columns.{ours}: {missing}")
+        square = self.of_arcs and len(table) > 1 and abs(len(table.headers) - len(table)) < 2
+        hint = square * " An adjacency matrix needs the same names in its first row and column."
         if not table.inline and any(map(is_number, table.headers)):
             numbers = "tail = 1, head = 2, capacity = 3" if self.of_arcs else "node = 1, demand = 2"
             return DadgameError(
                 f"{table.name} has no header row: its table starts with {shown}. Add one, or "
-                f"number the columns, as in columns = {{ {numbers} }}. An adjacency matrix needs "
-                "the nodes' names in its first row and its first column."
+                f"number the columns, as in columns = {{ {numbers} }}.{hint}"
             )
         example = ", ".join(f'{column} = "..."' for column in self.identifying)
         return DadgameError(
             f"{table.name} has no {ours!r} column. Its columns are {shown}. Name the right ones: "
-            f"columns = {{ {example} }}."
+            f"columns = {{ {example} }}.{hint}"
         )
 
     def _check_unused(self, table: Table, place: int, matched: Collection[str]) -> None:
@@ -246,9 +246,7 @@ def _ends(headers: Mapping[int, str], named: Collection[str], places: str) -> di
     """
     words: dict[str, list[int]] = {}
     for place, header in headers.items():
-        word = re.sub(
-            rf"(?:{places})(?:name)?|id$" if "|" in places else "node|id$", "", stem(header)
-        )
+        word = re.sub(rf"{places}|id$", "", stem(header))
         if word not in _MERE_MARKS or re.search(places, fold(header)):
             words.setdefault(word, []).append(place)
     sides = {side: end for side, end in enumerate(("tail", "head")) if end not in named}
@@ -275,10 +273,9 @@ def _qualifies(table: Table, place: int, ours: str) -> bool:
 def _fits(table: Table, place: int, ours: str) -> bool:
     cells = table.columns[place]
     if fold(table.headers[place]) == "type":  # Gephi's; a type of 0 or 1 is some other code
-        return (
-            {"directed", "undirected", "mutual"} >= {*map(fold, {*map(str, cells)})} - {""} != set()
-        )
-    return ours in WORDED and understands(ours, cells)
+        kinds = set(map(fold, set(map(str, cells)))) - {""}
+        return bool(kinds) and kinds <= {"directed", "undirected", "mutual"}
+    return understands(ours, cells)
 
 
 def _index_as_names(

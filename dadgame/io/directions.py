@@ -1,11 +1,16 @@
 """Settles which way links run, where the scenario, the file and its rows may each have a say."""
 
+import re
+
 import numpy as np
 
 from dadgame.doubts import counted, doubt
 from dadgame.io.cleaning import Clean
 from dadgame.io.formats.base import Contents
-from dadgame.recourse.network.columns import DIRECTIONS, REVERSE
+from dadgame.recourse.network.columns import DIRECTIONS, REVERSE, fold
+
+_EITHER_END = re.compile(r"bus|junction|^(?:node|vertex)(?:1|a)$")
+"""Headers of ends in power and pipe networks, and of ends that have no order."""
 
 
 def settle_directions(links: Clean, contents: Contents, told: bool | None) -> bool:
@@ -41,16 +46,24 @@ def settle_directions(links: Clean, contents: Contents, told: bool | None) -> bo
         )
     if told is None and contents.directed is None:
         _fill_oneway(links)
-        if contents.two_way_remark and not found.keys() & {*DIRECTIONS, *REVERSE}:
+        if not found.keys() & {*DIRECTIONS, *REVERSE} and (sign := _two_way_sign(links, contents)):
             doubt(
-                f"{table.name} says {contents.two_way_remark!r} above its rows, but they were read "
-                "as one-way arcs. Set directed = false if each works both ways, and else true."
+                f"{table.name} {sign}, but its rows were read as one-way arcs. Set directed = "
+                "false if each works both ways, and else true."
             )
     if contents.mirrored and told:
         tails, heads = found["tail"], found["head"]
         found |= {ours: np.tile(found[ours], 2) for ours in found if ours not in ("tail", "head")}
         found |= {"tail": tails + heads, "head": heads + tails}
     return usual
+
+
+def _two_way_sign(links: Clean, contents: Contents) -> str:
+    """What suggests that a file which has no direction is of two-way links."""
+    if contents.two_way_remark:
+        return f"says {contents.two_way_remark!r} at its top"
+    tail, head = (links.table.headers[links.matched[end]] for end in ("tail", "head"))
+    return f"joins {tail!r} and {head!r}" if _EITHER_END.search(fold(tail)) else ""
 
 
 def _fill_oneway(links: Clean) -> None:

@@ -6,7 +6,7 @@ from dadgame.errors import DadgameError
 from dadgame.io.files import File
 
 _OGR = "Export its lines as GeoJSON, in QGIS or by `ogr2ogr lines.geojson FILE`"
-_NETWORKX = "Convert it in Python: networkx.write_graphml(networkx.{}(FILE), 'network.graphml')"
+_GEPHI = "Open it in Gephi, igraph or networkx, and save it as GraphML"
 _BINARY = {
     b"\0\0\x27\x0a": ("a shapefile", _OGR),
     b"SQLite format 3": ("a GeoPackage or another SQLite database", _OGR),
@@ -25,14 +25,14 @@ _BINARY = {
 }
 _XML = r"\A\s*(?:<[?!][^<>]*>\s*)*+<(?:\w+:)?"
 _TEXT = {
-    _XML + r"gexf\b": ("GEXF", "Export it from Gephi as GraphML"),
+    _XML + r"gexf\b": ("GEXF", _GEPHI),
     _XML + r"osm\b": ("OpenStreetMap XML", "Build its road graph with OSMnx, and save_graphml it"),
     _XML + r"(?:kml|gpx|FeatureCollection)\b": ("KML, GPX or geographic markup", _OGR),
-    r"(?im)^[ \t]*\*vertices[ \t]+\d": ("a Pajek file", _NETWORKX.format("read_pajek")),
+    r"(?im)^[ \t]*\*vertices[ \t]+\d": ("a Pajek file", _GEPHI),
     r'(?im)^[ \t]*(?:strict\s+)?(?:di)?graph\s*(?:"[^"\n]*"|\w*)\s*\{': (
-        "a Graphviz DOT file", _NETWORKX.format("nx_pydot.read_dot")
+        "a Graphviz DOT file", _GEPHI
     ),
-    r"(?i)\A\s*(?:dl[\s,]+n\s*=|nodedef>)": ("UCINET DL or GDF", "Export it from Gephi as GraphML"),
+    r"(?i)\A\s*(?:dl[\s,]+n\s*=|nodedef>)": ("UCINET DL or GDF", _GEPHI),
     r"(?m)^[ \t]*mpc\.(?:bus|branch|baseMVA)\s*=": (
         "a MATPOWER case", "Export its branches as CSV, to use it with a network model"
     ),

@@ -66,7 +66,7 @@ class Scenario:
         return list(self.built.notes)
 
     def doubts(self, thorough: bool = False) -> list[str]:
-        """The notes, and the likely slips in the game. A large one is solved only if `thorough`."""
+        """The notes, and the likely slips in the game. To be `thorough` may take long."""
         return [*self.notes(), *likely_slips(self.game(), thorough)]
 
     @cached_property

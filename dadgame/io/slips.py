@@ -14,13 +14,14 @@ from dadgame.recourse.network.doubts import in_routes
 from dadgame.recourse.network.operators import NetworkRecourse
 
 QUICK_COMPONENTS = 20_000
-"""With more, solving the operator's problem takes too long to do each time that a game is read."""
+"""The largest network that is solved each time it is read. Other operators may take any time."""
 
 
 def likely_slips(game: Game, thorough: bool = True) -> list[str]:
     """One doubt for each kind of slip found, with its remedy. The network has raised its own."""
     slips = [*_in_components(game), *_in_budget(game.defenses), *_in_budget(game.attacks)]
-    if game.components and (thorough or len(game.components) <= QUICK_COMPONENTS):
+    quick = isinstance(game.recourse, NetworkRecourse) and len(game.components) <= QUICK_COMPONENTS
+    if game.components and (thorough or quick):
         slips += _in_stakes(game)
     return slips
 

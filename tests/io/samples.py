@@ -1,6 +1,8 @@
 """One small network in every format, and what it must be read as."""
 
 import io
+import json
+import re
 import zipfile
 
 import openpyxl
@@ -58,6 +60,46 @@ TNTP = """<NUMBER OF ZONES> 2
 DIMACS_MAX = "c two routes\np max 3 3\nn 1 s\nn 3 t\na 1 2 5\na 2 3 4\na 1 3 2\n"
 DIMACS_MIN = "p min 3 3\nn 1 6\nn 3 -6\na 1 2 0 5 1\na 2 3 0 4 1\na 1 3 0 9 5\n"
 DIMACS_SP = "p sp 3 3\na 1 2 5\na 2 3 4\na 1 3 12\n"
+
+MARKET = "%%MatrixMarket matrix coordinate real symmetric\n% ours\n3 3 3\n2 1 5\n3 1 2\n3 2 4\n"
+
+EPANET = """[TITLE]
+Ours
+[JUNCTIONS]
+;ID Elev Demand
+a 10
+b 10 0
+t 8 9
+[RESERVOIRS]
+s 50
+[PIPES]
+p1 a t 30 200 100 0 Open
+p2 t b 1 200 100 CV ; against the flow
+p3 a t 5 200 100 0 Open
+p4 b t 9 200 100
+[PUMPS]
+pump s a HEAD 1
+[DEMANDS]
+t 1
+t 2
+[STATUS]
+p3 Closed
+[END]
+"""
+
+
+def geojson(*features):
+    """A collection of features, each given as (type, coordinates, properties)."""
+    listed = [
+        {"type": "Feature", "properties": row, "geometry": {"type": kind, "coordinates": points}}
+        for kind, points, row in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": listed})
+
+
+def saved_as_zero(sheet):
+    """Formulas as a program that cannot calculate saves them."""
+    return re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", sheet)
 
 
 def workbook(edit=None, **sheets):

@@ -41,6 +41,18 @@ NETWORKS = {
     "graphml": (samples.GRAPHML, {}),
     "gml": (samples.GML, {}),
     "tntp": (samples.TNTP, {"source": 1, "sink": 4}),
+    "market": (samples.MARKET, {"source": 1, "sink": 3}),
+    "matrix": (",s,a,t\ns,0,4,1\na,0,0,3\nt,0,0,0\n", {}),
+    "epanet": (samples.EPANET, {"defaults": {"capacity": 1}}),
+    "geojson": (
+        samples.geojson(("LineString", [[0, 0], [1, 2]], {"u": "s", "v": "t", "cap": 5})),
+        {},
+    ),
+    "json": ('{"nodes": [{"id": "s"}, "t"], "links": [{"source": 0, "target": 1, "cap": 5}]}', {}),
+    "ways": (
+        "u,v,cap,reverse_capacity,oneway,status,existing\ns,a,5,1,no,1,1\nt,a,4,,-1,open,\n",
+        {},
+    ),
     "max": (samples.DIMACS_MAX, {"source": None, "sink": None}),
     "min": (
         samples.DIMACS_MIN,

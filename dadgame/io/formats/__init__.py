@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.io.columns import Columns
 from dadgame.io.files import File
@@ -53,7 +54,7 @@ def read_contents(given: Any, columns: Columns, reading: Reading) -> Contents:
     if isinstance(given, File):
         return _read_file(given, role, columns, reading)
     if memory.is_frame(given):
-        if columns.of_arcs and (square := memory.adjacency_in(given)):
+        if columns.of_arcs and (square := memory.adjacency_in(given, columns)):
             return matrices.read_adjacency(square, columns, reading)
         return _holding("frame", role, memory.of_frame(given, role, columns))
     if hasattr(given, "is_directed"):
@@ -107,10 +108,16 @@ def _read_file(file: File, role: str, columns: Columns, reading: Reading) -> Con
 def _of_sheet(kind: str, sheet: Sheet, columns: Columns, reading: Reading) -> Contents:
     if not sheet.rows:
         raise DadgameError(f"{sheet.name} has no rows. Export it again, or name another file.")
-    if columns.of_arcs and (square := matrices.adjacency_in(sheet)):
+    if columns.of_arcs and (square := matrices.adjacency_in(sheet, columns)):
         return matrices.read_adjacency(square, columns, reading)
     if columns.numbered:
         table = sheet.numbered(sheet.first_row_of_several())
+        diagonal = (str(cells[place]).strip("0.") for place, cells in enumerate(table.columns))
+        if len(table) == len(table.columns) > 2 and not any(diagonal):
+            doubt(
+                f"{table.name} looks like an adjacency matrix, but each row was read as one arc. "
+                "If it is one, name the nodes in a first row and column, and drop `columns`."
+            )
     else:
         table = sheet.below(sheet.header(columns.score)[0])
     return _holding(kind, "arcs" if columns.of_arcs else "nodes", table)

@@ -24,6 +24,7 @@ _PREAMBLE = re.compile(r"(?:\s*(?:%|#(?=[#\n]|[ \t]+[^\d\s])).*\n)+(?:[ \t]*\n)*
 
 def read(name: str, text: str, test: HeaderTest, headerless: bool = False) -> Sheet:
     """The rows, split by the separator that gives the best header, or else the most even rows."""
+    test = (lambda _: 0) if headerless else test
     text = _without_preamble(text, test, headerless)
     if declared := re.match(r'(?i)"?sep=([^\n"])"?[,;\t]*(?=\n)', text):
         text = text[declared.end() :]
@@ -52,14 +53,7 @@ def _without_preamble(text: str, test: HeaderTest, headerless: bool) -> str:
     lines = [""] * len(comments)
     if not headerless:
         separator = _separator(body, test)
-        first = next(
-            csv.reader(
-                [body.partition("\n")[0][:100_000].replace("\0", "")],
-                delimiter=separator,
-                skipinitialspace=True,
-            ),
-            [],
-        )
+        first = body.partition("\n")[0].split(None if separator == " " else separator)
         if test([cell.strip() for cell in first]):
             return "\n" * len(comments) + body
         for place, comment in reversed(list(enumerate(comments))):
@@ -93,7 +87,8 @@ def _separator(text: str, test: HeaderTest) -> str:
         score = max((test([cell.strip() for cell in row]) for row in rows), default=0)
         evenness = max(widths.values(), default=0) / max(len(rows), 1)
         # Spaces are in most names and titles, so they part cells only where nothing else does.
-        merits[separator] = (score, evenness) if separator != " " else (score and 0.5, 0.3)
+        spaced = 0.99 if evenness == 1 and "\t" in start else 0.3  # tabs and spaces, mixed
+        merits[separator] = (score, evenness) if separator != " " else (score and 0.5, spaced)
         if separator == " " and not widths:
             del merits[separator]
     return max(merits, key=merits.__getitem__)

@@ -17,23 +17,40 @@ from dadgame.io.reading import Reading
 from dadgame.io.tables import Sheet, Table, check_size
 
 
-def adjacency_in(sheet: Sheet) -> Table | None:
+def adjacency_in(sheet: Sheet, columns: Columns) -> Table | None:
     """The table, if its first row and its first column name the same nodes."""
     for top, header in enumerate(sheet.rows[:5]):
-        if not 1 < (size := len(sheet.rows) - top - 1) <= len(header):
-            continue
-        rows = sheet.rows[top + 1 :]
-        with suppress(CellError):
-            labels = [name_of(row[0]) for row in rows]
-            headers = [name for name in map(name_of, header) if name][-size:]
-            corner = name_of(header[0]) if len(header) > size else ""
-            # An edge list without a header can match by chance, but has a number in the corner.
-            if len(set(labels)) == size and {*labels} == {*headers} and not corner.isdecimal():
-                places = sheet.places[top + 1 :]
-                return Table.of_rows(
-                    sheet.name, ["", *headers], rows, places, separator=sheet.separator
+        rows, places = sheet.rows[top + 1 :], sheet.places[top + 1 :]
+        edge_list = not columns.numbered and columns.score([*map(_name, header)])
+        if 1 < len(rows) <= len(header) + 2 and (width := max(map(len, rows))) > 2:
+            labels = [_name(row[0]) for row in rows]
+            corner, *headers = [""] * (width - len(header)) + [*map(_name, header)]
+            headers = list(filter(None, headers)) if all(headers[: len(rows)]) else headers
+            # An edge list without a header can match by chance, but its corner is not blank.
+            if columns.numbered and corner:
+                continue
+            if sorted(map(str.casefold, labels)) == sorted(map(str.casefold, headers)):
+                spelt = {label.casefold(): label for label in labels}
+                headers = [name if name in labels else spelt[name.casefold()] for name in headers]
+                if len({*labels}) == len(labels) and {*labels} == {*headers}:
+                    return Table.of_rows(
+                        sheet.name, ["", *headers], rows, places, separator=sheet.separator
+                    )
+            elif not (edge_list or columns.numbered or corner) and len({*labels} & {*headers}) > 1:
+                raise DadgameError(
+                    f"{sheet.name} looks like an adjacency matrix, but its first row and its first "
+                    f"column differ in {sorted({*labels} ^ {*headers})!r:.80}. Keep one row and "
+                    "one column for each node."
                 )
+        if edge_list:
+            break
     return None
+
+
+def _name(cell: Any) -> str:
+    with suppress(CellError):
+        return name_of(cell)
+    return str(cell)
 
 
 def read_adjacency(table: Table, columns: Columns, reading: Reading) -> Contents:
@@ -56,7 +73,7 @@ def read_market(name: str, text: str, columns: Columns) -> Contents:
     from scipy.io import mminfo, mmread
     from scipy.sparse import coo_array
 
-    data = "".join(f"{line.strip()}\n" for line in text.split("\n") if line.strip())
+    data = "".join(" ".join(line.split()) + "\n" for line in text.split("\n") if line.strip())
     try:
         height, width, count, _, field, symmetry = mminfo(io.BytesIO(data.encode()))
         check_size(name, max(height, count))

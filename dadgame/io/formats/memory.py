@@ -35,10 +35,12 @@ def is_frame(given: Any) -> bool:
     return hasattr(given, "iloc") and hasattr(given, "columns")
 
 
-def adjacency_in(frame: Any) -> Table | None:
+def adjacency_in(frame: Any, columns: Columns) -> Table | None:
     """The frame with its index as a first column, if that names the same nodes as its columns."""
+    if frame.shape[1] == len(frame) + 1:  # as read from a file, with the names in a column
+        frame = frame.iloc[:, 1:].set_axis(frame.iloc[:, 0].tolist())
     height, width = frame.shape
-    if height != width or height < 2 or type(frame.columns).__name__ == "RangeIndex":
+    if height != width or height < 2 or columns.numbered:
         return None
     labels, headers = (list(map(node_name, axis)) for axis in (frame.index, frame.columns))
     if len({*labels}) < height or {*labels} != {*headers}:

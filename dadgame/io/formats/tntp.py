@@ -1,6 +1,7 @@
 """TNTP, the format of the Transportation Networks collection."""
 
 import re
+from decimal import Decimal
 
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
@@ -92,7 +93,8 @@ def _count(name: str, metadata: dict[str, str], key: str) -> int | None:
 def _zones(arcs: Table, first_through: int | None) -> Table | None:
     ends = dict.fromkeys([*arcs.columns[0], *arcs.columns[1]])
     limit = first_through or 0
-    zones = [end for end in ends if _NODE.fullmatch(end) and 0 < float(end) < limit]
+    numbers = dict.fromkeys(int(Decimal(end)) for end in ends if _NODE.fullmatch(end))
+    zones = [str(number) for number in numbers if 0 < number < limit]
     if not zones:
         return None
     columns = [zones, ["no"] * len(zones)]

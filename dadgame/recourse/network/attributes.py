@@ -44,11 +44,17 @@ def graph_tables(
     known = [ours for ours in ARC_COLUMNS if ours not in ways]
     arcs = _table("edge", [edge[:2] for edge in edges], on_edges, known, theirs, reads)
     nodes = _table("node", list(points), on_nodes, NODE_COLUMNS, theirs, reads)
-    for attribute in (theirs[ours] for ours in ways if theirs.get(ours) in on_edges):
-        doubt(
-            f"The graph is undirected, so its attribute {attribute!r} is not read, and all edges "
-            "are alike both ways. Pass a directed graph to tell the two ways apart."
-        )
+    for ours in (ours for ours in ways if theirs.get(ours) in on_edges):
+        if (
+            ours in REVERSE
+            or (
+                read_words(ours, on_edges[theirs[ours]], "Edge {}".format) == (ours != "two_way")
+            ).any()
+        ):
+            doubt(
+                f"The graph is undirected, so its attribute {theirs[ours]!r} is not read, and all "
+                "edges are alike both ways. Pass a directed graph to tell the two ways apart."
+            )
     spots = on_nodes.get("pos", [()])
     if "x" not in nodes and all(np.shape(spot) == (2,) for spot in spots):
         nodes["x"], nodes["y"] = zip(*spots, strict=True)

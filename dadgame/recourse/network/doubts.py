@@ -53,7 +53,11 @@ def in_routes(network: "Network", sources: Bools, sinks: Bools, limited: bool) -
         if _reached(sources, passable, *both_ways)[cut_off].any():
             remedy = "Check the arcs' directions, or set directed = false if links work both ways"
         yield f"The sink {some(names[cut_off])} is unreachable from every source. {remedy}."
-    elif sinks.any() and (stranded := sources & ~_reached(sinks, passable, *forward[::-1])).any():
+    elif (
+        sinks.any()
+        and sources.sum() > 1
+        and (stranded := sources & ~_reached(sinks, passable, *forward[::-1])).any()
+    ):
         yield f"The source {some(names[stranded])} can reach no sink. Check the arcs from it."
 
 
@@ -85,22 +89,29 @@ def _in_arcs(network: "Network") -> Iterator[str]:
     ordered = np.sort(there)
     parallel = np.flatnonzero(np.isin(there, ordered[1:][ordered[1:] == ordered[:-1]]))
     numbers = (np.nan_to_num(cells[parallel], nan=-1.0) for cells in network.arc_data.values())
-    rows = np.vstack([there[parallel], *numbers])
+    called = (
+        np.unique([str(cells.get(arc, "")) for arc in parallel.tolist()], return_inverse=True)[1]
+        for column, cells in network.arc_labels.items()
+        if column != "geometry"
+    )
+    rows = np.vstack([there[parallel], *numbers, *called])
     order = np.lexsort(rows)
     repeats = np.sort(parallel[order[1:][(rows[:, order[1:]] == rows[:, order[:-1]]).all(axis=0)]])
-    own = network.arc_labels.get("component", {}).keys() | network.arc_labels.get("label", {})
-    if len(repeats := repeats[~np.isin(repeats, list(own))]):
+    if len(repeats):
         yield (
             f"The link {named(repeats)} repeats an earlier row's ends and numbers, and counts as a "
-            "second link beside it. Delete the row if there is only one, or else give it a label."
+            "second link beside it. Delete the row if there is only one, or else label them apart."
         )
 
 
 def _look_alikes(what: str, names: Iterable[object]) -> Iterator[str]:
     seen: dict[str, str] = {}
+    texts = list(map(str, names))
+    if "".join(texts).isdecimal() and not re.search(r" 0\d", " " + " ".join(texts)):
+        return  # plain numbers, which large networks mostly have
     alike = [
         (first, name)
-        for name in dict.fromkeys(map(str, names))
+        for name in dict.fromkeys(texts)
         if (first := seen.setdefault(_looks(name), name)) != name
     ]
     for first, second in alike[:1]:

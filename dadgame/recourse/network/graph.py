@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import attrs
@@ -60,6 +59,8 @@ class Network:
     returns: Ints = attrs.Factory(lambda: np.zeros(0, dtype=np.int64))
     """In a directed network a two-way link is two arcs of one component, and its way back is
     among the last arcs. For each of those, this is the arc of the way there."""
+    closed: frozenset[str] = frozenset()
+    """The names that the rows which were left out would have had as components."""
 
     @classmethod
     def from_tables(
@@ -86,6 +87,15 @@ class Network:
                 f"{some(np.array(names, dtype=object)[idle])}, with any supply, demand and links."
             )
         ways = ways_of(tails, heads, arc_data, flag(directed, "directed"), closed, link)
+        arc_labels, node_labels = _labels(arcs), _labels(nodes)
+        if "x" not in node_data and "y" not in node_data:
+            node_data |= _line_ends(arc_labels.get("geometry", {}), tails, heads, len(names))
+        gone = np.ones(len(tails), dtype=bool)
+        gone[ways.rows] = False
+        left_out = {
+            *_row_keys(gone, arc_labels, link),
+            *_row_keys(idle, node_labels, names.__getitem__),
+        }
         return cls(
             nodes=names,
             tails=np.where(ways.flipped, heads[ways.rows], tails[ways.rows]),
@@ -97,9 +107,10 @@ class Network:
                 for column, data in node_data.items()
                 if column not in SERVICE
             },
-            arc_labels=_along(ways, _labels(arcs)),
-            node_labels=_labels(nodes),
+            arc_labels=_along(ways, arc_labels),
+            node_labels=node_labels,
             returns=ways.returns,
+            closed=frozenset(left_out),
         )
 
     @classmethod
@@ -263,12 +274,27 @@ def _numbered(nodes: Columns, arcs: Columns) -> tuple[tuple[str, ...], Ints, Int
     for name, times in Counter(listed).most_common(1):
         if times > 1:
             raise DadgameError(f"The node {name!r} is listed {times} times. Keep one row.")
-    met = chain(listed, chain.from_iterable(zip(tails, heads, strict=True)))
+    met = np.empty(len(listed) + 2 * len(tails), dtype=object)
+    met[: len(listed)], met[len(listed) :: 2], met[len(listed) + 1 :: 2] = listed, tails, heads
+    first = _first_places(met.tolist())
+    is_first = first == np.arange(len(met))
+    places = (np.cumsum(is_first) - 1)[first[len(listed) :]]
+    # Fresh copies lie together in memory, which halves the time of every later pass over them.
+    return tuple((name + " ")[:-1] for name in met[is_first]), places[0::2], places[1::2]
+
+
+def _first_places(names: list[str]) -> Ints:
+    """Where each name first occurs. Names that fit 8 bytes are sorted as numbers, for speed."""
+    joined = "".join(names)
+    if names and joined.isascii() and "\0" not in joined and max(map(len, names)) <= 8:
+        codes = np.array(names, dtype="S8").view(np.int64)
+        order = np.argsort(codes)
+        starts = np.flatnonzero(np.diff(codes[order], prepend=0))
+        first = np.empty(len(names), dtype=np.int64)
+        first[order] = np.minimum.reduceat(order, starts).repeat(np.diff(starts, append=len(names)))
+        return first
     firsts: dict[str, int] = {}
-    size = len(listed) + 2 * len(tails)
-    first = np.fromiter(map(firsts.setdefault, met, range(size)), np.int64, size)
-    places = (np.cumsum(first == np.arange(size)) - 1)[first[len(listed) :]]
-    return tuple(firsts), places[0::2], places[1::2]
+    return np.fromiter(map(firsts.setdefault, names, range(len(names))), np.int64, len(names))
 
 
 def _names(table: Columns, column: str) -> list[str]:
@@ -301,6 +327,25 @@ def _labels(table: Columns) -> dict[str, dict[int, Any]]:
     return labels
 
 
+def _row_keys(chosen: Bools, labels: Labels, name: Callable[[int], str]) -> Iterator[str]:
+    for row in np.flatnonzero(chosen).tolist():
+        yield from (name(row), name(row).replace("->", "--"))
+        if row in labels.get("component", {}):
+            yield node_name(labels["component"][row])
+
+
+def _line_ends(
+    lines: Mapping[int, Floats], tails: Ints, heads: Ints, size: int
+) -> dict[str, Floats]:
+    """Each node's position, from a line that starts or ends there."""
+    if not lines:
+        return {}
+    spots = np.full((size, 2), np.nan)
+    for row, points in lines.items():
+        spots[tails[row]], spots[heads[row]] = points[0], points[-1]
+    return {"x": spots[:, 0], "y": spots[:, 1]}
+
+
 def _along(ways: Ways, labels: Labels) -> Labels:
     """The rows' labels on their arcs. An arc against its row has its geometry reversed."""
     return {
@@ -325,7 +370,7 @@ def _numbers(table: Columns, describe: Callable[[int], str]) -> dict[str, Floats
         if column in FLAGS:
             wanted, wrong = "true or false", (values != 0) & (values != 1) & ~np.isnan(values)
         elif column in REVERSE or column == "cost" or f"reverse_{column}" in table:
-            wanted, wrong = "a number", values < -1e100  # a sign or inf may close the way
+            wanted, wrong = "a finite number, or inf to close the link", values < -1e100
         elif column in _SIGNED:
             wanted, wrong = "a finite number", np.abs(values) > 1e100
         elif column in _UNLIMITED:

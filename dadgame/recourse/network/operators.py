@@ -227,6 +227,7 @@ def _prices(
 
     try:
         if hasattr(cost, "loc"):
+            cost = _facing(cost, plants, customers)
             cost = cost.loc[plants] if _has(cost.T, plants) else cost
             cost = cost[customers] if _has(cost, customers) else cost
         elif isinstance(cost, Mapping) and _has(cost, plants):
@@ -244,6 +245,20 @@ def _prices(
             "number, or one per customer."
         )
     return matrix, penalties
+
+
+def _facing(frame: Any, plants: list[Any], customers: list[Any]) -> Any:
+    """A frame of costs with the facilities in its rows, as far as its labels show."""
+    if _has(frame, plants) and _has(frame.T, customers) and not _has(frame.T, plants):
+        return frame.T
+    for labelled, names, kind in ((frame.T, plants, "facility"), (frame, customers, "customer")):
+        numbered = list(labelled.columns) == list(range(labelled.shape[1]))
+        if not (numbered or _has(labelled, names) or names[:1] == [f"{kind}1"]):
+            doubt(
+                f"The frame of costs labels no {kind} by its name, such as {names[0]!r}, so it was "
+                "read in order. Spell the names alike."
+            )
+    return frame
 
 
 def _has(labelled: Any, names: list[Any]) -> bool:

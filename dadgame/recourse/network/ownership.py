@@ -71,7 +71,8 @@ def _row_names(rows: Rows, chosen: Ints) -> list[str]:
     nodes = np.array(rows.nodes, dtype=object)
     links = np.full(len(rows.tails), "->", dtype=object)
     links[np.flatnonzero(rows.two_way)] = "--"
-    plain = np.append(nodes[rows.tails] + links + nodes[rows.heads], nodes)
+    parts = nodes[rows.tails].tolist(), links.tolist(), nodes[rows.heads].tolist()
+    plain = np.array([*map("".join, zip(*parts, strict=True)), *rows.nodes], dtype=object)
     names: list[str] = plain[chosen].tolist()
     unnamed = np.arange(len(chosen))
     if rows.component:

@@ -8,9 +8,9 @@ from typing import Any
 from dadgame.recourse.network.columns import (
     NO,
     OPTIONAL,
-    QUANTITIES,
     SERVICE_WORDS,
     WAY_WORDS,
+    YES,
     fold,
     word_of,
 )
@@ -76,7 +76,7 @@ def suspicion(
     for ours in lacking:
         if misspells(header, ours) and ours not in ("tail", "head", "node"):
             return f"may be meant as `{ours}`. If so, name it so in `columns`"
-    if "oneway" in wanted and (way_back := _way_back(words, used)):
+    if "oneway" in wanted and not values <= YES | NO and (way_back := _way_back(words, used)):
         return f"may describe the way back. If so, name it as `{way_back}` in `columns`"
     if "capacity" in used and values - {"1"} and (_MULTIPLE.search(words) or _FACTOR.search(words)):
         return (
@@ -101,7 +101,7 @@ def _way_back(words: str, used: Mapping[str, str]) -> str | None:
     """Is it the header of a quantity that we read, but for a word such as `reverse` or `ba`?"""
     rest = fold(_BACK.sub("", words))
     for ours in ("capacity", "cost"):
-        if ours in used and ours in QUANTITIES and f"reverse_{ours}" not in used:
+        if ours in used and f"reverse_{ours}" not in used:
             theirs = fold(_FORWARD.sub("", words_of(used[ours])))
             glued = re.sub(r"^(?:reverse|rev|back|ba|tf|r)|(?:rev|back|ba|tf)$", "", fold(words))
             plain = {theirs, re.sub(r"^(?:ab|ft)|(?:ab|ft)$", "", theirs), ours, ours[:3]}

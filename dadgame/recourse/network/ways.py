@@ -94,7 +94,8 @@ def _listed_both_ways(
             "different numbers, and each row was read as one of its directions. If they are "
             "parallel links, list them from the same end."
         )
-    return alike + unlike
+    loops = rows[tails[rows] == heads[rows]].tolist() if alike else []
+    return alike + unlike + loops
 
 
 def _pairs(keys: Mapping[int, tuple[float, ...]]) -> list[int]:
