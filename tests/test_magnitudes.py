@@ -106,6 +106,14 @@ def test_a_continuous_attacker_needs_a_penalty_only_if_it_can_cut_the_network():
     assert solution.value == pytest.approx(1 + 4 / 3.5, rel=1e-3)
 
 
+@pytest.mark.parametrize("seed", [3, 34, 51, 55])
+def test_a_first_bound_that_fails_on_the_numbers_is_skipped(seed, monkeypatch):
+    game, _ = mixed_game(seed, continuous=True, scatter=seed == 55)
+    usual = dg.solve(game)
+    monkeypatch.setattr("dadgame.algorithms.continuous.parameters.SLOW_OUTCOMES", 0)
+    assert close(dg.solve(game).value, usual.value, 1e-3)
+
+
 def test_continuous_bounds_widen_where_precision_runs_out():
     game = two_roads(1e15, dg.Attacker(1))
     unlikely = dg.Shots(1e-15)  # the penalty is within reach, and adds about 1 to the cost

@@ -1,5 +1,7 @@
 """The defender's branch and bound. Known attacks bound its boxes of defenses."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from dadgame.algorithms.continuous import parameters
@@ -13,6 +15,7 @@ from dadgame.algorithms.continuous.view import PlayerView
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Floats, Units
 from dadgame.game import Game
+from dadgame.solvers import SolverError
 
 
 def solve(game: Game, run: Run) -> None:
@@ -21,8 +24,11 @@ def solve(game: Game, run: Run) -> None:
     run.details["components_in_play"] = len(problem.in_play)
     # A user's big-M may be too small, so it is relied on only where boxes are out of reach.
     proven = problem.form is not None and problem.form.worth_proven and problem.relaxable
-    if not problem.tabulated or (proven and problem.outcomes > parameters.SLOW_OUTCOMES):
+    if not problem.tabulated:
         _bound_by_relaxation(problem, run)
+    elif proven and problem.outcomes > parameters.SLOW_OUTCOMES:
+        with suppress(SolverError):  # boxes need no solver
+            _bound_by_relaxation(problem, run)
     if problem.tabulated and not run.closed:
         search = DefenderSearch(problem, run)
         try:

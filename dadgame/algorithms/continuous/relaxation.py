@@ -59,7 +59,7 @@ class Relaxation:
             high=[operator.high, np.full(count + len(limits), np.inf)],
         )
         if answer.status != "optimal":
-            raise attacks.empty()
+            raise _failure(attacks, clock)
         mixture = np.abs(answer.duals[-units.size :]).reshape(units.shape)
         attack = view.plain(nearest_plan(attacks, (mixture * units).sum(axis=0), clock))
         floor = self._payoff(answer)
@@ -103,7 +103,7 @@ class Relaxation:
             high=[*[operator.high] * copies, np.ones(units.size), [np.inf]],
         )
         if answer.status != "optimal":
-            raise defenses.empty()
+            raise _failure(defenses, clock)
         mixture = answer.primal[-1 - units.size : -1].reshape(units.shape)
         return self._payoff(answer), (mixture * units).sum(axis=0)
 
@@ -140,6 +140,12 @@ def nearest_plan(region: Region, point: Floats, clock: Clock) -> Floats:
     if not region.holds(plan := region.settle(answer.primal[:count])):
         raise SolverError(f"{region.space.role}.constraints leave too little room. Loosen them.")
     return plan
+
+
+def _failure(region: Region, clock: Clock) -> SolverError:
+    """Why a bound has no optimum: the numbers, unless this raises because there is no plan."""
+    nearest_plan(region, region.low, clock)
+    return SolverError("The prices or amounts are too far apart for a solver. Lower the largest.")
 
 
 def _samples(view: ContestView, rival: Floats) -> tuple[Floats, Floats]:

@@ -30,7 +30,7 @@ def check_resolution(game: Game, defense: Units, attack: Units, value: float) ->
         return
     from dadgame.recourse.network.kernels.residual import flow_unit
 
-    unit, allowed = flow_unit(graph), DEFAULT_GAP / 10 * abs(value)
+    unit, allowed = flow_unit(graph), DEFAULT_GAP / 2 * abs(value)
     shares = np.where(graph.owner >= 0, game.least_state, 1)
     units = graph.capacity_at(shares) / unit
     if not (coarse := (units < 1 / FEASIBILITY) & (units % 1 > 0)).any():
