@@ -14,6 +14,7 @@ from dadgame.io.tables import Table
 from dadgame.recourse.network.columns import (
     ARC_COLUMNS,
     LABELS,
+    LIMITS,
     NAMES,
     NODE_COLUMNS,
     OPTIONAL,
@@ -183,6 +184,10 @@ class Columns:
         for ours in (column for column in self.known if column not in found):
             words = (fold(ours), *_SYNONYMS.get(ours, ()))
             claims = [spellings[word] for word in words if word in spellings]
+            if ours in LIMITS:  # `Existing (MW)` counts no units of ours
+                claims = [
+                    one for one in claims if fold(free[one[0]]).removesuffix("units") == fold(ours)
+                ]
             if claims and (ours not in OPTIONAL or fold(ours) not in self.ignored):
                 everyone = [place for places in claims for place in places]
                 found[ours] = everyone if ours == "node" and "node" not in spellings else claims[0]

@@ -11,6 +11,7 @@ from dadgame.recourse.network.columns import DIRECTIONS, REVERSE, fold
 
 _EITHER_END = re.compile(r"bus|junction|^(?:node|vertex)(?:1|a)$")
 """Headers of ends in power and pipe networks, and of ends that have no order."""
+_PIPE_OR_LINE = re.compile("diameter|voltage|reactance")
 
 
 def settle_directions(links: Clean, contents: Contents, told: bool | None) -> bool:
@@ -63,7 +64,10 @@ def _two_way_sign(links: Clean, contents: Contents) -> str:
     if contents.two_way_remark:
         return f"says {contents.two_way_remark!r} at its top"
     tail, head = (links.table.headers[links.matched[end]] for end in ("tail", "head"))
-    return f"joins {tail!r} and {head!r}" if _EITHER_END.search(fold(tail)) else ""
+    if _EITHER_END.search(fold(tail)):
+        return f"joins {tail!r} and {head!r}"
+    physical = (header for header in links.table.headers if _PIPE_OR_LINE.match(fold(header)))
+    return next((f"has the column {header!r} of pipes or lines" for header in physical), "")
 
 
 def _fill_oneway(links: Clean) -> None:

@@ -50,8 +50,11 @@ class AllocationSpace:
             """What the components' own table says, which the player's keys override."""
             values, cells = np.full(count, default, dtype=float), components.limits.get(name, {})
             for place, units in cells.items():
-                if not player.continuous:
-                    whole(units, f"The column `{name}` of {components.names[place]!r}")
+                if not (player.continuous or units.is_integer()):
+                    raise DadgameError(
+                        f"The column `{name}` gives {components.names[place]!r} {units:g} units. "
+                        "Write a whole number, or ignore the column if it means something else."
+                    )
                 values[place] = units
             return values
 

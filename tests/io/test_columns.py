@@ -163,6 +163,11 @@ def test_a_players_key_overrides_the_column(study):
     assert game.attacks.caps.tolist() == [1, 1, 2]
 
 
+def test_a_fraction_of_a_whole_unit_is_refused(study):
+    with pytest.raises(dg.DadgameError, match=r"`existing` gives 'old' 0\.5 units"):
+        study(LIMITED.replace("old,1", "old,0.5"))
+
+
 def test_labels_and_geometry_are_kept(study):
     text = 'u,v,cap,label,oneway,WKT\nt,s,1,Old bridge,-1,"LINESTRING (5 6, 3 3, 1 2)"\n'
     nodes = [{"node": "s", "label": "Dam", "vulnerable": True}]

@@ -62,6 +62,7 @@ def test_python_warns_at_the_users_line(study):
         ("code", ("both", "forward"), "direction"),
         ("closed", (True, False), "out of service"),
         ("state", ("built", "planned"), "out of service"),
+        ("Existing (MW)", (40, 2.5), "`existing`"),
         ("forbiden", ("yes", ""), "`forbidden`"),
     ],
 )
@@ -74,7 +75,7 @@ def test_an_unread_column_that_may_matter(study, header, cells, words):
 
 def test_harmless_columns_and_names_raise_no_doubt(study):
     text = (
-        "u,v,capacity,parallel,reversed,name,length,highway\n"
+        "u,v,capacity,parallel,reversed,name,r,highway\n"
         "s,1-12,5,1,False,Back Lane,3,primary\n1-12,11-2,4,1,True,Mill Road,9,service\n"
         "11-2,1.5,4,1,True,,9,service\n1.5,15,4,1,True,,9,service\n15,t,4,1,True,,9,service\n"
     )
@@ -91,6 +92,7 @@ def test_harmless_columns_and_names_raise_no_doubt(study):
         (CSV + "s,07,1\n", {}, "'7' and '07'"),
         ("# An undirected graph\n" + CSV, {}, "says 'undirected'"),
         ("bus0,bus1,capacity\ns,t,1\n", {}, "Set directed = false"),
+        ("u,v,cap,diameter\ns,t,1,3\n", {}, "of pipes or lines"),
         ("u,v,cap,oneway\ns,t,1,yes\nt,a,1,\n", {}, "blank was read as two-way"),
         ("u,v,cap,oneway\ns,t,1,no\nt,s,2,no\n", {}, "different numbers"),
         ("u,v,rate\ns,t,1\nt,a,0\n", {"columns": {"capacity": "rate"}}, "If it means no limit"),

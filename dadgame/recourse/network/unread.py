@@ -10,7 +10,6 @@ from dadgame.recourse.network.columns import (
     OPTIONAL,
     SERVICE_WORDS,
     WAY_WORDS,
-    YES,
     fold,
     word_of,
 )
@@ -32,7 +31,8 @@ _DIRECTION = re.compile(
 )
 _SERVICE = re.compile(
     r"\b(?:closed?|closure|(?:is )?open|(?:in|de)?active|(?:en|dis)abled|outage|blocked|status"
-    r"|(?:in|out of) ?(?:service|use)|operational|available|o(?:n|ff)line|retired|abandoned)\b"
+    r"|(?:in|out of) ?(?:service|use)|operational|available|o(?:n|ff)line|retired|abandoned"
+    r"|under construction)\b"
 )
 _IDLE = {word for word, is_open in SERVICE_WORDS.items() if not is_open} - {"out"}
 _IDLE |= {"planned", "proposed", "abandoned", "retired", "decommissioned", "underconstruction"}
@@ -76,7 +76,8 @@ def suspicion(
     for ours in lacking:
         if misspells(header, ours) and ours not in ("tail", "head", "node"):
             return f"may be meant as `{ours}`. If so, name it so in `columns`"
-    if "oneway" in wanted and not values <= YES | NO and (way_back := _way_back(words, used)):
+    numeric = any(re.fullmatch(r"-?[\d.]+(?:e.*)?", value) for value in values)
+    if "oneway" in wanted and numeric and words != "r" and (way_back := _way_back(words, used)):
         return f"may describe the way back. If so, name it as `{way_back}` in `columns`"
     if "capacity" in used and values - {"1"} and (_MULTIPLE.search(words) or _FACTOR.search(words)):
         return (
