@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
@@ -157,6 +157,10 @@ class Recourse(ABC):
     """No states give a payoff outside these. A monotone problem need not say."""
     can_fail: bool = False
     """Whether low states leave no solution, so that the operation raises a `DadgameError`."""
+    concurrency: Literal["none", "threads", "processes", "processes if pure"] = "none"
+    """How several operations may run at once. Threads suit those that release the interpreter
+    lock. Processes need answers that never depend on earlier solves, and "if pure" uses them only
+    for an operation without side effects."""
 
     @property
     def sign(self) -> float:

@@ -1,7 +1,7 @@
 """The operator that is any Python function."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -18,12 +18,18 @@ class BlackBox(Recourse):
 
     `maximize` says whether the defender wants that value high or low. The function must give the
     same finite number whenever it gets the same states. Nothing else is assumed: damage may even
-    help, so every outcome is listed, and `enumerate` is the strategy that applies.
+    help. `monotone` promises that it never does. The function may then return a pair: the value,
+    and the components that its solution uses, so that losing all others would change nothing.
+
+    A slow function is copied to other processes if it has no side effects. `parallel=True` says
+    that its side effects are safe there too, and `False` keeps it in this process.
     """
 
     function: Callable[[dict[Any, float]], float]
     maximize: bool
     components: Components
+    monotone: bool
+    parallel: bool | None
     _keys: tuple[Any, ...]
 
     def __init__(
@@ -32,6 +38,8 @@ class BlackBox(Recourse):
         components: Iterable[Any],
         *,
         maximize: bool,
+        monotone: bool = False,
+        parallel: bool | None = None,
     ) -> None:
         if not callable(function):
             raise DadgameError(
@@ -45,7 +53,18 @@ class BlackBox(Recourse):
         # A set's order changes from run to run, and the plan among equals would change with it.
         unordered = isinstance(components, set | frozenset)
         keys = tuple(sorted(components, key=str) if unordered else components)
-        self.__attrs_init__(function, flag(maximize, "maximize"), Components.named(keys), keys)
+        self.__attrs_init__(
+            function,
+            flag(maximize, "maximize"),
+            Components.named(keys),
+            flag(monotone, "monotone"),
+            None if parallel is None else flag(parallel, "parallel"),
+            keys,
+        )
+
+    @property
+    def concurrency(self) -> str:  # type: ignore[override]
+        return {None: "processes if pure", True: "processes", False: "none"}[self.parallel]
 
     def operation(self) -> Operation:
         return self._operate
@@ -58,6 +77,9 @@ class BlackBox(Recourse):
                 f"{self!r} raised {type(error).__name__}: {error} with "
                 f"{self.components.damage(states)}. Make it return a number there."
             ) from error
+        needs = None
+        if isinstance(value, tuple) and len(value) == 2:
+            value, needs = value[0], self._needs(value[1], states)
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
         try:
@@ -67,7 +89,23 @@ class BlackBox(Recourse):
                 f"{self!r} returned {value!r} with {self.components.damage(states)}. Make it "
                 "return a finite number there, such as a penalty where the system fails."
             ) from None
-        return Outcome(self.sign * amount)
+        return Outcome(self.sign * amount, needs)
+
+    def _needs(self, used: Any, states: Floats) -> Floats:
+        if not self.monotone:
+            raise DadgameError(
+                f"{self!r} returned a pair. Return a finite number alone, or set monotone=True if "
+                "the pair is the value and the components used, and damage never helps."
+            )
+        if isinstance(used, str | Mapping) or not isinstance(used, Iterable):
+            raise DadgameError(
+                f"{self!r} returned {used!r:.80} as the components that it uses. Return a list of "
+                "their names."
+            )
+        places = [self.components.index(key, "the components used") for key in used]
+        needs = np.zeros(len(states))
+        needs[places] = states[places]
+        return needs
 
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", type(self.function).__name__)

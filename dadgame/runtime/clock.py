@@ -42,6 +42,12 @@ class Clock:
         """The time left, which may be infinite."""
         return max(self.limit - self.seconds, 0.0)
 
+    @property
+    def expired(self) -> bool:
+        """Would `check` raise?"""
+        cancelled = self._cancellation is not None and self._cancellation.cancelled
+        return cancelled or self.seconds >= self.limit
+
     def check(self) -> None:
         """Raise `OutOfTime` once the limit has passed, and `Cancelled` once asked to stop."""
         if self._cancellation is not None and self._cancellation.cancelled:

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from dadgame.frozen import Floats, Ints
+from dadgame.runtime import cancellation
 from dadgame.solvers.base import (
     TOLERANCE,
     Answer,
@@ -184,7 +185,8 @@ class _Background:
         try:
             threading.Thread(target=self._solve, daemon=True).start()
             while not self._done.wait(0.1):
-                pass
+                if (flag := cancellation.current.get()) is not None and flag.cancelled:
+                    raise cancellation.Cancelled
         except BaseException as error:
             self._raised = error
             self._done.wait(_PATIENCE)

@@ -208,7 +208,6 @@ def test_a_file_is_read_at_once_in_its_own_sense(tmp_path, name, text, value):
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("a.lp", LP.replace("End", "General\n output\nEnd"), "'output'.*integer.*BlackBox"),
         ("a.lp", LP.replace("power <= 0", "power + 3 <= 0"), "constant"),
         ("a.mps", "NAME a\n" + MPS.replace("c 0.5", "d 0.5"), '"d" in COLUMNS'),
         ("a.lp", "a shopping list", "Cannot read"),

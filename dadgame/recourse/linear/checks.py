@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from dadgame.errors import DadgameError, unknown
-from dadgame.frozen import Floats, Ints
+from dadgame.frozen import Bools, Floats, Ints
 from dadgame.solvers import Program
 
 _NO_LIMIT = 1e20  # as LP and MPS files have it
@@ -66,6 +66,25 @@ def as_names(given: Any, count: int) -> tuple[str, ...]:
     return names
 
 
+def as_integer(given: Any, variables: Sequence[str]) -> Bools | None:
+    """Which variables are whole numbers, from one flag, a flag for each, or a list of them."""
+    if isinstance(given, bool | np.bool_):
+        given = [given] * len(variables)
+    keys = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    integer = np.zeros(len(variables), dtype=bool)
+    if len(keys) == len(variables) and all(isinstance(key, bool | np.bool_) for key in keys):
+        integer[:] = keys
+    elif len(keys) == len(variables) > 1 and all(key in (0, 1) for key in keys):
+        raise DadgameError(
+            "A linear program's `integer` has a 0 or a 1 for each variable, which could be flags "
+            "or positions. Write True and False, or the variables' names."
+        )
+    else:
+        places = {name: place for place, name in enumerate(variables)}
+        integer[[_place(key, places, "In `integer`") for key in keys]] = True
+    return integer if integer.any() else None
+
+
 def require_ordered_limits(program: Program, variables: Sequence[str]) -> None:
     """Refuse a variable or a constraint whose own limits leave it no value."""
     for place in np.flatnonzero(program.low > program.high).tolist():
@@ -91,7 +110,7 @@ def owners(program: Program, variables: Sequence[str], components: Mapping[Any, 
         if not (keys := list(given) if several else [given]):
             raise DadgameError(f"The component {name!r} has no variable. List one, or drop it.")
         for key in keys:
-            place = _place(key, places, name)
+            place = _place(key, places, f"For component {name!r}")
             if owner[place] not in (-1, component):
                 raise DadgameError(
                     f"The variable {variables[place]!r} belongs to both {names[owner[place]]!r} "
@@ -102,12 +121,12 @@ def owners(program: Program, variables: Sequence[str], components: Mapping[Any, 
     return owner
 
 
-def _place(key: Any, places: Mapping[str, int], component: Any) -> int:
+def _place(key: Any, places: Mapping[str, int], where: str) -> int:
     if isinstance(key, Integral) and not isinstance(key, bool) and 0 <= int(key) < len(places):
         return int(key)
     if isinstance(key, str) and key in places:
         return places[key]
-    raise DadgameError(f"For component {component!r}: {unknown('variable', key, places)}")
+    raise DadgameError(f"{where}: {unknown('variable', key, places)}")
 
 
 def _require_scalable(program: Program, place: int, variable: str) -> None:

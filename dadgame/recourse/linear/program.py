@@ -12,24 +12,26 @@ import numpy as np
 from dadgame import solvers
 from dadgame.errors import DadgameError, flag, number
 from dadgame.frozen import Floats, Ints
-from dadgame.recourse.base import Components, Operation, Outcome, Recourse
+from dadgame.recourse.base import Components, Operation, Recourse
 from dadgame.recourse.linear import checks
-from dadgame.recourse.linear.scaling import Scaled, rescale
+from dadgame.recourse.linear.operation import MAX_THREADED_ENTRIES, ProgramModel, ProgramOperation
+from dadgame.recourse.linear.scaling import rescale
 from dadgame.recourse.linear.worth import proven_worth
 from dadgame.recourse.linear_form import LinearForm
-from dadgame.solvers import Answer, Program
+from dadgame.solvers import Program
 
 _MOST_PROBED = 100
 
 
 @attrs.frozen(eq=False, slots=False, init=False, repr=False)
 class LinearProgram(Recourse):
-    """Solves a linear program in which each component's state scales some upper bounds.
+    """Solves a linear or integer program in which each component's state scales some upper bounds.
 
     It minimizes, or maximizes, `offset + objective @ y` subject to
     `at_least ≤ matrix @ y ≤ at_most` and `lower ≤ y ≤ upper`. Each limit is one number for all, or
     one each, and None is no limit. `components` maps each component to its variables, by position
-    or by their names in `variables`.
+    or by their names in `variables`. `integer` lists those that must be whole numbers likewise, or
+    is true or false for all, or for each.
 
     `dual_bound` bounds what one unit of a scaled upper bound is worth. Strategies that need such
     a bound use it for the variables where none can be proven from the program's structure.
@@ -58,6 +60,7 @@ class LinearProgram(Recourse):
         offset: float = 0,
         variables: Sequence[str] | None = None,
         dual_bound: float | None = None,
+        integer: Any = False,
     ) -> None:
         sign = 1.0 if flag(maximize, "maximize") else -1.0
         prices = checks.as_objective(objective)
@@ -75,6 +78,7 @@ class LinearProgram(Recourse):
             offset=sign * number(offset, "A linear program's offset", -math.inf),
         )
         names = checks.as_names(variables, width)
+        program = program._replace(integer=checks.as_integer(integer, names))
         checks.require_ordered_limits(program, names)
         owner = checks.owners(program, names, components)
         if dual_bound is not None:
@@ -95,12 +99,6 @@ class LinearProgram(Recourse):
     ) -> "LinearProgram":
         """Read an LP or MPS file of either sense, or `data` as if it were that file."""
         program, maximize, variables, _ = solvers.read_program(fspath(path), data)
-        if program.integer is not None:
-            raise DadgameError(
-                f"The variable {variables[int(program.integer.argmax())]!r} in {path} is integer "
-                "or semi-continuous, but the operator must solve a linear program. Make it "
-                "continuous, or solve the model inside a BlackBox."
-            )
         sign = 1.0 if maximize else -1.0
         return cls(
             sign * program.objective,
@@ -114,26 +112,39 @@ class LinearProgram(Recourse):
             offset=sign * program.offset,
             variables=variables,
             dual_bound=dual_bound,
+            integer=False if program.integer is None else program.integer,
         )
 
     @cached_property
-    def _scaled(self) -> Scaled:
-        return rescale(self._program)
+    def _model(self) -> ProgramModel:
+        program, owner = self._program, self._owner
+        worth = proven_worth(program, owner >= 0)
+        remedy = "Add a variable with a penalty for each requirement that may go unmet."
+        return ProgramModel(rescale(program), program.offset, self.components, owner, worth, remedy)
+
+    @property
+    def concave(self) -> bool:  # type: ignore[override]
+        return not self._program.mixed
+
+    @property
+    def concurrency(self) -> str:  # type: ignore[override]
+        return "threads" if self._program.matrix.nnz <= MAX_THREADED_ENTRIES else "none"
 
     @cached_property
     def can_fail(self) -> bool:  # type: ignore[override]
-        return _WarmSolver(self).solve(np.zeros(len(self.components))).status != "optimal"
+        nothing = np.zeros(len(self.components))
+        return ProgramOperation(self._model).solve(nothing).status != "optimal"
 
     def operation(self) -> Operation:
-        return _WarmSolver(self)
+        return ProgramOperation(self._model)
 
-    def linear_form(self, least_state: float = 1.0) -> LinearForm:
-        return self._form
+    def linear_form(self, least_state: float = 1.0) -> LinearForm | None:
+        return None if self._program.mixed else self._form
 
     @cached_property
     def _form(self) -> LinearForm:
-        program, units, value_unit = self._scaled
-        worth = proven_worth(self._program, self._owner >= 0)
+        program, units, value_unit = self._model.scaled
+        worth = self._model.worth.copy()
         unproven = np.isinf(worth)
         if self.dual_bound is not None:
             self._check_dual_bound(self.dual_bound)
@@ -153,8 +164,8 @@ class LinearProgram(Recourse):
 
     def _check_dual_bound(self, bound: float) -> None:
         """Refuse a bound at which it pays to use a failed component, on a few telling states."""
-        program, units, value_unit = self._scaled
-        exact, charged = _WarmSolver(self), solvers.load(program)
+        program, units, value_unit = self._model.scaled
+        exact, charged = ProgramOperation(self._model), solvers.load(program)
         columns = np.arange(len(units))
         for states in _telling_states(len(self.components)):
             if (truth := exact.solve(states)).status != "optimal":
@@ -175,7 +186,8 @@ class LinearProgram(Recourse):
         program, matrix = self._program, self._program.matrix
         limits = program.row_low, program.row_high, program.low, program.high
         entries = matrix.indptr, matrix.indices, matrix.data
-        return [program.objective + 0.0, program.offset + 0.0, *entries, *limits, self._owner]
+        parts = [program.objective + 0.0, program.offset + 0.0, *entries, *limits, self._owner]
+        return [*parts, program.integer] if program.mixed else parts
 
     def __repr__(self) -> str:
         height, width = self._program.matrix.shape
@@ -183,38 +195,6 @@ class LinearProgram(Recourse):
             f"LinearProgram({'maximize' if self.maximize else 'minimize'}, {width:,} variables, "
             f"{height:,} constraints, {len(self.components):,} components)"
         )
-
-
-class _WarmSolver:
-    """Solves a program at given states, starting from the basis of the last solve."""
-
-    def __init__(self, problem: LinearProgram) -> None:
-        program, _, self._value_unit = problem._scaled
-        self._components, self._offset = problem.components, problem._program.offset
-        self._model = solvers.load(program)
-        self._columns = np.flatnonzero((problem._owner >= 0) & (program.high > 0))
-        self._owners, self._full = problem._owner[self._columns], program.high[self._columns]
-
-    def solve(self, states: Floats) -> Answer:
-        high = self._full * states[self._owners]
-        self._model.set_bounds(self._columns, np.zeros(len(high)), high)
-        return self._model.solve()
-
-    def __call__(self, states: Floats) -> Outcome:
-        answer = self.solve(states)
-        if answer.status == "unbounded":
-            raise DadgameError(
-                "The linear program is unbounded. Bound the variables that can grow for ever, "
-                "and check whether it should maximize or minimize."
-            )
-        if answer.status != "optimal":
-            raise DadgameError(
-                f"The linear program is infeasible with {self._components.damage(states)}. Add a "
-                "variable with a penalty for each requirement that may go unmet."
-            )
-        needs = np.zeros(len(states))
-        np.maximum.at(needs, self._owners, answer.primal[self._columns] / self._full)
-        return Outcome(self._offset + answer.value * self._value_unit, np.minimum(needs, states))
 
 
 def _telling_states(count: int) -> Iterator[Floats]:

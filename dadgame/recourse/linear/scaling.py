@@ -38,6 +38,8 @@ def rescale(program: Program) -> Scaled:
     loose = _unit(np.concatenate([*sides, *bounds])[blocks != row_blocks[-1]])
     row_units = rows * np.where(row_blocks[:-1] == row_blocks[-1], size, loose)
     variable_units = np.where(column_blocks == row_blocks[-1], size, loose) / columns
+    if program.integer is not None:  # a whole number has its unit already
+        variable_units[program.integer] = 1.0
     value_unit = _unit(program.objective * variable_units)
     scaled = Program(
         objective=program.objective * variable_units / value_unit,
@@ -46,6 +48,7 @@ def rescale(program: Program) -> Scaled:
         row_high=program.row_high / row_units,
         low=program.low / variable_units,
         high=program.high / variable_units,
+        integer=program.integer,
     )
     return Scaled(scaled, variable_units, value_unit)
 

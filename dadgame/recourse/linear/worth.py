@@ -9,15 +9,17 @@ from dadgame.solvers import Program
 
 def proven_worth(program: Program, owned: Bools) -> Floats:
     """A big-M for each `owned` variable, infinite where neither proof applies, and 0 elsewhere."""
-    return np.where(owned, np.minimum(_by_repair(program, owned), _by_circuits(program)), 0.0)
+    if program.integer is not None:  # only a continuous variable can mend by any amount
+        return np.where(owned, _by_repair(program, ~owned & ~program.integer), 0.0)
+    return np.where(owned, np.minimum(_by_repair(program, ~owned), _by_circuits(program)), 0.0)
 
 
-def _by_repair(program: Program, owned: Bools) -> Floats:
+def _by_repair(program: Program, menders: Bools) -> Floats:
     """What it costs to lower a variable by one unit, and mend each row that this could break.
 
-    A row is mended by a variable without an owner that can move without limit, and without
-    harming any other row, as one for unmet demand can. A solution that passes some owned bounds
-    thus turns into one that keeps them all, at no more than this price per unit of excess.
+    A row is mended by one of the `menders`, which have no owner, that can move without limit, and
+    without harming any other row, as one for unmet demand can. A solution that passes some owned
+    bounds thus turns into one that keeps them all, at no more than this price per unit of excess.
     Charging that price for the excess therefore never lets it pay.
     """
     entries = coo_array(program.matrix)
@@ -32,7 +34,7 @@ def _by_repair(program: Program, owned: Bools) -> Floats:
     for direction, bound in ((1.0, program.high), (-1.0, program.low)):
         harm = breaks(direction)
         harm_elsewhere = np.bincount(columns, harm, width)[columns] - harm
-        mends = (~owned & np.isinf(bound))[columns] & (harm_elsewhere == 0)
+        mends = (menders & np.isinf(bound))[columns] & (harm_elsewhere == 0)
         price = np.maximum(-direction * program.objective[columns], 0) / np.abs(weights)
         raises = (direction * weights > 0).astype(int)
         np.minimum.at(prices, (raises[mends], rows[mends]), price[mends])
