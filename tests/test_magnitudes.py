@@ -57,6 +57,11 @@ def test_mixed_magnitudes_against_rational_arithmetic(family, seed, strategy):
     assert close(sign * dg.evaluate(game, solution.defense).value, guarantee, 1e-6)
 
 
+def test_a_guarantee_that_presolve_overstated_is_withdrawn():
+    game, _, optimum = solved_exactly("scattered", 13143)
+    assert close(-dg.solve(game, dg.SRA("gurobi")).value, optimum, 1e-6)
+
+
 @pytest.mark.parametrize("failing", ["linear", "mixed-integer"])
 @pytest.mark.parametrize("strategy", ["sra", "def"])
 def test_a_solver_that_fails_on_the_numbers_costs_time_only(strategy, failing, monkeypatch):

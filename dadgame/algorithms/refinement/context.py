@@ -33,6 +33,7 @@ class RefinementContext:
     samples: int | None = None
     seed: int = 0
     trust_dual_bound: bool = False
+    presolve: bool = True
     clock: Clock = attrs.Factory(Clock)
     cuts: int = 0
     programs: int = 0

@@ -44,8 +44,14 @@ class Master(TreeProgram):
         finally:
             if run.ceiling < run.floor - self.context.bounds.margin:  # presolve had erred
                 run.ceiling = self._ceiling
-        if self.response is not None and self.response.payoff > run.ceiling:
-            self._respond(self.response, run.ceiling)  # the bounds met before its attack was found
+        if self.response is not None:  # the bounds may have met before its proof was confirmed
+            self._respond(self.response, run.ceiling if self.context.must_audit else -math.inf)
+
+    @property
+    def refuted(self) -> bool:
+        """Has an attack turned up that leaves less than the guarantee, so that a solver erred?"""
+        least = self._run.floor - self.context.bounds.margin
+        return self.response is not None and self.response.payoff < least
 
     @property
     def best(self) -> float:
@@ -65,9 +71,9 @@ class Master(TreeProgram):
         problem = self.response
         if problem is None or not np.array_equal(problem.defense, plan):
             problem = AttackerProblem(context, plan, context.game.attacks)
-        refuted = -math.inf if repeated else estimate - 4 * context.bounds.margin
+        refutes = -math.inf if repeated else estimate - 4 * context.bounds.margin
         problem.run_heuristic()
-        self._respond(problem, max(refuted, run.floor))
+        self._respond(problem, max(refutes, run.floor))
         worst = sorted(problem.valued.values(), key=lambda known: known.payoff)
         for attack, payoff, _ in worst[: parameters.CUTS_PER_ROUND]:
             if payoff < estimate or attack is problem.attack:

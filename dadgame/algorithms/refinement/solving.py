@@ -13,6 +13,7 @@ from dadgame.algorithms.refinement.master import Master
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Units
 from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.solvers.base import NumericalError
 from dadgame.uncertainty.partition import Cell, Partition
 
 
@@ -31,7 +32,13 @@ def solve(context: RefinementContext, run: Run) -> None:
     except (OutOfTime, KeyboardInterrupt):
         _record(master, run, Clock(parameters.SECONDS_TO_REPORT))
         raise
-    _record(master, run, Clock())
+    if not master.refuted:
+        _record(master, run, Clock())
+    elif context.presolve:
+        run.floor, run.ceiling, run.defense, run.history = -np.inf, np.inf, None, []
+        solve(attrs.evolve(context, presolve=False, clock=Clock()), run)
+    else:
+        raise NumericalError("The solver contradicts its own bounds. Use another solver.")
 
 
 def _record(master: Master, run: Run, clock: Clock) -> None:

@@ -93,7 +93,7 @@ class TreeProgram(ABC):
         """None if the solver fails on the program's numbers. The goal is never unbounded."""
         context = self.context
         model = solvers.load(program, context.solver)
-        if self.confirming:
+        if self.confirming or not context.presolve:
             model.skip_presolve()
         separator = self._callback if context.callbacks else None
         with suppress(NumericalError):
