@@ -89,7 +89,7 @@ class DefenderSearch:
         """Branch until no box can beat the incumbent's guarantee by more than the gap."""
         run, view, heuristics = self._run, self._view, self._heuristics
         pool, before = heuristics.attacks, run.details["defense_boxes"]
-        tree = BoxTree(view, pool, slots=min(len(view.region.low) + 2, 8))
+        tree = BoxTree(view, pool, slots=min(len(view.region.low) + 2, parameters.RIVALS_PER_BOX))
         while tree.has_box_above(cutoff := view.cutoff(run.floor, gap)):
             run.clock.check()
             defenses, _ = tree.step(cutoff)

@@ -22,7 +22,7 @@ class Heuristics:
     def __init__(self, defender: PlayerView, clock: Clock, gap: float) -> None:
         self._clock, self._gap, attacks = clock, gap, defender.problem.attacks
         self.defender, self.attacker = defender, attrs.evolve(defender, region=attacks, sign=-1)
-        searched = min(2**22 // defender.polynomial.table.size, 96)
+        searched = min(2**22 // defender.polynomial.table.size, parameters.RIVALS_SEARCHED)
         self.attacks = RivalPool(attacks.lift(self.even_spread(attacks)), searched)
 
     def even_spread(self, region: Region) -> Floats:

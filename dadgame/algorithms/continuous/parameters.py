@@ -15,6 +15,8 @@ BRANCH_POINT = 0.4  # the share of a range at which it is cut: contests curve mo
 SEGMENTS_S_SHAPED, SEGMENTS_MONOTONE = 8, 48  # samples of a contest under one line
 ENVELOPE_SEGMENTS = 24
 BREACH_PRICE = 1e5  # of breaking a limit in a box's LP, with gains and limits scaled to about 1
+MAX_BATCH = 512  # boxes bounded at once
+RIVALS_PER_BOX, RIVALS_SEARCHED = 8, 96  # attacks that bound a box, and that may replace them
 HEURISTIC_ROUNDS = 60
 RELAXATION_ROUNDS = 20
 # Shares of a range. They crowd towards 0, where an error would count once for every component.

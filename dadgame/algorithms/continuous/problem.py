@@ -69,18 +69,14 @@ class ReducedGame:
     @cached_property
     def parts(self) -> Ints:
         """How many equal parts each component has."""
-        parts = np.ones(len(self.in_play), dtype=np.int64)
-        for curve, places in self._curves:
-            parts[places] = curve.parts
-        return np.where(self.at_risk, parts, 1)
+        curves, which = self.game.curves()
+        return np.where(self.at_risk, np.array([c.parts for c in curves])[which][self.in_play], 1)
 
     @cached_property
     def s_shaped(self) -> Bools:
         """Where the contest is known to be convex and then concave, and not only monotone."""
-        s_shaped = np.zeros(len(self.in_play), dtype=bool)
-        for curve, places in self._curves:
-            s_shaped[places] = curve.s_shaped
-        return s_shaped
+        curves, which = self.game.curves()
+        return np.array([curve.s_shaped for curve in curves])[which][self.in_play]
 
     @cached_property
     def compiled(self) -> bool:

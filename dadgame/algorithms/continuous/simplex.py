@@ -17,27 +17,16 @@ class Columns(Protocol):
 
     def of(self, boxes: Ints) -> Self:
         """The programs of some boxes only."""
-        ...
 
     def best(self, duals: Floats) -> Ints:
         """[box]: the variable with the highest reduced cost."""
-        ...
 
     def column(self, variable: Ints) -> tuple[Floats, Floats]:
         """One variable of each box: its objective [box] and its entries [box, row]."""
-        ...
 
 
-class Vertex(NamedTuple):
-    """Each array is [box, row]."""
-
-    basis: Ints
-    amounts: Floats
-    duals: Floats
-
-
-def optimize(columns: Columns, basis: Ints) -> Vertex:
-    """Improve a feasible basis [box, row] of each program."""
+def optimize(columns: Columns, basis: Ints) -> tuple[Ints, Floats, Floats]:
+    """Improve a feasible basis [box, row] of each program. Return it, its values and duals."""
     basis, (objectives, entries) = basis.copy(), zip(*map(columns.column, basis.T), strict=True)
     objective, final = np.stack(objectives, axis=1), np.linalg.inv(np.stack(entries, axis=2))
     boxes, inverse = np.arange(len(basis)), final.copy()
@@ -62,7 +51,7 @@ def optimize(columns: Columns, basis: Ints) -> Vertex:
             boxes, inverse, columns = boxes[each], inverse[each], columns.of(each)
     final[boxes] = inverse
     duals = (objective[:, None, :] @ final)[:, 0]
-    return Vertex(basis, np.maximum(final[:, :, -1], 0), np.maximum(duals, 0))
+    return basis, np.maximum(final[:, :, -1], 0), np.maximum(duals, 0)
 
 
 class Mixture(NamedTuple):

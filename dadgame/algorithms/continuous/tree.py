@@ -32,7 +32,7 @@ class BoxTree:
         if view.sign < 0 and not region.whole:
             self._bound = bound_by_envelopes
             work = 2 * (polynomial.table.size + 4 * parameters.ENVELOPE_SEGMENTS * len(region.low))
-        self._batch = min(max(parameters.BATCH_WORK // work, 1), 512)
+        self._batch = min(max(parameters.BATCH_WORK // work, 1), parameters.MAX_BATCH)
         rivals = np.resize(pool.recent(), (1, slots))
         self._push(np.array([math.inf]), region.low[None], region.high[None], rivals)
 
@@ -114,12 +114,9 @@ class RivalPool:
 
     def add(self, plan: Floats) -> None:
         """Add a plan, or refresh it if it is known."""
-        known = (self.plans == plan).all(axis=1)
-        if known.any():
-            self._used[known] = self._used.max() + 1
-        else:
-            self.plans = np.vstack([self.plans, plan])
-            self._used = np.append(self._used, self._used.max() + 1)
+        if not (self.plans == plan).all(axis=1).any():
+            self.plans, self._used = np.vstack([self.plans, plan]), np.append(self._used, 0)
+        self._used[(self.plans == plan).all(axis=1)] = self._used.max() + 1
 
     def recent(self) -> Ints:
         """The places of the plans that are searched, the latest first."""

@@ -176,8 +176,8 @@ class AttackerProblem(TreeProgram):
 class MipResponder:
     """Finds best responses for any operator that has a linear form, and any contest."""
 
-    def __init__(self, game: Game, gap: float | None = None, solver: str = "highs") -> None:
-        self._context = RefinementContext(game, DEFAULT_GAP if gap is None else gap, solver)
+    def __init__(self, game: Game, gap: float | None = None) -> None:
+        self._context = RefinementContext(game, DEFAULT_GAP if gap is None else gap)
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
         context, space = self._context, self._context.game.attacks

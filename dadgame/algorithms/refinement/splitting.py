@@ -26,12 +26,7 @@ class Bracket(NamedTuple):
 
     @property
     def error(self) -> float:
-        """The probability-weighted distance between the bounds."""
-        return self.probability * (self.upper - self.lower)
-
-    @property
-    def estimated_error(self) -> float:
-        """The same, with the estimate for the lower bound."""
+        """The probability-weighted distance between the estimate and the upper bound."""
         return self.probability * max(self.upper - self.estimate, 0)
 
 
@@ -71,7 +66,7 @@ class Refiner:
             ]
             if not loose:
                 break
-            worst = max(loose, key=lambda leaf: (leaf.estimated_error, leaf.error))
+            worst = max(loose, key=lambda at: (at.error, at.probability * (at.upper - at.lower)))
             if (choice := self._best_split(partition, worst, plan)) is None:
                 certain.add(worst.cell)
                 continue
@@ -96,7 +91,7 @@ class Refiner:
             middle = np.clip(means[component], possible[0], possible[-2])
             split = partition.halves(leaf.cell, component, middle)
             options.append((split, [self.bracket(partition, half, plan) for half in split[1:]]))
-        return min(options, key=lambda by: sum(h.estimated_error for h in by[1]), default=None)
+        return min(options, key=lambda by: sum(h.error for h in by[1]), default=None)
 
 
 def totals(leaves: list[Bracket]) -> tuple[float, float]:
