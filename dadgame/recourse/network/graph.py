@@ -1,8 +1,6 @@
 """The network that the flow operators share: two tables, one of arcs and one of nodes."""
 
-import math
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -16,26 +14,26 @@ from dadgame.recourse.base import Components, node_name
 from dadgame.recourse.network.attributes import Renamings, graph_tables
 from dadgame.recourse.network.columns import (
     ARC_COLUMNS,
-    FLAGS,
-    LABELS,
     LIMITS,
-    NAMES,
     NODE_COLUMNS,
-    REVERSE,
     SERVICE,
     is_blank,
-    line_of,
 )
 from dadgame.recourse.network.doubts import doubt_network
 from dadgame.recourse.network.ownership import Rows, assign_components
-from dadgame.recourse.network.ways import Ways, out_of_service, ways_of
-
-Columns = Mapping[str, Any]
-"""A table by column. None or NaN is a blank cell."""
-Labels = Mapping[str, Mapping[int, Any]]
-
-_SIGNED = ("x", "y", "directed", "oneway")
-_UNLIMITED = ("capacity", "supply", "demand", "penalty")
+from dadgame.recourse.network.tables import (
+    Columns,
+    Labels,
+    along,
+    check_columns,
+    closed_rows,
+    labels_of,
+    line_ends,
+    numbered,
+    numbers_of,
+    row_keys,
+)
+from dadgame.recourse.network.ways import ways_of
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -68,33 +66,33 @@ class Network:
     ) -> "Network":
         """Build from clean columns under their standard names, without the closed rows."""
         nodes = nodes or {"node": []}
-        _check_columns(arcs, "arc", ARC_COLUMNS, needed=("tail", "head"))
-        _check_columns(nodes, "node", NODE_COLUMNS, needed=("node",))
-        names, tails, heads = _numbered(nodes, arcs)
+        check_columns(arcs, "arc", ARC_COLUMNS, needed=("tail", "head"))
+        check_columns(nodes, "node", NODE_COLUMNS, needed=("node",))
+        names, tails, heads = numbered(nodes, arcs)
 
         def link(row: int) -> str:
             return f"{names[tails[row]]}->{names[heads[row]]}"
 
-        node_data = _numbers(nodes, lambda row: f"node {names[row]!r}")
+        node_data = numbers_of(nodes, lambda row: f"node {names[row]!r}")
         blank = np.full(len(names) - len(nodes["node"]), np.nan)
         node_data = {column: np.append(data, blank) for column, data in node_data.items()}
-        arc_data = _numbers(arcs, lambda row: f"arc {link(row)}")
-        idle = _closed(node_data, names, "node")
-        closed = _closed(arc_data, tails, "arc") | idle[tails] | idle[heads]
+        arc_data = numbers_of(arcs, lambda row: f"arc {link(row)}")
+        idle = closed_rows(node_data, names, "node")
+        closed = closed_rows(arc_data, tails, "arc") | idle[tails] | idle[heads]
         if idle.any():
             doubt(
                 f"Left out {counted(int(idle.sum()), 'closed node')}: "
                 f"{some(np.array(names, dtype=object)[idle])}, with any supply, demand and links."
             )
         ways = ways_of(tails, heads, arc_data, flag(directed, "directed"), closed, link)
-        arc_labels, node_labels = _labels(arcs), _labels(nodes)
+        arc_labels, node_labels = labels_of(arcs), labels_of(nodes)
         if "x" not in node_data and "y" not in node_data:
-            node_data |= _line_ends(arc_labels.get("geometry", {}), tails, heads, len(names))
+            node_data |= line_ends(arc_labels.get("geometry", {}), tails, heads, len(names))
         gone = np.ones(len(tails), dtype=bool)
         gone[ways.rows] = False
         left_out = {
-            *_row_keys(gone, arc_labels, link),
-            *_row_keys(idle, node_labels, names.__getitem__),
+            *row_keys(gone, arc_labels, link),
+            *row_keys(idle, node_labels, names.__getitem__),
         }
         return cls(
             nodes=names,
@@ -107,7 +105,7 @@ class Network:
                 for column, data in node_data.items()
                 if column not in SERVICE
             },
-            arc_labels=_along(ways, arc_labels),
+            arc_labels=along(ways, arc_labels),
             node_labels=node_labels,
             returns=ways.returns,
             closed=frozenset(left_out),
@@ -253,144 +251,7 @@ class Network:
         return f"Network({len(self.nodes):,} nodes, {len(self.tails):,} {links})"
 
 
-def _check_columns(table: Columns, what: str, known: Sequence[str], needed: Sequence[str]) -> None:
-    for column in sorted(table.keys() - set(known)):
-        raise unknown(f"{what} column", column, known)
-    for column in sorted(set(needed) - table.keys()):
-        raise DadgameError(f"The {what}s have no {column!r} column. Add one.")
-    if len({len(cells) for cells in table.values()}) > 1:
-        raise DadgameError(f"The {what}s' columns differ in length. Give each one cell per {what}.")
-
-
 def _filled(data: Floats | None, size: int, default: float) -> Floats:
     return (
         np.full(size, float(default)) if data is None else np.where(np.isnan(data), default, data)
     )
-
-
-def _numbered(nodes: Columns, arcs: Columns) -> tuple[tuple[str, ...], Ints, Ints]:
-    """The nodes in the order in which they are first met, and each row's tail and head."""
-    listed, tails, heads = _names(nodes, "node"), _names(arcs, "tail"), _names(arcs, "head")
-    for name, times in Counter(listed).most_common(1):
-        if times > 1:
-            raise DadgameError(f"The node {name!r} is listed {times} times. Keep one row.")
-    met = np.empty(len(listed) + 2 * len(tails), dtype=object)
-    met[: len(listed)], met[len(listed) :: 2], met[len(listed) + 1 :: 2] = listed, tails, heads
-    first = _first_places(met.tolist())
-    is_first = first == np.arange(len(met))
-    places = (np.cumsum(is_first) - 1)[first[len(listed) :]]
-    # Fresh copies lie together in memory, which halves the time of every later pass over them.
-    return tuple((name + " ")[:-1] for name in met[is_first]), places[0::2], places[1::2]
-
-
-def _first_places(names: list[str]) -> Ints:
-    """Where each name first occurs. Names that fit 8 bytes are sorted as numbers, for speed."""
-    joined = "".join(names)
-    if names and joined.isascii() and "\0" not in joined and max(map(len, names)) <= 8:
-        codes = np.array(names, dtype="S8").view(np.int64)
-        order = np.argsort(codes)
-        starts = np.flatnonzero(np.diff(codes[order], prepend=0))
-        first = np.empty(len(names), dtype=np.int64)
-        first[order] = np.minimum.reduceat(order, starts).repeat(np.diff(starts, append=len(names)))
-        return first
-    firsts: dict[str, int] = {}
-    return np.fromiter(map(firsts.setdefault, names, range(len(names))), np.int64, len(names))
-
-
-def _names(table: Columns, column: str) -> list[str]:
-    names = list(table[column])
-    if set(map(type, names)) != {str}:
-        names = ["" if is_blank(cell) else node_name(cell) for cell in names]
-    if not all(names):
-        raise DadgameError(f"Row {names.index('') + 1} has no {column}. Name a node there.")
-    return names
-
-
-def _closed(data: Mapping[str, Floats], rows: Collection[Any], what: str) -> Bools:
-    """The rows that are out of service. Where that is all of them, 0 must mean something else."""
-    closed = out_of_service(data, len(rows))
-    if len(rows) and closed.all():
-        doubt(f"`in_service` or `status` closes every {what}, so it was not read. Check its codes.")
-        return ~closed
-    return closed
-
-
-def _labels(table: Columns) -> dict[str, dict[int, Any]]:
-    labels = {}
-    for column in (column for column in LABELS if column in table and column not in NAMES):
-        cells = map(line_of, table[column]) if column == "geometry" else table[column]
-        labels[column] = {
-            row: node_name(cell) if column == "label" else cell
-            for row, cell in enumerate(cells)
-            if not is_blank(cell)
-        }
-    return labels
-
-
-def _row_keys(chosen: Bools, labels: Labels, name: Callable[[int], str]) -> Iterator[str]:
-    for row in np.flatnonzero(chosen).tolist():
-        yield from (name(row), name(row).replace("->", "--"))
-        if row in labels.get("component", {}):
-            yield node_name(labels["component"][row])
-
-
-def _line_ends(
-    lines: Mapping[int, Floats], tails: Ints, heads: Ints, size: int
-) -> dict[str, Floats]:
-    """Each node's position, from a line that starts or ends there."""
-    if not lines:
-        return {}
-    spots = np.full((size, 2), np.nan)
-    for row, points in lines.items():
-        spots[tails[row]], spots[heads[row]] = points[0], points[-1]
-    return {"x": spots[:, 0], "y": spots[:, 1]}
-
-
-def _along(ways: Ways, labels: Labels) -> Labels:
-    """The rows' labels on their arcs. An arc against its row has its geometry reversed."""
-    return {
-        column: {
-            arc: cells[row][::-1] if column == "geometry" and ways.flipped[arc] else cells[row]
-            for arc, row in enumerate(ways.rows.tolist())
-            if row in cells
-        }
-        for column, cells in labels.items()
-    }
-
-
-def _numbers(table: Columns, describe: Callable[[int], str]) -> dict[str, Floats]:
-    """The numeric and yes/no columns, each checked against its range."""
-    data = {}
-    for column in (name for name in table if name not in LABELS):
-        cells = table[column]
-        try:
-            values = np.array(cells, dtype=float).reshape(len(cells))
-        except (TypeError, ValueError, OverflowError):
-            values = np.array([_number_or_fault(cell) for cell in cells])
-        if column in FLAGS:
-            wanted, wrong = "true or false", (values != 0) & (values != 1) & ~np.isnan(values)
-        elif column in REVERSE or column == "cost" or f"reverse_{column}" in table:
-            wanted, wrong = "a finite number, or inf to close the link", values < -1e100
-        elif column in _SIGNED:
-            wanted, wrong = "a finite number", np.abs(values) > 1e100
-        elif column in _UNLIMITED:
-            wanted, wrong = "a number of at least 0", values < 0
-        else:
-            wanted, wrong = "a finite number of at least 0", (values < 0) | (values > 1e100)
-        for row in np.flatnonzero(wrong).tolist():
-            cell = list(cells)[row]
-            shown = cell.item() if isinstance(cell, np.generic) else cell
-            advice = " For what a node can send, use `supply`." if column == "demand" else ""
-            raise DadgameError(
-                f"The {column} of {describe(row)} is {shown!r}. It must be {wanted}.{advice}"
-            )
-        data[column] = np.where(values > 1e100, np.inf, values)
-    return data
-
-
-def _number_or_fault(cell: Any) -> float:
-    """A cell's number, or −∞, which no column accepts."""
-    try:
-        return math.nan if is_blank(cell) else float(cell)
-    except (TypeError, ValueError, OverflowError):
-        return -math.inf
