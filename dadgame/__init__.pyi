@@ -44,6 +44,8 @@ from .recourse.network.operators import MaxFlow as MaxFlow
 from .recourse.network.operators import MinCostFlow as MinCostFlow
 from .recourse.network.operators import ShortestPath as ShortestPath
 from .recourse.network.operators import Transportation as Transportation
+from .recourse.power.operator import DCPower as DCPower
+from .recourse.trips.operator import MultiCommodity as MultiCommodity
 from .report.comparison import plot_comparison as plot_comparison
 from .report.contest import plot_contest as plot_contest
 from .report.convergence import plot_convergence as plot_convergence

@@ -15,14 +15,14 @@ from dadgame.contests import Binomial, Table, Tullock
 from dadgame.contests.base import ContestLike, as_contest, checked_probabilities, checked_states
 from dadgame.errors import DadgameError, UnsupportedGameError, whole
 from dadgame.evaluators.evaluation import evaluate
-from dadgame.frozen import Floats
 from dadgame.game import Game
 from dadgame.players import Attacker, Constraint, Defender, Operator
-from dadgame.recourse.base import Outcome, Recourse
+from dadgame.recourse.base import Recourse
 from dadgame.recourse.black_box import BlackBox
 from dadgame.recourse.linear.program import LinearProgram
 from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import MaxFlow, ShortestPath
+from dadgame.recourse.verification import operator_fault
 from dadgame.results import Solution
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.solving import solve
@@ -58,7 +58,7 @@ def check_contest(contest: ContestLike, max_units: int = 4, *, monotone: bool = 
 def check_operator(recourse: Recourse, *, samples: int = 30, seed: int = 0) -> None:
     """Check an operator's problem, on random states, for what the strategies rely on.
 
-    Its values are finite and do not depend on earlier solves, its `monotone` and `needs` are
+    Its values are finite and do not depend on earlier solves, every property that it declares is
     true, and it survives pickling, which sweeps need.
     """
     Operator(recourse)
@@ -69,37 +69,8 @@ def check_operator(recourse: Recourse, *, samples: int = 30, seed: int = 0) -> N
             f"{recourse!r} cannot be pickled ({error}). Define its functions and classes at the "
             "top level of a module, and make solver objects inside `operation`."
         ) from error
-    operate, count = recourse.operation(), len(recourse.components)
-    generator = np.random.default_rng(seed)
-    scale = abs(operate(np.ones(count)).payoff)
-    for _ in range(whole(samples, "samples", 1)):
-        states = generator.choice([0, 0.5, 1, 1], count)
-        outcome = operate(states.copy())
-        if fault := _operator_fault(copy, states, outcome, scale):
-            raise DadgameError(f"With {recourse.components.damage(states)}, {recourse!r} {fault}.")
-
-
-def _operator_fault(
-    recourse: Recourse, states: Floats, outcome: Outcome, scale: float
-) -> str | None:
-    if not math.isfinite(outcome.payoff):
-        return f"gives the payoff {outcome.payoff}. Return a finite number"
-    slack = 1e-8 * max(scale, abs(outcome.payoff))
-
-    def gain(other: Floats) -> float:
-        return recourse.operation()(other.copy()).payoff - outcome.payoff
-
-    if not abs(gain(states)) <= slack:
-        return "gives another payoff when solved afresh. Make it depend on the states alone"
-    if outcome.needs is not None and not recourse.monotone:
-        return "returns `needs`, which only a monotone problem has. Set monotone, or leave it out"
-    for component in np.flatnonzero(states < 1) if recourse.monotone else ():
-        if gain(np.where(np.arange(len(states)) == component, 1.0, states)) < -slack:
-            name = recourse.components.names[component]
-            return f"does worse once {name!r} is whole. Set monotone to False"
-    if outcome.needs is not None and gain(np.minimum(outcome.needs, states)) < -slack:
-        return "does worse at the states that it says it `needs`. Raise them, or leave them out"
-    return None
+    if fault := operator_fault(recourse, copy, whole(samples, "samples", 1), seed):
+        raise DadgameError(f"With {recourse.components.damage(fault[0])}, {recourse!r} {fault[1]}.")
 
 
 def check_strategy(strategy: str | Strategy) -> None:

@@ -58,6 +58,8 @@ BUILT_IN: dict[Kind, dict[str, str]] = {
         "min-cost-flow": "dadgame.recourse.network.operators:MinCostFlow",
         "transportation": "dadgame.recourse.network.operators:Transportation",
         "linear-program": "dadgame.recourse.linear.program:LinearProgram",
+        "dc-power": "dadgame.recourse.power.operator:DCPower",
+        "multi-commodity": "dadgame.recourse.trips.operator:MultiCommodity",
     },
     "strategy": {
         "search": "dadgame.strategies.search:Search",

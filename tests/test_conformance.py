@@ -1,5 +1,6 @@
 """The checks pass what is right, and catch each kind of fault that they are meant to."""
 
+import copy
 import itertools
 
 import attrs
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import dadgame as dg
+from dadgame.recourse.base import OutcomeWithLosses
 
 
 def test_a_contest_with_a_memory_is_caught():
@@ -56,6 +58,43 @@ def test_an_operator_that_breaks_a_promise_is_caught(fault):
     dg.check_operator(Strongest())
     with pytest.raises(dg.DadgameError, match=fault):
         dg.check_operator(Strongest(fault))
+
+
+class Pair(dg.Recourse):
+    """A weak spare beside two parts that work only together. `fault` adds one false claim."""
+
+    maximize = monotone = True
+    components = dg.Components.named("abc")
+
+    def __init__(self, fault=None):
+        self.fault = fault
+        self.concave = fault == "concave"
+        self.payoff_range = (0, 4 if fault == "payoff_range" else 5)
+        self.concurrency = "processes"
+        self.solves = 0
+
+    def operation(self):
+        return copy.copy(self)
+
+    def __call__(self, states):
+        self.solves += 1
+        payoff = 4 * (states[0] * states[1]) ** 2 + states[2]
+        needs = np.ones(3) if self.fault == "concurrency" and self.solves > 1 else states
+        return OutcomeWithLosses(
+            payoff, needs, np.array([4, 3 if self.fault == "losses" else 4, 1])
+        )
+
+    def screen(self, states, components):
+        return (
+            self(states).payoff - np.array([4, 4, 0 if self.fault == "screen" else 1])[components]
+        )
+
+
+@pytest.mark.parametrize("fault", ["concave", "payoff_range", "losses", "screen", "concurrency"])
+def test_a_property_that_does_not_hold_is_caught(fault):
+    dg.check_operator(Pair())
+    with pytest.raises(dg.DadgameError, match=fault):
+        dg.check_operator(Pair(fault))
 
 
 def test_an_operator_that_cannot_reach_a_worker_is_caught():

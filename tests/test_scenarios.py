@@ -8,7 +8,7 @@ import dadgame as dg
 from dadgame import plugins
 
 FOLDER = Path(__file__).parents[1] / "scenarios"
-SMALL = ["convoy", "fuel", "steel", "vaccines"]
+SMALL = ["airlift", "commute", "convoy", "fuel", "island", "steel", "vaccines"]
 
 
 def test_each_operator_has_a_scenario_with_a_name_and_a_two_line_story():

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from dadgame.io.scenario import Scenario
     from dadgame.players.allocators import Allocator
 
+_ROLES = {"tail": "Arcs", "node": "Nodes", "origin": "Trips"}
+"""What a table holds, by a column that it must have."""
+
 
 def check(
     scenario: ScenarioPath,
@@ -108,7 +111,7 @@ def _show(facts: dict[str, Any], game: "Game") -> None:
         used = (ours if ours == own else f"{ours} = {own}" for ours, own in table["used"].items())
         columns = [("Columns used", ", ".join(used))]
         columns.append(("Columns ignored", _first(table["ignored"], 30)))
-        role = "Arcs" if "tail" in table["used"] else "Nodes"
+        role = next(role for column, role in _ROLES.items() if column in table["used"])
         origin = "" if table["format"] == "inline" else f" from {table['name']}"
         size = counted(table["rows"], "row")
         show_table(("", ""), columns, f"{role}{origin} ({table['format']}, {size})")

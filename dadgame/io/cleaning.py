@@ -69,7 +69,7 @@ def clean(table: Table, columns: Columns, reading: Reading, known: Collection[st
     matched = columns.match(table, known)
     used = {ours: place for ours, place in matched.items() if columns.used(ours)}
     ends = [matched[ours] for ours in columns.identifying]
-    table = _without_captions(table, ends, known)
+    table = without_captions(table, ends, known)
     found: dict[str, Any] = {
         ours: read_words(ours, table.columns[place], partial(table.where, column=place))
         for ours, place in used.items()
@@ -178,7 +178,7 @@ def _default(ours: str, given: Any) -> float:
     return float(read_words(ours, [given], str)[0])
 
 
-def _without_captions(table: Table, ends: list[int], known: Collection[str]) -> Table:
+def without_captions(table: Table, ends: list[int], known: Collection[str]) -> Table:
     """Leave out a row of units under the header, and totals and remarks at the foot."""
     if len(ends) > 1 and (start := _footnotes(table)) < len(table):
         doubt(f"{table.where(start)} and all below it were left out as remarks.")

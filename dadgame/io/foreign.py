@@ -34,7 +34,7 @@ _TEXT = {
     ),
     r"(?i)\A\s*(?:dl[\s,]+n\s*=|nodedef>)": ("UCINET DL or GDF", _GEPHI),
     r"(?m)^[ \t]*mpc\.(?:bus|branch|baseMVA)\s*=": (
-        "a MATPOWER case", "Export its branches as CSV, to use it with a network model"
+        "a MATPOWER case", 'Use it as `case`, with model = "dc-power"'
     ),
     r"(?im)^[ \t]*\[(?:CONDUITS|SUBCATCHMENTS)\]": ("a SWMM model", "Export its conduits as CSV"),
     r'\A\s*\{\s*"_module":\s*"pandapower': (

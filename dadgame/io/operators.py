@@ -21,10 +21,12 @@ from dadgame.io.keys import (
     standard_keys,
     unquoted,
 )
+from dadgame.io.matpower import read_case
 from dadgame.io.matrix import read_cost_matrix
 from dadgame.io.networks import DescribedNetwork, read_described_network
 from dadgame.io.reading import Reading
 from dadgame.io.text import decode
+from dadgame.io.trips import read_trips
 from dadgame.recourse.base import Recourse
 from dadgame.recourse.network.columns import QUANTITIES
 from dadgame.recourse.network.operators import MaxFlow, ShortestPath, Transportation
@@ -32,7 +34,12 @@ from dadgame.recourse.network.operators import MaxFlow, ShortestPath, Transporta
 _TABLE_KEYS = ("arcs", "nodes", "columns", "directed", "defaults", "ignore")
 _TEXT_KEYS = ("encoding", "decimal")
 _MATRIX_KEYS = ("supply", "demand", "cost")
-_FILE_KEYS = {"linearprogram": ("file",), "transportation": ("arcs", "nodes", "cost")}
+_FILE_KEYS = {
+    "linearprogram": ("file",),
+    "transportation": ("arcs", "nodes", "cost"),
+    "dcpower": ("case",),
+    "multicommodity": ("arcs", "nodes", "trips"),
+}
 _NEEDED = {
     MaxFlow: ("capacity", "a maximum flow", ", or inf for no limit"),
     ShortestPath: ("cost", "a shortest path", ""),
@@ -67,6 +74,8 @@ def build_operator(table: Document, files: Files) -> BuiltOperator:
     model = plugin_name("operator", keys.pop("model"), "operator.model")
     if model == "linear-program":
         return _linear_program(keys, files)
+    if model == "dc-power":
+        return _dc_power(keys, files)
     if (
         model == "transportation"
         and lookup(keys, "arcs") is None
@@ -101,8 +110,13 @@ def _network_operator(
     for key, nodes in (("source", read.contents.source), ("sink", read.contents.sink)):
         if nodes and key in own:
             keys.setdefault(key, list(nodes))
+    accounts = read.accounts
+    if model == "multi-commodity" and "trips" in keys:
+        trips = files[keys["trips"]] if isinstance(keys["trips"], str) else keys["trips"]
+        keys["trips"], account = read_trips(trips, read.network, reading)
+        accounts += (account,)
     recourse = plugins.build("operator", model, {"graph": read.network, **keys})
-    return BuiltOperator(recourse, model, read.accounts)
+    return BuiltOperator(recourse, model, accounts)
 
 
 def _reading(keys: Document, mentions: list[Any]) -> Reading:
@@ -145,6 +159,14 @@ def _linear_program(table: Document, files: Files) -> BuiltOperator:
     bound = unquoted(keys.get("dual_bound"))
     recourse = LinearProgram.from_file(file.name, components, bound, data=data)
     return BuiltOperator(recourse, "linear-program")
+
+
+def _dc_power(table: Document, files: Files) -> BuiltOperator:
+    keys = standard_keys(table, "operator", ("model", "case", "vulnerable", "encoding"), ["case"])
+    reading = _reading(keys, [])
+    if isinstance(keys["case"], str):
+        keys["case"] = read_case(files[keys["case"]], reading)
+    return BuiltOperator(plugins.build("operator", "dc-power", keys), "dc-power")
 
 
 def _transportation_matrix(table: Document, files: Files) -> BuiltOperator:

@@ -9,6 +9,8 @@ from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace, Attacker, Defender
 from dadgame.recourse.network.operators import MaxFlow, MinCostFlow, NetworkRecourse, ShortestPath
+from dadgame.recourse.power.operator import DCPower
+from dadgame.recourse.trips.operator import MultiCommodity
 from dadgame.report.contest import contests_in_use
 from dadgame.report.wording import amount, counted, listed
 
@@ -58,6 +60,11 @@ def _system(game: Game) -> str:
         task = f"takes the cheapest route {route}"
     elif isinstance(recourse, MinCostFlow):
         task = f"ships {route} at least cost, counting any penalty for unmet demand"
+    elif isinstance(recourse, MultiCommodity):
+        trips = counted(len(recourse.trips.demand), "trip")
+        task = f"routes {trips} at least total cost, counting a penalty for demand left unserved"
+    elif isinstance(recourse, DCPower):
+        task = "redispatches the generators to shed the least load, in MW, under DC power flow"
     network = recourse.network
     links = network.links_in_words.replace("one-way arc", "one-way link")
     return (

@@ -62,3 +62,25 @@ def test_bad_input_names_its_cause(function, components, cause):
 def test_the_fingerprint_tells_two_nameless_functions_apart():
     first, second = (game_on(lambda states, name=name: states[name]) for name in "ab")
     assert first.fingerprint != second.fingerprint
+
+
+def best_pump(states):
+    pump = max("ab", key=states.get)
+    return 3 * states[pump] * states["power"], {pump, "power"}
+
+
+def test_a_monotone_function_may_report_what_it_uses():
+    box = dg.BlackBox(best_pump, ["a", "b", "power"], maximize=True, monotone=True)
+    payoff, needs = box.operation()(np.array([0.5, 1, 0.5]))
+    assert (payoff, needs.tolist()) == (1.5, [0, 1, 0.5])
+    dg.check_operator(box)
+
+
+@pytest.mark.parametrize(
+    ("used", "monotone", "cause"),
+    [(["a"], False, "monotone=True"), ("a", True, "list of"), (["z"], True, "component 'z'")],
+)
+def test_a_faulty_report_of_use_is_refused(used, monotone, cause):
+    box = dg.BlackBox(lambda states: (1, used), ["a"], maximize=True, monotone=monotone)
+    with pytest.raises(dg.DadgameError, match=cause):
+        box.operation()(np.ones(1))

@@ -52,13 +52,17 @@ def adjacency_in(frame: Any, columns: Columns) -> Table | None:
 
 def of_frame(frame: Any, role: str, columns: Columns) -> Table:
     """A pandas frame. Its index counts as columns, where the required ones are not elsewhere."""
-    name = f"the frame of {role}"
-    check_size(name, *frame.shape)
     if not columns.numbered and not columns.score([str(header) for header in frame.columns]):
         if any(level is not None for level in frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
         elif not columns.of_arcs:
             frame = frame.rename_axis(columns.identifying * frame.index.nlevels).reset_index()
+    return as_table(frame, f"the frame of {role}")
+
+
+def as_table(frame: Any, name: str) -> Table:
+    """A frame's columns, without its index or its blank rows."""
+    check_size(name, *frame.shape)
     filled = frame.notna().any(axis=1).to_numpy().nonzero()[0]
     cells = [_cells(frame.iloc[filled, place]) for place in range(frame.shape[1])]
     return Table(name, [str(header) for header in frame.columns], cells, (filled + 1).tolist())

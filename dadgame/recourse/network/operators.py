@@ -20,17 +20,30 @@ from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.reduction import Task, reduce_to_flow
 
 
-@attrs.frozen(eq=False, slots=False, init=False, repr=False)
 class NetworkRecourse(Recourse):
-    """An operator's problem on a network, which may be any networkx graph."""
+    """An operator's problem on a network, which the pictures and the report can show."""
 
-    monotone = concave = True
     reads: ClassVar[tuple[str, ...]]
     """Which of capacity, cost, delay, supply, demand and penalty the model uses."""
 
     network: Network
     source: tuple[str, ...]
     """The nodes that send flow, and `sink` those that receive it."""
+    sink: tuple[str, ...]
+
+    @cached_property
+    def components(self) -> Components:  # type: ignore[override]
+        return self.network.components
+
+
+@attrs.frozen(eq=False, slots=False, init=False, repr=False)
+class SingleCommodity(NetworkRecourse):
+    """A problem that reduces to one flow, on a network that may be any networkx graph."""
+
+    monotone = concave = True
+
+    network: Network
+    source: tuple[str, ...]
     sink: tuple[str, ...]
     _graph: FlowGraph
     _identity: tuple[object, ...]
@@ -42,10 +55,6 @@ class NetworkRecourse(Recourse):
         for text in in_routes(network, task.supply > 0, task.demand > 0, "capacity" in self.reads):
             doubt(text)
         self.__attrs_init__(network, *ends, *reduce_to_flow(network, task))
-
-    @cached_property
-    def components(self) -> Components:  # type: ignore[override]
-        return self.network.components
 
     def operation(self) -> Operation:
         from dadgame.recourse.network.operation import FlowOperation
@@ -69,7 +78,7 @@ class NetworkRecourse(Recourse):
         return "{}({!r}, source={}, sink={})".format(type(self).__name__, self.network, *ends)
 
 
-class MaxFlow(NetworkRecourse):
+class MaxFlow(SingleCommodity):
     """Maximizes the flow from `source` to `sink`, each a node or a list of nodes.
 
     A source's `supply` and a sink's `demand`, where given, limit what it sends or takes.
@@ -82,7 +91,7 @@ class MaxFlow(NetworkRecourse):
     def __init__(
         self, graph: Any, source: Any, sink: Any, *, columns: Renamings | None = None
     ) -> None:
-        network = _network(graph, columns, self.reads)
+        network = as_network(graph, columns, self.reads)
         sources, sinks = _terminals(network, source, sink)
         task = Task(
             arc_capacity=network.arc_column("capacity", np.inf),
@@ -102,7 +111,7 @@ class MaxFlow(NetworkRecourse):
         super().__init__(network, task)
 
 
-class ShortestPath(NetworkRecourse):
+class ShortestPath(SingleCommodity):
     """Sends one unit from `source` to `sink` at least cost, each arc carrying at most its state.
 
     What is not sent costs `penalty`. Lost capacity of an arc with a `delay` stays usable at
@@ -122,7 +131,7 @@ class ShortestPath(NetworkRecourse):
         *,
         columns: Renamings | None = None,
     ) -> None:
-        network = _network(graph, columns, self.reads)
+        network = as_network(graph, columns, self.reads)
         sources, sinks = _terminals(network, source, sink)
         _require_costs(network)
         task = Task(
@@ -130,13 +139,13 @@ class ShortestPath(NetworkRecourse):
             node_capacity=np.where(network.node_owners >= 0, 1.0, np.inf),
             supply=np.where(sources, np.inf, 0),
             demand=sinks.astype(float),
-            penalty=np.full(len(network.nodes), _penalty(penalty)),
+            penalty=np.full(len(network.nodes), as_penalty(penalty)),
             pooled=True,
         )
         super().__init__(network, task)
 
 
-class MinCostFlow(NetworkRecourse):
+class MinCostFlow(SingleCommodity):
     """Ships from the nodes' `supply` to their `demand` at least cost.
 
     Each unit of unmet demand costs the node's own `penalty`, or else the one given here.
@@ -149,13 +158,13 @@ class MinCostFlow(NetworkRecourse):
     def __init__(
         self, graph: Any, penalty: float | None = None, *, columns: Renamings | None = None
     ) -> None:
-        network = _network(graph, columns, self.reads)
+        network = as_network(graph, columns, self.reads)
         task = Task(
             arc_capacity=network.arc_column("capacity", np.inf),
             node_capacity=network.node_column("capacity", np.inf),
             supply=network.node_column("supply", 0),
             demand=network.node_column("demand", 0),
-            penalty=network.node_column("penalty", _penalty(penalty)),
+            penalty=network.node_column("penalty", as_penalty(penalty)),
         )
         for column, amounts in (("supply", task.supply), ("demand", task.demand)):
             if not amounts.any():
@@ -266,7 +275,8 @@ def _has(labelled: Any, names: list[Any]) -> bool:
     return hasattr(labelled, "keys") and any(name in labelled for name in names)
 
 
-def _network(graph: Any, columns: Renamings | None, reads: Sequence[str]) -> Network:
+def as_network(graph: Any, columns: Renamings | None, reads: Sequence[str]) -> Network:
+    """A network as it is, or a copy of a networkx graph."""
     if not isinstance(graph, Network):
         return Network.from_graph(graph, columns, reads)
     if columns:
@@ -291,5 +301,6 @@ def _require_costs(network: Network) -> None:
         )
 
 
-def _penalty(penalty: float | None) -> float:
+def as_penalty(penalty: float | None) -> float:
+    """The operator's penalty, infinite if it has none."""
     return np.inf if penalty in (None, np.inf) else number(penalty, "operator.penalty")

@@ -1,0 +1,1 @@
+"""The operator of a power grid, under DC power flow."""

@@ -1,0 +1,1 @@
+"""Compiled DC power flow and load shedding."""

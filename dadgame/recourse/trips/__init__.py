@@ -1,0 +1,1 @@
+"""The operator that routes many trips over one network."""

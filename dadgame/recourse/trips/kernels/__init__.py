@@ -1,0 +1,1 @@
+"""Compiled shortest paths from every origin."""

@@ -1,0 +1,82 @@
+"""The `Operation` of trips without capacities, each of which takes its shortest path."""
+
+import numpy as np
+
+from dadgame.errors import DadgameError
+from dadgame.frozen import Floats, Ints
+from dadgame.recourse.base import Components, Outcome, OutcomeWithLosses
+from dadgame.recourse.linear.operation import ANY_POSITIVE
+from dadgame.recourse.trips.kernels.paths import Forest, Groups, Workspace, grow_trees, route_trips
+from dadgame.recourse.trips.routing import SET_A_PENALTY, Routing
+
+_NONE = np.zeros(0, dtype=np.int64), np.zeros(0)
+
+
+def intact_forest(routing: Routing, components: int) -> Forest:
+    """The shortest paths from every origin, with nothing lost."""
+
+    def grouped(keys: Ints, count: int) -> Groups:
+        arcs = np.argsort(keys, kind="stable")
+        return Groups(np.searchsorted(keys[arcs], np.arange(count + 1)), arcs)
+
+    shape = len(routing.origins), routing.size
+    forest = Forest(
+        leaving=grouped(routing.tail, routing.size),
+        entering=grouped(routing.head, routing.size),
+        owned=grouped(routing.owner, components),
+        distance=np.zeros(shape),
+        parent=np.zeros(shape, dtype=np.int32),
+    )
+    grow_trees(routing, forest, _workspace(routing, components))
+    return forest
+
+
+def _workspace(routing: Routing, components: int) -> Workspace:
+    nodes, arcs = routing.size, len(routing.tail)
+    floats = dict.fromkeys(("distance", "old_distance"), nodes) | {"heap_key": nodes + arcs}
+    floats |= dict.fromkeys(("length", "flow", "gain"), arcs)
+    ints = dict.fromkeys(("parent", "cut", "old_parent", "first_to"), nodes)
+    ints |= {"heap_node": nodes + arcs, "failed": arcs, "next_to": len(routing.demand)}
+    return Workspace(
+        **{name: np.zeros(size) for name, size in floats.items()},
+        **{name: np.zeros(size, dtype=np.int64) for name, size in ints.items()},
+        used_by=np.zeros(components + 1, dtype=np.int64),  # the last stands for no owner
+    )
+
+
+class PathOperation:
+    """Repairs the intact trees, so that no answer depends on an earlier one."""
+
+    def __init__(self, routing: Routing, forest: Forest, components: Components) -> None:
+        self._routing, self._components = routing, components
+        self._work = _workspace(routing, len(components))
+        self._arrays = routing, forest, self._work
+        self._priced = bool(np.isfinite(routing.penalty).all())
+        self._delayed = np.flatnonzero(np.isfinite(routing.delay))
+        self._owners = routing.owner + 1
+
+    def __call__(self, states: Floats) -> Outcome:
+        states, work = np.array(states, dtype=float), self._work
+        cost = route_trips(*self._arrays, states, *_NONE)
+        if cost == np.inf:
+            raise DadgameError(
+                f"A trip has no route with {self._components.damage(states)}. {SET_A_PENALTY}"
+            )
+        needed = (work.used_by[:-1] >= 0) & (states > 0)
+        needs = np.where(needed, ANY_POSITIVE, 0.0)
+        if not self._priced:
+            return Outcome(-cost, needs)
+        # The trips on a failed arc can go unserved, or else all take its delay.
+        if len(slow := self._delayed):
+            work.gain[slow] = np.minimum(
+                work.gain[slow], work.flow[slow] * self._routing.delay[slow]
+            )
+        losses = np.bincount(self._owners, work.gain, len(states) + 1)[1:]
+        return OutcomeWithLosses(-cost, needs, np.where(needed, losses, 0.0))
+
+    def screen(self, states: Floats, components: Ints) -> Floats:
+        """The bounds are exact."""
+        rises = np.zeros(len(components))
+        given = np.array(states, dtype=float), np.array(components, dtype=np.int64)
+        cost = route_trips(*self._arrays, *given, rises)
+        return -(cost + rises) if cost < np.inf else np.full(len(components), -np.inf)
