@@ -24,6 +24,9 @@ from .doubts import DadgameWarning as DadgameWarning
 from .errors import DadgameError as DadgameError
 from .errors import UnsupportedGameError as UnsupportedGameError
 from .evaluators.evaluation import evaluate as evaluate
+from .evaluators.impact import Impact as Impact
+from .evaluators.impact import impact as impact
+from .evaluators.worst_outcome import worst_case as worst_case
 from .game import Game as Game
 from .io.networks import read_network as read_network
 from .io.plans import read_plan as read_plan

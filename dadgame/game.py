@@ -158,6 +158,13 @@ class Game:
             chances[row, : len(own)] = checked_probabilities(contest, *units)
         return Prospects(states[kind], chances[kind])
 
+    def survival(self, defense: Units, attack: Units) -> dict[str, float]:
+        """The chance of staying whole, for each component that is attacked or can fail."""
+        states, chances = self.prospects(defense, attack)
+        whole = (chances * (states == 1)).sum(axis=1)
+        at_risk = np.flatnonzero((attack > 0) | ((chances > 0) & (states < 1)).any(axis=1))
+        return {self.components[place]: float(whole[place]) for place in at_risk.tolist()}
+
     @cached_property
     def least_state(self) -> float:
         """The smallest state above 0 that any contest has."""

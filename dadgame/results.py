@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from dadgame.errors import number
+from dadgame.extras import require
 from dadgame.frozen import Allocation, FrozenDict
 from dadgame.version import __version__
 
@@ -25,6 +26,20 @@ def relative_gap(lower: float, upper: float) -> float:
         return 0.0
     size = max(abs(lower), abs(upper))
     return (upper - lower) / size if size < math.inf else math.inf
+
+
+class Tabular:
+    """A result that can be written as one table."""
+
+    __slots__ = ()
+
+    def table(self) -> dict[str, list[Any]]:
+        """The columns by their headers. None is a blank cell."""
+        raise NotImplementedError
+
+    def to_frame(self) -> Any:
+        """The table as a pandas DataFrame."""
+        return require("pandas", "pandas").DataFrame(self.table())
 
 
 class Bounds(NamedTuple):

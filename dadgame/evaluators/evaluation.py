@@ -94,8 +94,6 @@ def _score(
             ends = map(recourse.operation(), extreme_states(prospects))
             low, high = sorted(recourse.sign * outcome.payoff for outcome in ends)
     check_resolution(game, defense, attack, distribution.mean)
-    whole_chance = (prospects.chances * (prospects.states == 1)).sum(axis=1)
-    at_risk = np.flatnonzero((attack > 0) | (extreme_states(prospects)[0] < 1))
     return Evaluation(
         status=scoring.stopped or ("exact" if interval is None else "sampled"),
         value=distribution.mean,
@@ -105,7 +103,7 @@ def _score(
         attack=game.attacks.decode(attack),
         maximize=recourse.maximize,
         distribution=distribution,
-        survival={game.components[place]: float(whole_chance[place]) for place in at_risk},
+        survival=game.survival(defense, attack),
         interval=interval,
         settings={} if interval is None else {"samples": samples, "seed": seed},
         fingerprint=game.fingerprint,

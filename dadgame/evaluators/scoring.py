@@ -51,7 +51,7 @@ class Scoring:
         self, recourse: Recourse, prospects: Prospects, share: float
     ) -> list[tuple[float, float]] | None:
         """Each (payoff, chance). None if they are too many, also for this share of the time."""
-        with self._step(share) as clock:
+        with self.step(share) as clock:
             cells = list(islice(outcomes(recourse.operation(), prospects, clock), MAX_CELLS + 1))
             if len(cells) <= MAX_CELLS:
                 return cells
@@ -67,14 +67,15 @@ class Scoring:
             return islice(sampled_payoffs(operate, prospects, seed), count)
 
         payoffs: list[float] = []
-        with self._step(1) as clock:
+        with self.step(1) as clock:
             for payoff in draws(samples):
                 clock.check()
                 payoffs.append(payoff)
         return payoffs if len(payoffs) >= 2 else list(draws(2))
 
     @contextmanager
-    def _step(self, share: float) -> Iterator[Clock]:
+    def step(self, share: float) -> Iterator[Clock]:
+        """Run a step that is abandoned when its share of the time is up, or on Ctrl-C."""
         try:
             yield _GraceClock(self.clock(share).limit)
         except OutOfTime:

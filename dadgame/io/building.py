@@ -61,11 +61,13 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
         key: _contest(table, f"contests.{key}")
         for key, table in by_name(keys.get("contests", {}), "contests").items()
     }
-    operator = build_operator(as_table(keys["operator"], "operator"), files)
+    table = respelt(as_table(keys["operator"], "operator"), ["unit"])
+    unit = as_text(table.pop("unit", ""), "operator.unit")
+    operator = build_operator(table, files)
     game = Game(
         _without_closed(defender, operator.recourse),
         _without_closed(attacker, operator.recourse),
-        Operator(operator.recourse),
+        Operator(operator.recourse, unit=unit or operator.recourse.unit),
         contest,
         contests=contests,
         name=as_text(keys.get("name", name), "name"),

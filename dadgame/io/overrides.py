@@ -17,7 +17,7 @@ _BY_NAME = {
     "supply", "demand", "penalty",
 }  # fmt: skip
 """Tables whose keys are the user's own names, which may hold dots and must match exactly."""
-_TEXT_KEYS = {"source", "sink", "name", "description", "tail", "head", "node", "component"}
+_TEXT_KEYS = {"source", "sink", "name", "description", "unit", "tail", "head", "node", "component"}
 _PART = re.compile(r"""\s*+(?:"([^"]*)"\s*|'([^']*)'\s*|([^."'][^.]*))(?:\.|\Z)""")
 
 

@@ -125,6 +125,28 @@ class OutcomeWithLosses(Outcome):
         return (*self, self.losses)
 
 
+class Usage(Outcome):
+    """An outcome with what its solution delivers."""
+
+    unserved: Floats
+    """In the order of `Metering.demand`."""
+    flows: Floats
+    """Per component."""
+
+    def __new__(cls, outcome: Outcome, unserved: Floats, flows: Floats) -> "Usage":
+        usage = super().__new__(cls, *outcome)
+        usage.unserved, usage.flows = unserved, flows
+        return usage
+
+
+class Metering(NamedTuple):
+    """A solver of the operator's problem that also tells who is served, and through what."""
+
+    demand: Mapping[str, float]
+    """By node."""
+    solve: Callable[[Floats], Usage]
+
+
 Operation = Callable[[Floats], Outcome]
 """Solves the operator's problem at one state per component. It may keep a warm start."""
 
@@ -149,6 +171,8 @@ class Recourse(ABC):
     components: Components
     quantity: str = "value"
     """What the value is called in reports, such as "flow" or "cost"."""
+    unit: str = ""
+    """The unit of the value, where the problem fixes it."""
     monotone: bool = False
     """True only if a higher state can never lower the payoff."""
     concave: bool = False
@@ -170,6 +194,10 @@ class Recourse(ABC):
     @abstractmethod
     def operation(self) -> Operation:
         """A fresh solver of this problem, for use by one thread."""
+
+    def metering(self) -> Metering | None:
+        """A fresh solver that reports flows and unmet demand, if the problem has any."""
+        return None
 
     def linear_form(self, least_state: float = 1.0) -> LinearForm | None:
         """The problem as an LP, exact at state 0 and at states from `least_state` to 1."""

@@ -18,7 +18,9 @@ def certain_game(recourse: Recourse, attacker: Attacker, states: Floats) -> Game
     contests = [_Certain(tuple(row.tolist())) for row in rows]
     names = recourse.components.names
     chosen: dict[str, Any] = dict(zip(names, (contests[row] for row in which.ravel()), strict=True))
-    return Game(Defender(0), attacker, Operator(recourse), component_contests=chosen)
+    required = [names[place] for place in recourse.components.limits.get("required", ())]
+    nobody = Defender(0, required=dict.fromkeys(required, 0))
+    return Game(nobody, attacker, Operator(recourse), component_contests=chosen)
 
 
 @attrs.frozen

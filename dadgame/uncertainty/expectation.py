@@ -1,6 +1,7 @@
 """The exact distribution of the payoff under one pair of plans, by refinement."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from dadgame.frozen import Floats
 from dadgame.game import Prospects
 from dadgame.recourse.base import Operation, Outcome
 from dadgame.runtime.clock import Clock
+
+Solved = TypeVar("Solved", bound=Outcome)
 
 
 def extreme_states(prospects: Prospects) -> tuple[Floats, Floats]:
@@ -21,7 +24,14 @@ def extreme_states(prospects: Prospects) -> tuple[Floats, Floats]:
 def outcomes(
     operate: Operation, prospects: Prospects, clock: Clock
 ) -> Iterator[tuple[float, float]]:
-    """Yield (payoff, chance) for the cells of a partition on which the payoff is constant.
+    """The payoff and the chance of each of `solved_cells`."""
+    return ((outcome.payoff, chance) for outcome, chance in solved_cells(operate, prospects, clock))
+
+
+def solved_cells(
+    operate: Callable[[Floats], Solved], prospects: Prospects, clock: Clock
+) -> Iterator[tuple[Solved, float]]:
+    """Yield (outcome, chance) for the cells of a partition on which one solution is optimal.
 
     A cell is solved with its open components at their best. If that solution also works with
     them at their worst, it is optimal throughout. Otherwise the cell splits on the component that
@@ -29,7 +39,7 @@ def outcomes(
     """
     worst, best = extreme_states(prospects)
     uncertain = np.flatnonzero(worst < best)
-    cells: list[tuple[float, Floats, Floats, Outcome | None]] = [
+    cells: list[tuple[float, Floats, Floats, Solved | None]] = [
         (1.0, worst[uncertain], best[uncertain], None)
     ]
     while cells:
@@ -41,7 +51,7 @@ def outcomes(
             outcome = operate(states)
         needs = high if outcome.needs is None else np.minimum(outcome.needs[uncertain], high)
         if (needs <= low).all():
-            yield outcome.payoff, chance
+            yield outcome, chance
             continue
         split = int(np.argmax(needs - low))
         states, chances = prospects.states[uncertain[split]], prospects.chances[uncertain[split]]

@@ -60,6 +60,10 @@ class ProgramOperation:
         return _rounded(answer, program) if answer.status == "optimal" else answer
 
     def __call__(self, states: Floats) -> Outcome:
+        return self.solution(states)[0]
+
+    def solution(self, states: Floats) -> tuple[Outcome, Floats]:
+        """The outcome, and the variables in the scaled program's units."""
         answer = self.solve(states)
         if answer.status == "unbounded":
             raise DadgameError(
@@ -79,9 +83,9 @@ class ProgramOperation:
         np.maximum.at(needs, self._owners, shares)
         np.minimum(needs, states, out=needs)
         if self._worth is None:
-            return Outcome(payoff, needs)
+            return Outcome(payoff, needs), answer.primal
         losses = np.bincount(self._owners, self._worth * used, len(states))
-        return OutcomeWithLosses(payoff, needs, np.where(needs > 0, losses, 0.0))
+        return OutcomeWithLosses(payoff, needs, np.where(needs > 0, losses, 0.0)), answer.primal
 
 
 def _rounded(answer: Answer, program: Program) -> Answer:

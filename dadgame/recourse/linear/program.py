@@ -12,7 +12,7 @@ import numpy as np
 from dadgame import solvers
 from dadgame.errors import DadgameError, flag, number
 from dadgame.frozen import Floats, Ints
-from dadgame.recourse.base import Components, Operation, Recourse
+from dadgame.recourse.base import Components, Metering, Operation, Recourse, Usage
 from dadgame.recourse.linear import checks
 from dadgame.recourse.linear.operation import MAX_THREADED_ENTRIES, ProgramModel, ProgramOperation
 from dadgame.recourse.linear.scaling import rescale
@@ -137,6 +137,17 @@ class LinearProgram(Recourse):
 
     def operation(self) -> Operation:
         return ProgramOperation(self._model)
+
+    def metering(self) -> Metering:
+        """A component's use is the sum of its variables. A program names no demands."""
+        operate, units = ProgramOperation(self._model), self._model.scaled[1]
+
+        def solve(states: Floats) -> Usage:
+            outcome, primal = operate.solution(states)
+            flows = np.bincount(self._owner + 1, primal * units, len(states) + 1)[1:]
+            return Usage(outcome, np.zeros(0), flows.astype(float))
+
+        return Metering({}, solve)
 
     def linear_form(self, least_state: float = 1.0) -> LinearForm | None:
         return None if self._program.mixed else self._form

@@ -10,8 +10,8 @@ import numpy as np
 
 from dadgame.doubts import doubt, some
 from dadgame.errors import DadgameError, number
-from dadgame.frozen import Bools, Floats
-from dadgame.recourse.base import Components, Operation, Recourse, node_name
+from dadgame.frozen import Bools, Floats, Ints
+from dadgame.recourse.base import Components, Metering, Operation, Recourse, node_name
 from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.linear_form import LinearForm
 from dadgame.recourse.network.attributes import Renamings
@@ -47,6 +47,8 @@ class SingleCommodity(NetworkRecourse):
     sink: tuple[str, ...]
     _graph: FlowGraph
     _identity: tuple[object, ...]
+    _meters: Ints
+    task: Task
 
     @abstractmethod
     def __init__(self, network: Network, task: Task) -> None:
@@ -54,12 +56,18 @@ class SingleCommodity(NetworkRecourse):
         ends = tuple(names[task.supply > 0]), tuple(names[task.demand > 0])
         for text in in_routes(network, task.supply > 0, task.demand > 0, "capacity" in self.reads):
             doubt(text)
-        self.__attrs_init__(network, *ends, *reduce_to_flow(network, task))
+        graph, identity, meters = reduce_to_flow(network, task)
+        self.__attrs_init__(network, *ends, graph, identity, meters, task)
 
     def operation(self) -> Operation:
         from dadgame.recourse.network.operation import FlowOperation
 
         return FlowOperation(self._graph, len(self.components))
+
+    def metering(self) -> Metering:
+        from dadgame.recourse.network.metering import flow_metering
+
+        return flow_metering(self.network, self.task, self._graph, self._meters)
 
     def linear_form(self, least_state: float = 1.0) -> LinearForm:
         return self._graph.linear_form(least_state)
@@ -81,7 +89,8 @@ class SingleCommodity(NetworkRecourse):
 class MaxFlow(SingleCommodity):
     """Maximizes the flow from `source` to `sink`, each a node or a list of nodes.
 
-    A source's `supply` and a sink's `demand`, where given, limit what it sends or takes.
+    A source's `supply` and a sink's `demand`, where given, limit what it sends or takes. Without
+    `source` or `sink`, the nodes that have a supply or a demand serve.
     """
 
     maximize = True
@@ -89,10 +98,10 @@ class MaxFlow(SingleCommodity):
     reads = ("capacity", "supply", "demand")
 
     def __init__(
-        self, graph: Any, source: Any, sink: Any, *, columns: Renamings | None = None
+        self, graph: Any, source: Any = None, sink: Any = None, *, columns: Renamings | None = None
     ) -> None:
         network = as_network(graph, columns, self.reads)
-        sources, sinks = _terminals(network, source, sink)
+        sources, sinks = _ends_of_flow(network, source, sink)
         task = Task(
             arc_capacity=network.arc_column("capacity", np.inf),
             node_capacity=network.node_column("capacity", np.inf),
@@ -141,6 +150,7 @@ class ShortestPath(SingleCommodity):
             demand=sinks.astype(float),
             penalty=np.full(len(network.nodes), as_penalty(penalty)),
             pooled=True,
+            usual_penalty=as_penalty(penalty),
         )
         super().__init__(network, task)
 
@@ -165,6 +175,7 @@ class MinCostFlow(SingleCommodity):
             supply=network.node_column("supply", 0),
             demand=network.node_column("demand", 0),
             penalty=network.node_column("penalty", as_penalty(penalty)),
+            usual_penalty=as_penalty(penalty),
         )
         for column, amounts in (("supply", task.supply), ("demand", task.demand)):
             if not amounts.any():
@@ -291,6 +302,21 @@ def _terminals(network: Network, source: Any, sink: Any) -> tuple[Bools, Bools]:
             f"Node {network.nodes[node]!r} is both a source and a sink. Make it one or the other."
         )
     return sources, sinks
+
+
+def _ends_of_flow(network: Network, source: Any, sink: Any) -> tuple[Bools, Bools]:
+    """A node may have both a supply and a demand, since both are then limited."""
+    if source is not None and sink is not None:
+        return _terminals(network, source, sink)
+    ends = []
+    for key, given, column in (("source", source, "supply"), ("sink", sink, "demand")):
+        chosen = network.node_column(column, 0) > 0 if given is None else network.select(given, key)
+        if not chosen.any():
+            raise DadgameError(
+                f"A maximum flow needs the key {key!r}. Set it, or give some nodes a `{column}`."
+            )
+        ends.append(chosen)
+    return ends[0], ends[1]
 
 
 def _require_costs(network: Network) -> None:

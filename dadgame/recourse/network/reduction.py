@@ -28,11 +28,23 @@ class Task:
     """Per unit of unmet demand, infinite where demand must be met. None maximizes the flow."""
     pooled: bool = False
     """Whether all nodes with demand share one unit of it."""
+    usual_penalty: float = np.inf
+    """The operator's own, which holds for the nodes that have none."""
 
     @property
     def total_demand(self) -> float:
         """What is wanted in all."""
         return 1.0 if self.pooled else float(self.demand.sum())
+
+
+class Reduction(NamedTuple):
+    """A flow graph, its `Recourse.identity`, and what each of its arcs stands for."""
+
+    graph: FlowGraph
+    identity: tuple[object, ...]
+    meters: Ints
+    """Per arc of the graph, its place among the network's arcs, nodes and demands, in that order;
+    or −1. A demand's arc carries what is unmet if flow is priced, and otherwise what is met."""
 
 
 class _Links(NamedTuple):
@@ -44,6 +56,7 @@ class _Links(NamedTuple):
     capacity: Floats
     cost: Floats
     delay: Floats
+    meter: Ints
 
 
 class _Arcs:
@@ -52,6 +65,7 @@ class _Arcs:
     def __init__(self, size: int) -> None:
         self.size = size
         self._batches: list[tuple[Any, ...]] = []
+        self.meters: list[Ints] = []
 
     def nodes(self, count: int) -> Ints:
         self.size += count
@@ -59,11 +73,12 @@ class _Arcs:
 
     def add(
         self, where: Any, tail: Any, head: Any, capacity: Any, *,
-        cost: Any = 0.0, owner: Any = -1, worth: Any = np.inf, unmet: bool = False,
+        cost: Any = 0.0, owner: Any = -1, worth: Any = np.inf, unmet: bool = False, meter: Any = -1,
     ) -> None:  # fmt: skip
-        where, *columns = np.broadcast_arrays(
-            where, tail, head, capacity, cost, owner, worth, unmet
+        where, meter, *columns = np.broadcast_arrays(
+            where, meter, tail, head, capacity, cost, owner, worth, unmet
         )
+        self.meters.append(meter[where])
         self._batches.append(tuple(column[where] for column in columns))
 
     def graph(self, priced: bool) -> FlowGraph:
@@ -86,15 +101,16 @@ class _Arcs:
         )
 
 
-def reduce_to_flow(network: Network, task: Task) -> tuple[FlowGraph, tuple[object, ...]]:
-    """Build the flow graph, without the arcs that can never help, and its `Recourse.identity`."""
-    graph = _assemble(network, task)
+def reduce_to_flow(network: Network, task: Task) -> Reduction:
+    """Build the flow graph, without the arcs that can never help."""
+    graph, meters = _assemble(network, task)
     if not graph.priced:
         graph = _merge_terminals(graph)
     elif (graph.cost < 0).any():
         _refuse_negative_cycles(graph.keep(graph.capacity > 0))
     useful = (graph.capacity > 0) & (graph.head != SOURCE) & (graph.tail != SINK)
-    graph = graph.keep(useful & (graph.tail != graph.head))
+    useful &= graph.tail != graph.head
+    graph = graph.keep(useful)
     on_route = _reachable(graph, graph.tail, graph.head, SOURCE)[graph.tail]
     on_route &= _reachable(graph, graph.head, graph.tail, SINK)[graph.head]
     graph = graph.keep(on_route)
@@ -106,10 +122,10 @@ def reduce_to_flow(network: Network, task: Task) -> tuple[FlowGraph, tuple[objec
     else:
         worth = digested = np.ones(len(capacity))
     identity = attrs.astuple(attrs.evolve(graph, worth=digested), recurse=False)
-    return attrs.evolve(graph, worth=worth), identity
+    return Reduction(attrs.evolve(graph, worth=worth), identity, meters[useful][on_route])
 
 
-def _assemble(network: Network, task: Task) -> FlowGraph:
+def _assemble(network: Network, task: Task) -> tuple[FlowGraph, Ints]:
     """Split limited or vulnerable nodes in two, and attach supplies, demands and the links."""
     links, arcs = _links(network, task), _Arcs(size=2)
     owners = network.node_owners
@@ -119,13 +135,16 @@ def _assemble(network: Network, task: Task) -> FlowGraph:
     entry = arcs.nodes(len(network.nodes))
     exit_ = entry.copy()
     exit_[split] = arcs.nodes(int(split.sum()))
-    arcs.add(split, entry, exit_, task.node_capacity, owner=owners)
+    meters = len(network.tails) + np.arange(len(network.nodes))
+    arcs.add(split, entry, exit_, task.node_capacity, owner=owners, meter=meters)
     supply = np.where(fed, task.supply, np.minimum(task.supply, task.node_capacity))
     scaled_by = np.where(fed & np.isinf(supply), -1, owners)
-    arcs.add(task.supply > 0, SOURCE, entry, supply, owner=scaled_by)
-    _add_demands(arcs, task, exit_)
+    arcs.add(
+        task.supply > 0, SOURCE, entry, supply, owner=scaled_by, meter=np.where(fed, -1, meters)
+    )
+    _add_demands(arcs, task, exit_, meters + len(meters))
     _add_links(arcs, links._replace(tail=exit_[links.tail], head=entry[links.head]), task)
-    return arcs.graph(priced=task.penalty is not None)
+    return arcs.graph(priced=task.penalty is not None), np.concatenate(arcs.meters)
 
 
 def _links(network: Network, task: Task) -> _Links:
@@ -138,6 +157,7 @@ def _links(network: Network, task: Task) -> _Links:
         capacity=task.arc_capacity,
         cost=np.where(priced, network.arc_column("cost", 0), 0),
         delay=np.where(priced, network.arc_column("delay", np.nan), np.nan),
+        meter=np.arange(len(network.tails)),
     )
     if not network.directed:
         back = links._replace(tail=links.head, head=links.tail)
@@ -152,31 +172,31 @@ def _links(network: Network, task: Task) -> _Links:
     return _Links._make(column[usable] for column in links)
 
 
-def _add_demands(arcs: _Arcs, task: Task, exit_: Ints) -> None:
+def _add_demands(arcs: _Arcs, task: Task, exit_: Ints, meters: Ints) -> None:
     """A priced demand gets an outlet, which the source can also fill directly, at the penalty."""
     wants = task.demand > 0
     if task.penalty is None:
-        arcs.add(wants, exit_, SINK, task.demand)
+        arcs.add(wants, exit_, SINK, task.demand, meter=meters)
         return
     counted = wants & (wants.cumsum() == 1) if task.pooled else wants
     outlet = exit_.copy()
     outlet[wants] = arcs.nodes(int(counted.sum()))
     arcs.add(wants, exit_, outlet, np.inf)
-    arcs.add(counted, SOURCE, outlet, np.inf, cost=task.penalty, unmet=True)
+    arcs.add(counted, SOURCE, outlet, np.inf, cost=task.penalty, unmet=True, meter=meters)
     arcs.add(counted, outlet, SINK, task.demand)
 
 
 def _add_links(arcs: _Arcs, links: _Links, task: Task) -> None:
     """A delayed link gets a slow twin, and a gate that holds the pair to its full capacity."""
-    tail, head, owner, capacity, cost, delay = links
+    tail, head, owner, capacity, cost, delay, meter = links
     delayed = ~np.isnan(delay) & (owner >= 0)
     gated = delayed & (capacity < task.total_demand)
     start = tail.copy()
     start[gated] = arcs.nodes(int(gated.sum()))
     arcs.add(gated, tail, start, capacity)
-    arcs.add(delayed, start, head, np.inf, cost=cost + delay)
+    arcs.add(delayed, start, head, np.inf, cost=cost + delay, meter=meter)
     worth = np.where(delayed, delay, np.inf)  # the twin can always take the flow
-    arcs.add(True, start, head, capacity, cost=cost, owner=owner, worth=worth)
+    arcs.add(True, start, head, capacity, cost=cost, owner=owner, worth=worth, meter=meter)
 
 
 def _merge_terminals(graph: FlowGraph) -> FlowGraph:

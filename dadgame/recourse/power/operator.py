@@ -9,8 +9,10 @@ import attrs
 import numpy as np
 
 from dadgame.errors import DadgameError, unknown
-from dadgame.recourse.base import Operation
+from dadgame.frozen import Floats
+from dadgame.recourse.base import Metering, Operation, Outcome, Usage
 from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.metering import by_node
 from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.recourse.power.case import KINDS, build_grid
 from dadgame.recourse.power.grid import Grid
@@ -30,6 +32,7 @@ class DCPower(NetworkRecourse):
 
     maximize = False
     quantity = "load shed"
+    unit = "MW"
     reads = ("capacity", "supply", "demand")
     concurrency = "threads"
 
@@ -68,6 +71,23 @@ class DCPower(NetworkRecourse):
         if self._base_case is None:
             return PowerOperation(self._grid)
         return CompiledPowerOperation(self._grid, self._base_case, len(self.components))
+
+    def metering(self) -> Metering:
+        """A bus's use is all the power that reaches it or is generated there."""
+        from dadgame.recourse.power.program import SheddingProgram
+
+        grid, program = self._grid, SheddingProgram(self._grid)
+        owners = np.concatenate([grid.branch_owner, grid.generator_owner, grid.bus_owner])
+
+        def solve(states: Floats) -> Usage:
+            shed, served, generated, flows = program.dispatch(states)
+            buses = np.append(np.where(flows > 0, grid.head, grid.tail), grid.generator_bus)
+            carried = np.append(np.abs(flows), generated)
+            carried = np.append(carried, np.bincount(buses, carried, len(served)))
+            used = np.bincount(owners + 1, carried, len(states) + 1)[1:].astype(float)
+            return Usage(Outcome(-shed), (grid.load - served)[grid.load > 0], used)
+
+        return Metering(by_node(self.network, grid.load), solve)
 
     def identity(self) -> Sequence[object]:
         return self._grid

@@ -1,11 +1,23 @@
 """The least load shed as a sparse linear program, which suits any grid."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from dadgame import solvers
 from dadgame.frozen import Floats
 from dadgame.recourse.power.grid import Grid
+
+
+class Dispatch(NamedTuple):
+    """The load shed in all, and the MW at each bus, generator and branch."""
+
+    shed: float
+    served: Floats
+    generated: Floats
+    flows: Floats
+    """From tail to head."""
 
 
 class SheddingProgram:
@@ -24,6 +36,10 @@ class SheddingProgram:
 
     def shed(self, states: Floats) -> float:
         """The least load shed at these states."""
+        return self.dispatch(states).shed
+
+    def dispatch(self, states: Floats) -> Dispatch:
+        """A way to shed the least load at these states."""
         grid, states = self._grid, np.append(states, 1.0)
         buses = states[grid.bus_owner]
         branches = np.minimum.reduce(
@@ -46,7 +62,9 @@ class SheddingProgram:
             raise solvers.SolverError(
                 f"The solver calls the power flow {answer.status}. Look for extreme reactances."
             )
-        return float(max(grid.load.sum() - answer.value * self._unit, 0))
+        ends = np.cumsum([len(grid.load), len(grid.capacity), len(grid.tail)])
+        shed = float(max(grid.load.sum() - answer.value * self._unit, 0))
+        return Dispatch(shed, *np.split(answer.primal * self._unit, ends)[:3])
 
     def _load(self) -> solvers.Model:
         """The variables are loads served, generation, flows, untied angles, and angles."""

@@ -34,7 +34,7 @@ def intact_forest(routing: Routing, components: int) -> Forest:
 def _workspace(routing: Routing, components: int) -> Workspace:
     nodes, arcs = routing.size, len(routing.tail)
     floats = dict.fromkeys(("distance", "old_distance"), nodes) | {"heap_key": nodes + arcs}
-    floats |= dict.fromkeys(("length", "flow", "gain"), arcs)
+    floats |= dict.fromkeys(("length", "flow", "gain"), arcs) | {"unserved": len(routing.demand)}
     ints = dict.fromkeys(("parent", "cut", "old_parent", "first_to"), nodes)
     ints |= {"heap_node": nodes + arcs, "failed": arcs, "next_to": len(routing.demand)}
     return Workspace(
@@ -73,6 +73,10 @@ class PathOperation:
             )
         losses = np.bincount(self._owners, work.gain, len(states) + 1)[1:]
         return OutcomeWithLosses(-cost, needs, np.where(needed, losses, 0.0))
+
+    def solution(self, states: Floats) -> tuple[Outcome, Floats, Floats]:
+        """The outcome, each trip's unserved demand, and each arc's load."""
+        return self(states), self._work.unserved.copy(), self._work.flow.copy()
 
     def screen(self, states: Floats, components: Ints) -> Floats:
         """The bounds are exact."""

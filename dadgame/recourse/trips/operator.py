@@ -1,6 +1,6 @@
 """The operator that routes many trips."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +10,16 @@ from scipy.sparse import csgraph, csr_array
 
 from dadgame.doubts import counted, doubt
 from dadgame.errors import DadgameError
-from dadgame.recourse.base import Operation
+from dadgame.frozen import Floats
+from dadgame.recourse.base import Metering, Operation, Outcome, Usage
 from dadgame.recourse.linear.operation import MAX_THREADED_ENTRIES, ProgramModel, ProgramOperation
 from dadgame.recourse.linear.scaling import rescale
 from dadgame.recourse.linear_form import LinearForm
 from dadgame.recourse.network.attributes import Renamings
 from dadgame.recourse.network.graph import Network
+from dadgame.recourse.network.metering import by_node
 from dadgame.recourse.network.operators import NetworkRecourse, as_network, as_penalty
-from dadgame.recourse.trips.program import linear_form
+from dadgame.recourse.trips.program import linear_form, unserved_and_loads
 from dadgame.recourse.trips.routing import SET_A_PENALTY, Routing, Trips, routing_of
 
 if TYPE_CHECKING:
@@ -88,6 +90,33 @@ class MultiCommodity(NetworkRecourse):
         from dadgame.recourse.trips.operation import PathOperation
 
         return PathOperation(self._routing, self._forest, self.components)
+
+    def metering(self) -> Metering:
+        """An unserved trip counts at its destination."""
+        routing, size, route = self._routing, len(self.network.nodes), self._router()
+        destination = self.trips.destination[np.argsort(self.trips.origin, kind="stable")]
+        demand = np.bincount(destination, routing.demand, size).astype(float)
+
+        def solve(states: Floats) -> Usage:
+            outcome, unserved, loads = route(states)
+            by_destination = np.bincount(destination, unserved, size)[demand > 0]
+            flows = np.bincount(routing.owner + 1, loads, len(states) + 1)[1:]
+            return Usage(outcome, by_destination.astype(float), flows.astype(float))
+
+        return Metering(by_node(self.network, demand), solve)
+
+    def _router(self) -> Callable[[Floats], tuple[Outcome, Floats, Floats]]:
+        if not self.capacitated:
+            from dadgame.recourse.trips.operation import PathOperation
+
+            return PathOperation(self._routing, self._forest, self.components).solution
+        operate, units = ProgramOperation(self._model), self._model.scaled[1]
+
+        def route(states: Floats) -> tuple[Outcome, Floats, Floats]:
+            outcome, primal = operate.solution(states)
+            return outcome, *unserved_and_loads(self._routing, primal * units)
+
+        return route
 
     def linear_form(self, least_state: float = 1.0) -> LinearForm | None:
         if self.can_fail or self._flow_variables > MAX_FLOW_VARIABLES:

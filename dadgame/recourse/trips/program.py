@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array, kron
 
-from dadgame.frozen import Bools
+from dadgame.frozen import Bools, Floats
 from dadgame.recourse.linear_form import LinearForm
 from dadgame.recourse.trips.routing import Routing
 
@@ -52,3 +52,10 @@ def linear_form(routing: Routing, least_state: float) -> tuple[LinearForm, Bools
         worth=np.pad(np.where(owned, worth, 0), (before, after)),
     )
     return form, np.pad(np.isinf(routing.capacity), (before, after))
+
+
+def unserved_and_loads(routing: Routing, variables: Floats) -> tuple[Floats, Floats]:
+    """Each trip's unserved demand and each arc's load, in a solution of `linear_form`."""
+    flows = len(routing.origins) * len(routing.tail)
+    loads = variables[:flows].reshape(len(routing.origins), -1).sum(axis=0)
+    return variables[flows : flows + len(routing.demand)], loads

@@ -46,6 +46,8 @@ class Workspace(NamedTuple):
     flow: Array
     """Per arc. `gain` is what its trips save by being served."""
     gain: Array
+    unserved: Array
+    """Per trip."""
     used_by: Array
     """Per component, the last origin whose trips use it."""
 
@@ -105,6 +107,7 @@ def _load_paths(routing: Routing, work: Workspace, tree: int) -> float:
         work.next_to[trip], work.first_to[node] = work.first_to[node], trip
         distance, penalty = work.distance[node], routing.penalty[trip]
         total += demand * min(distance, penalty)
+        work.unserved[trip] = 0.0 if distance < penalty else demand
         arc = work.parent[node] if distance < penalty else -1
         while arc >= 0:
             work.flow[arc] += demand
