@@ -22,3 +22,15 @@ def test_each_operator_has_a_scenario_with_a_name_and_a_two_line_story():
 def test_auto_agrees_with_enumeration(name):
     game = dg.load(FOLDER / f"{name}.toml")
     assert dg.solve(game).value == pytest.approx(dg.solve(game, "enumerate").value, rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("island", ["generation", "DC power flow"]), ("commute", ["destination", "routes 5 trips"])],
+)
+def test_a_saved_result_makes_a_report_that_shows_the_network(name, words, tmp_path):
+    game = dg.load(FOLDER / f"{name}.toml", {"defender.budget": 1, "attacker.budget": 1})
+    dg.save(dg.solve(game), tmp_path / "best.json")
+    dg.write_report(game, tmp_path / "report.html", dg.load_result(tmp_path / "best.json"))
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert [word for word in [*words, "Chance of surviving"] if word not in page] == []

@@ -98,7 +98,10 @@ def _show(facts: dict[str, Any], game: "Game") -> None:
         if facts["directed"] and facts["two_way"]:
             links = f"{counted(facts['arcs'], 'link')}, of which {facts['two_way']:,} two-way"
         rows.append(("Network", f"{counted(facts['nodes'], 'node')}, {links}"))
-        rows += [(end.capitalize(), _first(facts[end])) for end in ("source", "sink")]
+        words = getattr(game.recourse, "end_words", ())
+        rows += zip(
+            map(str.capitalize, words), map(_first, (facts["source"], facts["sink"])), strict=True
+        )
     rows.append(("Components", f"{len(game.components):,}: {_first(game.components)}"))
     rows += [(side.role.capitalize(), _means(side)) for side in (game.defender, game.attacker)]
     rows.append(("Contest", repr(game.contest)))

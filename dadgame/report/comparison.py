@@ -35,7 +35,7 @@ def plot_comparison(game: Game, comparison: Comparison, *, ax: Axes | None = Non
             box = (left + width / 5, 40, 0.28 * width, max(top - 66, 1))
             draw_plan(ax.inset_axes(box, transform=ax.transData), marked, most)
     if isinstance(recourse, NetworkRecourse):
-        draw_key(ax)
+        draw_key(ax, recourse)
     return ax
 
 

@@ -44,7 +44,9 @@ def targets(
         chosen = network.arc_owners[arcs[0]] in by_place
         points = _points(geometry.arcs[arcs[0], ::2], height)
         found.append(Target(points, max(reach, 7 * chosen), details, chosen))
-    roles = np.select(terminals(recourse), [" (source)", " (sink)"], "")
+    (sources, sinks), (source, sink) = terminals(recourse), recourse.end_words
+    words = [f" ({source} and {sink})", f" ({source})", f" ({sink})"]
+    roles = np.select([sources & sinks, sources, sinks], words, "")
     for node in np.flatnonzero(np.isin(network.node_owners, list(by_place)) | everything).tolist():
         points, owner = _points(geometry.nodes[[node, node]], height), network.node_owners[node]
         details = _node(recourse, node, roles[node], by_place)

@@ -36,7 +36,7 @@ def plot_network(game: Game, result: Result | None = None, *, ax: Axes | None = 
     marked = [] if result is None else stakes(game, result)
     ax = style.axes(ax, network_size(recourse), layout=None)
     draw_network(ax, recourse, marked, foot=KEY_HEIGHT)
-    draw_key(ax, bool(marked))
+    draw_key(ax, recourse, bool(marked))
     return ax
 
 
@@ -80,9 +80,10 @@ def draw_network(
     return geometry
 
 
-def draw_key(ax: Axes, plans: bool = True) -> None:
+def draw_key(ax: Axes, recourse: NetworkRecourse, plans: bool = True) -> None:
     """The legend, along the bottom of the axes."""
-    entries: dict[str, dict[str, Any]] = {"source": _SOURCE | {"ms": 8}, "sink": _SINK | {"ms": 8}}
+    source, sink = recourse.end_words
+    entries: dict[str, dict[str, Any]] = {source: _SOURCE | {"ms": 8}, sink: _SINK | {"ms": 8}}
     if plans:
         entries |= {
             "units of defense": _DEFENDED,

@@ -82,7 +82,7 @@ def _system(game: Game, marked: list[Stake]) -> dict[str, Any]:
 
     def draw(ax: Axes) -> None:
         geometry = draw_network(ax, recourse, marked, foot=KEY_HEIGHT)
-        draw_key(ax)
+        draw_key(ax, recourse)
         found["targets"] = targets(recourse, geometry, marked, 72 * size[1])
 
     drawing = _inline("network", draw, size, fill=True)

@@ -32,6 +32,7 @@ class BatchSolver:
 
     def __init__(self, recourse: Recourse, threads: int = 1) -> None:
         self._recourse, self._threads = recourse, threads
+        self._concurrency = recourse.concurrency
         self._operations: dict[int, Any] = {0: recourse.operation()}
         self.screens = isinstance(self._operations[0], Screening)
         """Can `screen` be called?"""
@@ -70,7 +71,7 @@ class BatchSolver:
         self, method: str, requests: Sequence[tuple[Any, ...]], clock: Clock | None
     ) -> list[Any]:
         self._clock, self._abandoned = clock or Clock(), False
-        threaded = self._recourse.concurrency == "threads"
+        threaded = self._concurrency == "threads"
         size = math.ceil(len(requests) / (_OPERATIONS if threaded else 4 * self._threads)) or 1
         chunks = [requests[start : start + size] for start in range(0, len(requests), size)]
         answers: list[Any] = []
@@ -112,7 +113,7 @@ class BatchSolver:
     def _maybe_start_processes(
         self, method: str, chunk: Sequence[tuple[Any, ...]], answers: list[Any]
     ) -> None:
-        concurrency = self._recourse.concurrency
+        concurrency = self._concurrency
         wanted = concurrency in ("processes", "processes if pure") and self._threads > 1
         due = self._dear_seconds >= _PROCESSES_AFTER and method == "__call__"
         if wanted and due and self._pool is None:
@@ -124,7 +125,7 @@ class BatchSolver:
         each = self._seconds_each[method]
         if self._threads < 2 or left < 2 or each < _DEAR_OUTCOME or each * left < _DEAR_BATCH:
             return False
-        if self._recourse.concurrency == "threads":
+        if self._concurrency == "threads":
             return True
         return method == "__call__" and self._pool is not None and self._pool.ready
 

@@ -34,6 +34,7 @@ class DCPower(NetworkRecourse):
     quantity = "load shed"
     unit = "MW"
     reads = ("capacity", "supply", "demand")
+    end_words = ("generation", "load")
     concurrency = "threads"
 
     network: Network

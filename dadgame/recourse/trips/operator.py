@@ -43,6 +43,7 @@ class MultiCommodity(NetworkRecourse):
     monotone = concave = True
     quantity = "cost"
     reads = ("capacity", "cost", "delay")
+    end_words = ("origin", "destination")
 
     network: Network
     source: tuple[str, ...]
