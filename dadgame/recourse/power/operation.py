@@ -18,7 +18,8 @@ from dadgame.recourse.power.program import SheddingProgram
 
 MAX_DENSE_BUSES = 3_200
 """The compiled method holds a number for each pair of buses."""
-_MAX_UPDATES, _MAX_ROWS = 256, 256
+_MAX_UPDATES, _MAX_ROWS = 256, 64
+"""With more outages, or more overloads to relieve, the linear program is faster."""
 _REDISPATCH_COST = 1e-8
 """Per MW, against 1 for shedding. It keeps the dispatch near the start, and breaks ties."""
 _NONE = np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -35,8 +36,8 @@ class BaseCase(NamedTuple):
     """Injections that load the branches lightly, and so stay feasible after most outages."""
 
 
-def base_case(grid: Grid) -> BaseCase | None:
-    """None if the grid is too large, or its susceptance matrix has no inverse."""
+def base_case(grid: Grid, components: int) -> BaseCase | None:
+    """None if the compiled method does not suit the grid, and cannot solve it even when whole."""
     if len(grid.load) > MAX_DENSE_BUSES or not grid.reactance.all():
         return None
     grid, buses = _joined(grid), eye_array(len(grid.load)).tocsr()
@@ -57,7 +58,9 @@ def base_case(grid: Grid) -> BaseCase | None:
         target = np.append(loading @ (inverse @ grid.load), 1e3)
         bounds = 0, np.minimum(supply[plants], total)
         dispatch[plants] += lsq_linear(matrix, target, bounds, max_iter=20).x
-    return BaseCase(grid, inverse, dispatch)
+    base = BaseCase(grid, inverse, dispatch)
+    feasible = CompiledPowerOperation(grid, base, components).injections(np.ones(components))
+    return None if feasible is None else base._replace(dispatch=feasible)
 
 
 def _joined(grid: Grid) -> Grid:
@@ -132,6 +135,11 @@ class CompiledPowerOperation(PowerOperation):
     def _shed(self, states: Floats) -> float:
         shed = least_shed(*self._arrays, np.array(states, dtype=float), *_NONE)
         return shed if shed < math.inf else super()._shed(states)
+
+    def injections(self, states: Floats) -> Floats | None:
+        """Those of a best dispatch, if the compiled method proves one."""
+        shed, (grid, _, tableau, _) = least_shed(*self._arrays, states, *_NONE), self._arrays
+        return tableau.value[: len(grid.load)].copy() if shed < math.inf else None
 
     def screen(self, states: Floats, components: Ints) -> Floats:
         """Each bound is the payoff of a feasible dispatch, which is nearly always the best one."""

@@ -97,7 +97,7 @@ class DCPower(NetworkRecourse):
     def _base_case(self) -> "BaseCase | None":
         from dadgame.recourse.power.operation import base_case
 
-        return base_case(self._grid)
+        return base_case(self._grid, len(self.components))
 
     def __repr__(self) -> str:
         grid = self._grid
