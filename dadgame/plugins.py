@@ -132,6 +132,15 @@ def names(kind: Kind) -> list[str]:
     return [*BUILT_IN[kind], *sorted({*_registered[kind], *_installed(kind)})]
 
 
+def name_of(kind: Kind, plugin: object) -> str | None:
+    """The name that stands for this class or function, if one does."""
+    for name in names(kind):
+        with suppress(DadgameError):
+            if find(kind, name) is plugin:
+                return name
+    return None
+
+
 def available(kind: Kind) -> dict[str, str]:
     """Every name of one kind, with one line on what it is or on why it cannot be loaded."""
     lines = {}

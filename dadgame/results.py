@@ -102,7 +102,7 @@ class Distribution:
 
 
 @attrs.frozen(kw_only=True, repr=False)
-class Result:
+class Result(Tabular):
     """What every result holds: a value, proven bounds, both plans, and where it came from."""
 
     value: float
@@ -110,6 +110,8 @@ class Result:
     upper_bound: float
     defense: Allocation = attrs.field(converter=_frozen)
     attack: Allocation = attrs.field(converter=_frozen)
+    survival: FrozenDict[str, float] = attrs.field(default={}, converter=_frozen)
+    """The chance of staying whole, for each component that is attacked or can fail."""
     maximize: bool
     settings: FrozenDict[str, Any] = attrs.field(default={}, converter=_frozen)
     fingerprint: str = ""
@@ -124,6 +126,10 @@ class Result:
     def settled(self) -> bool:
         """Do the bounds meet? The status "optimal" or "exact" allows the gap that was asked for."""
         return self.gap <= 1e-6
+
+    def table(self) -> dict[str, list[Any]]:
+        """A row for each component that is defended, attacked or can fail."""
+        return plans_table({"": self})
 
     def _summary(self, status: str) -> str:
         bounds = f" in [{self.lower_bound:.6g}, {self.upper_bound:.6g}]" if self.gap > 1e-6 else ""
@@ -162,9 +168,21 @@ class Evaluation(Result):
 
     status: Literal["exact", "sampled", "time_limit", "stalled", "interrupted"]
     distribution: Distribution
-    survival: FrozenDict[str, float] = attrs.field(converter=_frozen)
-    """The chance of staying whole, for each component that is attacked or can fail."""
     interval: tuple[float, float] | None = None
 
     def __repr__(self) -> str:
         return self._summary(self.status)
+
+
+def plans_table(results: Mapping[str, Result]) -> dict[str, list[Any]]:
+    """The plans of several results side by side, with each one's key before its headers."""
+    parts = (part for one in results.values() for part in (one.defense, one.attack, one.survival))
+    names = list(dict.fromkeys(name for part in parts for name in part))
+    table: dict[str, list[Any]] = {"component": names}
+    for prefix, result in results.items():
+        for header, plan in (("defense", result.defense), ("attack", result.attack)):
+            table[prefix + header] = [plan.get(name, 0) for name in names]
+        table[f"{prefix}survival"] = [  # a solution from release 1 does not have it
+            result.survival.get(name, None if name in result.attack else 1.0) for name in names
+        ]
+    return table

@@ -12,7 +12,7 @@ from dadgame.algorithms.responders import responder
 from dadgame.analysis.stages import Stages, stop_if
 from dadgame.errors import NoFeasiblePlanError, number
 from dadgame.game import Game
-from dadgame.results import Bounds, Solution
+from dadgame.results import Bounds, Solution, Tabular
 from dadgame.runtime.clock import Clock, OutOfTime, Stalled
 from dadgame.runtime.tolerances import DEFAULT_GAP, FEASIBILITY, TIE
 from dadgame.strategies.base import Strategy
@@ -20,7 +20,7 @@ from dadgame.strategies.solving import solve
 
 
 @attrs.frozen(kw_only=True)
-class LeastBudget:
+class LeastBudget(Tabular):
     """The least defense budget found that guarantees `target`, and the best plan that it buys.
 
     No budget below `lower_bound` does. With the status "unreachable", none does at all. With
@@ -32,6 +32,12 @@ class LeastBudget:
     budget: float | None
     lower_bound: float
     solution: Solution | None
+
+    def table(self) -> dict[str, list[Any]]:
+        """The plan of `solution`, which has no rows if there is none."""
+        if self.solution is None:
+            return {header: [] for header in ("component", "defense", "attack", "survival")}
+        return self.solution.table()
 
 
 def least_budget(

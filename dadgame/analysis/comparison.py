@@ -1,12 +1,12 @@
 """What `compare` returns, and the sentence that sums it up."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 
 from dadgame.analysis.regret import regret_bounds
-from dadgame.results import Evaluation, Result, Solution
+from dadgame.results import Evaluation, Result, Solution, Tabular, plans_table
 
 
 @attrs.frozen(kw_only=True)
@@ -25,7 +25,7 @@ class TiedPlans:
 
 
 @attrs.frozen(kw_only=True, repr=False)
-class Comparison:
+class Comparison(Tabular):
     """What it costs to assume that hardening is perfect."""
 
     status: Literal["complete", "time_limit", "stalled", "interrupted"]
@@ -38,6 +38,10 @@ class Comparison:
     ties: TiedPlans
     quantity: str = "value"
     """What the values measure, such as "flow" or "cost"."""
+
+    def table(self) -> dict[str, list[Any]]:
+        """The best plan, and beside it the perfect model's, both as they fare in the real game."""
+        return plans_table({"": self.imperfect, "perfect_": self.perfect_plan})
 
     @property
     def loss(self) -> float:

@@ -39,6 +39,7 @@ def at_least_as_good(optimum: Solution, plans: Iterable[Evaluation]) -> Solution
                 upper_bound=high,
                 defense=plan.defense,
                 attack=plan.attack,
+                survival=plan.survival,
                 history=(*optimum.history, Bounds(optimum.seconds, low, high)),
             )
     return optimum

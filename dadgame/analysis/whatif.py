@@ -17,7 +17,7 @@ from dadgame.errors import DadgameError, number, whole
 from dadgame.evaluators.evaluation import evaluate, score
 from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.results import Evaluation, Solution
+from dadgame.results import Evaluation, Solution, Tabular
 from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.solving import solve
@@ -38,7 +38,7 @@ class ScoredPlan:
 
 
 @attrs.frozen(kw_only=True, repr=False)
-class WhatIf:
+class WhatIf(Tabular):
     """Plans side by side with the optimum. The last three fields are for a single plan.
 
     They are None for several plans, or if the analysis was cut short before them. `worst_attacks`
@@ -55,6 +55,16 @@ class WhatIf:
     marginal_values: tuple[MarginalValue, ...] | None = None
     best_move: Move | None = None
     worst_attacks: tuple[Evaluation, ...] | None = None
+
+    def table(self) -> dict[str, list[Any]]:
+        """A row for each plan, the optimum first."""
+        plans = self.optimal_plan, *self.plans
+
+        def cells(field: str) -> list[Any]:
+            return [getattr(one if hasattr(one, field) else one.evaluation, field) for one in plans]
+
+        fields = "status", "value", "lower_bound", "upper_bound", "regret", "cvar"
+        return {"plan": cells("name")} | {key: cells(key) for key in (*fields, "defense", "attack")}
 
     def __repr__(self) -> str:
         plans = (

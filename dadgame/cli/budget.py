@@ -39,7 +39,9 @@ def budget(
         least = dg.least_budget(
             game, target, chosen, time_limit=time_limit, gap=gap, threads=threads
         )
-    deliver(least, lambda: _show(game, least), as_json, output, least.status == "interrupted")
+    deliver(
+        least, lambda: _show(game, least), as_json, output, least.status == "interrupted", game=game
+    )
 
 
 def _show(game: "Game", least: "LeastBudget") -> None:

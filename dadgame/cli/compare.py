@@ -51,7 +51,9 @@ def compare(
             threads=threads,
             progress=progress,
         )
-    deliver(both, lambda: _show(game, both), as_json, output, both.status == "interrupted")
+    deliver(
+        both, lambda: _show(game, both), as_json, output, both.status == "interrupted", game=game
+    )
 
 
 def show_heading(game: "Game", status: str) -> None:

@@ -3,22 +3,20 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from dadgame.cli import INTERRUPTED
 from dadgame.cli.progress import finishing
 
-
-def _json_text(document: dict[str, Any]) -> str:
-    """Strict JSON, in ASCII so that no name can steer a terminal."""
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+if TYPE_CHECKING:
+    from dadgame.game import Game
 
 
 def print_json(document: dict[str, Any]) -> None:
-    """Print one JSON object on standard output."""
-    print(_json_text(document), end="", flush=True)
+    """Print strict JSON, in ASCII so that no name can steer a terminal."""
+    print(json.dumps(document, indent=2, allow_nan=False), flush=True)
 
 
 def deliver(
@@ -28,22 +26,23 @@ def deliver(
     output: Path | None = None,
     interrupted: bool = False,
     extra: dict[str, Any] | None = None,
+    game: "Game | None" = None,
 ) -> None:
     """Save a result and print it, as JSON or by `show`. If one fails, the other still happens.
 
-    `extra` adds keys to the JSON.
+    `extra` adds keys to the JSON, and `game` labels and positions to a table or a map.
     """
     from dadgame.io.files import write_atomically
-    from dadgame.io.results import to_json
+    from dadgame.io.results import file_content, to_json
 
-    document = to_json(result) | (extra or {})
+    extra = extra or {}
     try:
         if output is not None:
             with finishing():
-                write_atomically(output, _json_text(document))
+                write_atomically(output, file_content(result, output.suffix, game, **extra))
     finally:
         if as_json:
-            print_json(document)
+            print_json(to_json(result) | extra)
         else:
             show()
     if interrupted:

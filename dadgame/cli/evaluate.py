@@ -11,7 +11,7 @@ from dadgame.cli.inputs import check_output, read_game
 from dadgame.cli.progress import working
 from dadgame.errors import number, whole
 
-PLAN = "a JSON object of component to units, a two-column table, or a saved result"
+PLAN = "a JSON object of component to units, a table, or a saved result"
 
 
 def evaluate(
@@ -59,6 +59,7 @@ def evaluate(
         output,
         interrupted=evaluation.status == "interrupted",
         extra={"risk": risk._asdict()},
+        game=game,
     )
 
 

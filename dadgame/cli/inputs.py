@@ -45,12 +45,17 @@ def read_game(
     path: Path, overrides: Sequence[str] | None = None, plugins: Sequence[Path] | None = None
 ) -> "Game":
     """The scenario's game, with `--set` and `--plugin` applied."""
+    from dadgame.io.export import check_mappable
+    from dadgame.io.files import pending_output
+
     scenario = read_scenario(path, overrides, plugins)
     with redirect_stdout(sys.stderr):
         say_what_was_read(scenario)
         for text in scenario.doubts():
             doubt(text)
-        return scenario.game()
+    if Path(pending_output.get() or "").suffix.lower() == ".geojson":
+        check_mappable(scenario.game())
+    return scenario.game()
 
 
 def say_what_was_read(scenario: "Scenario") -> None:

@@ -24,7 +24,13 @@ Plugins = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Output = Annotated[
-    Path | None, Option("--output", "-o", metavar="FILE", help="Also save the result, as JSON.")
+    Path | None,
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Also save the result: .json, .csv, .xlsx or .geojson.",
+    ),
 ]
 StrategyName = Annotated[
     str,

@@ -30,4 +30,6 @@ def solve(
             game, chosen, time_limit=time_limit, gap=gap, threads=threads, progress=progress
         )
     interrupted = solution.status == "interrupted"
-    deliver(solution, lambda: show_solution(game, solution), as_json, output, interrupted)
+    deliver(
+        solution, lambda: show_solution(game, solution), as_json, output, interrupted, game=game
+    )

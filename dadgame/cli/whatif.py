@@ -62,7 +62,14 @@ def whatif(
             threads=threads,
             progress=progress,
         )
-    deliver(result, lambda: _show(game, result), as_json, output, result.status == "interrupted")
+    deliver(
+        result,
+        lambda: _show(game, result),
+        as_json,
+        output,
+        result.status == "interrupted",
+        game=game,
+    )
 
 
 def _names(given: list[str]) -> list[str]:

@@ -43,6 +43,11 @@ class Table(Contest):
         for defense, attack in np.ndindex(rows.shape[:2]):
             checked_probabilities(self, defense, attack)
 
+    @property
+    def rows(self) -> Sequence[Sequence[Sequence[float]]]:
+        """[defense][attack][state]"""
+        return self._rows
+
     def probabilities(self, defense: float, attack: float) -> Sequence[float]:
         if defense != int(defense) or attack != int(attack):
             self.curve()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 import attrs
 
 from dadgame import plugins
+from dadgame.contests.parameters import made, parameters_of
 from dadgame.errors import DadgameError
 from dadgame.game import Game
 from dadgame.io.cleaning import Account
@@ -61,19 +62,26 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
         key: _contest(table, f"contests.{key}")
         for key, table in by_name(keys.get("contests", {}), "contests").items()
     }
-    table = respelt(as_table(keys["operator"], "operator"), ["unit"])
-    unit = as_text(table.pop("unit", ""), "operator.unit")
-    operator = build_operator(table, files)
+    operator, model, accounts = _operator(keys["operator"], files)
     game = Game(
         _without_closed(defender, operator.recourse),
         _without_closed(attacker, operator.recourse),
-        Operator(operator.recourse, unit=unit or operator.recourse.unit),
+        operator,
         contest,
         contests=contests,
         name=as_text(keys.get("name", name), "name"),
         description=as_text(keys.get("description", ""), "description"),
     )
-    return Built(game, operator.model, operator.accounts)
+    return Built(game, model, accounts)
+
+
+def _operator(given: Any, files: Mapping[str, File]) -> tuple[Operator, str, tuple[Account, ...]]:
+    if isinstance(given, Operator):  # as `describe` may leave it
+        return given, type(given.recourse).__name__, ()
+    table = respelt(as_table(given, "operator"), ["unit"])
+    unit = as_text(table.pop("unit", ""), "operator.unit")
+    recourse, model, accounts = build_operator(table, files)
+    return Operator(recourse, unit=unit or recourse.unit), model, accounts
 
 
 def _player(player: type[Player], table: Any) -> Player:
@@ -129,8 +137,13 @@ def _constraint(table: Any, where: str) -> Constraint:
 
 
 def _contest(table: Any, where: str) -> Any:
+    if hasattr(table, "probabilities"):  # as `describe` may leave it, and the kind below
+        return table
     keys = respelt(as_table(table, where), ["kind"])
     with _inside(where):
+        if callable(maker := keys.get("kind")):
+            arguments = {key: keys[key] for key in keys if key != "kind"}
+            return made(maker, standard_keys(arguments, where, parameters_of(maker)))
         kind = plugin_name("contest", keys.pop("kind", "tullock"), "kind")
         keys = respelt(keys, plugins.parameters("contest", kind))
     if kind in plugins.BUILT_IN["contest"]:

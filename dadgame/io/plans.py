@@ -1,4 +1,4 @@
-"""Reads a plan: a JSON object, a two-column table, or a result."""
+"""Reads a plan: a JSON object, a table, GeoJSON, or a result."""
 
 import math
 import re
@@ -13,9 +13,10 @@ from dadgame.io.cells import Cells, is_number
 from dadgame.io.cleaning import TOTAL, without_units_row
 from dadgame.io.columns import Columns
 from dadgame.io.documents import parse_json
+from dadgame.io.export import unguarded
 from dadgame.io.files import File
 from dadgame.io.formats import memory, read_sheet, workbook
-from dadgame.io.keys import by_name, lookup, unquoted
+from dadgame.io.keys import as_name, by_name, lookup, unquoted
 from dadgame.io.reading import Reading
 from dadgame.io.results import check_format
 from dadgame.io.tables import Sheet, Table
@@ -41,7 +42,7 @@ def read_plan(plan: Any, role: str = "defense") -> dict[str, float]:
         raise unknown("role", role, _ROLES)
     if hasattr(plan, "iloc"):
         return _from_table(*_table(memory.plan_sheet(plan, role, _NAME_HEADERS), role))
-    result = getattr(plan, "imperfect", plan)
+    result = getattr(plan, "imperfect", None) or getattr(plan, "solution", None) or plan
     if hasattr(result, "defense") and hasattr(result, "attack"):
         return dict(getattr(result, role))
     if isinstance(plan, Mapping):
@@ -53,7 +54,8 @@ def read_plan(plan: Any, role: str = "defense") -> dict[str, float]:
         text = "\n" * start[0].count("\n") + text[start.end() :]
         return _from_object(file.name, parse_json(file.name, text), role)
     sheet = read_sheet(file, role, lambda headers: 2 * _fits(headers, role), Reading())
-    return _from_table(*_table(sheet, role))
+    plan = _from_table(*_table(sheet, role))
+    return plan if workbook.recognizes(file) else {unguarded(name): plan[name] for name in plan}
 
 
 def _file(plan: Any) -> File:
@@ -66,6 +68,8 @@ def _file(plan: Any) -> File:
 def _from_object(name: str, given: Any, role: str) -> dict[str, float]:
     if not isinstance(given, Mapping):
         raise DadgameError(f'{name} must map components to units, as in {{"a->b": 2}}.')
+    if given.get("type") == "FeatureCollection":
+        given = _from_features(name, given.get("features"), role)
     if any(isinstance(value, Mapping) for value in given.values()):
         if "format" in given:
             check_format(name, given)
@@ -80,6 +84,24 @@ def _from_object(name: str, given: Any, role: str) -> dict[str, float]:
         for component, amount in by_name(given, name).items()
     }
     return _without_zeros(units)
+
+
+def _from_features(name: str, features: Any, role: str) -> dict[str, Any]:
+    """The units in GeoJSON's properties, on which a component's features must agree."""
+    plan: dict[str, Any] = {}
+    for feature in features if isinstance(features, list) else ():
+        own = lookup(feature, "properties")
+        component, units = lookup(own, "component"), lookup(own, role)
+        if component is None or units is None:
+            continue
+        if plan.setdefault(as_name(component, "component"), units) != units:
+            raise DadgameError(
+                f"{name}: the features of {component!r:.80} disagree on the {role}. Give them all "
+                "the same units."
+            )
+    if not plan:
+        raise DadgameError(f"{name} has no feature with a `component` and its `{role}`. Add them.")
+    return plan
 
 
 def _headed(headers: Sequence[str], role: str) -> tuple[list[int], list[int]]:

@@ -1,22 +1,29 @@
-"""Results as strict JSON, and back. JSON has no infinity, so a bound that is unknown is null."""
+"""Saves and restores results. JSON has no infinity, so a bound that is unknown is null."""
 
 import json
 import math
 from collections.abc import Mapping
+from inspect import signature
+from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
-from dadgame.errors import DadgameError
+from dadgame.doubts import doubt
+from dadgame.errors import DadgameError, expect
 from dadgame.frozen import FrozenDict
+from dadgame.game import Game
 from dadgame.io.documents import parse_json
-from dadgame.io.files import File, PathLike, write_atomically
+from dadgame.io.export import SUFFIXES, export
+from dadgame.io.files import File, PathLike, check_writable, write_atomically
+from dadgame.io.formats import workbook
 from dadgame.io.keys import unquoted
 from dadgame.io.text import decode
-from dadgame.results import Evaluation, Result, Solution
+from dadgame.results import Evaluation, Result, Solution, Tabular
 
 FORMAT = 1
+_NOT_WRITTEN = (".xls", ".ods", ".tsv", ".parquet", ".shp", ".gpkg", ".toml")
 _DERIVED = ("gap", "loss", "loss_bounds", "relative_loss", "sentence")
 """Properties that are written for the reader's convenience, and worked out again on loading."""
 
@@ -30,9 +37,31 @@ def to_json(result: Any) -> dict[str, Any]:
     return {"format": FORMAT, "kind": type(result).__name__.lower(), **plain(result)}
 
 
-def save(result: Any, path: PathLike) -> None:
-    """Write a result as JSON. If that fails, a file that was there stays as it was."""
-    write_atomically(path, json.dumps(to_json(result), indent=2, allow_nan=False) + "\n")
+def save(result: Any, path: PathLike, *, game: Game | None = None) -> None:
+    """Write a result as its suffix says: a table for .csv and .xlsx, .geojson, or else JSON.
+
+    The result's `game` adds labels to a table, and GeoJSON needs it. In place of a result, a game
+    is written as a scenario. If writing fails, a file that was there stays as it was.
+    """
+    check_writable(path)
+    write_atomically(path, file_content(result, Path(path).suffix, game))
+
+
+def file_content(result: Any, suffix: str, game: Game | None = None, **extra: Any) -> bytes:
+    """What `save` writes to a file with this suffix. `extra` adds keys to JSON."""
+    suffix = suffix.lower()
+    if isinstance(result, Game):
+        from dadgame.io.describing import scenario_text
+
+        if suffix != ".toml":
+            raise DadgameError("A game is saved as a scenario. Give it a name that ends in .toml.")
+        return scenario_text(result).encode()
+    if suffix in SUFFIXES:
+        table = expect(result, Tabular, "Expected a result, such as that of solve")
+        return export(table, suffix, game)
+    if suffix in _NOT_WRITTEN:
+        doubt(f"The result is saved as JSON, and not as {suffix}. For a table, use .xlsx or .csv.")
+    return json.dumps(to_json(result) | extra, indent=2, allow_nan=False).encode() + b"\n"
 
 
 def load_result(path: PathLike) -> Any:
@@ -41,17 +70,19 @@ def load_result(path: PathLike) -> Any:
     from dadgame.analysis.comparison import Comparison
     from dadgame.analysis.sweeps.table import Sweep
     from dadgame.analysis.whatif import WhatIf
+    from dadgame.evaluators.impact import Impact
 
     file = File.read(path)
-    text = decode(file)
+    text = "" if workbook.recognizes(file) else decode(file)
     saved = parse_json(file.name, text) if text.lstrip().startswith("{") else None
-    classes = Solution, Evaluation, Comparison, WhatIf, LeastBudget, Sweep
+    classes = Solution, Evaluation, Comparison, WhatIf, LeastBudget, Sweep, Impact
     kinds = {kind.__name__.lower(): kind for kind in classes}
     if isinstance(saved, dict) and "format" in saved:
         check_format(file.name, saved)
     if not isinstance(saved, dict) or str(saved.get("kind")) not in kinds:
         raise DadgameError(
-            f"{file.name} is not a result that dadgame saved. To read a plain plan, use read_plan."
+            f"{file.name} is not a result that dadgame saved as JSON. To read a plan from it, use "
+            "read_plan, or --defense in a command."
         )
     return _restored(kinds[saved["kind"]], saved, file.name)
 
@@ -122,5 +153,6 @@ def _record(kind: Any, saved: dict[str, Any], where: str) -> Any:
     try:
         return kind(**fields)
     except TypeError:
-        missing = ", ".join(name for name in types if name not in fields)
+        needed = (key for key in signature(kind).parameters.values() if key.default is key.empty)
+        missing = ", ".join(key.name for key in needed if key.name not in fields)
         raise DadgameError(f"{where} is damaged: it lacks {missing}. Save it again.") from None

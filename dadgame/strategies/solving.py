@@ -59,6 +59,7 @@ def solve(
         upper_bound=bounds.upper,
         defense=game.defenses.decode(defense),
         attack=game.attacks.decode(run.attack),
+        survival=game.survival(defense, run.attack),
         maximize=game.recourse.maximize,
         strategy=chosen.name,
         seconds=bounds.seconds,

@@ -14,6 +14,7 @@ from dadgame.analysis.sweeps.ledger import Ledger
 from dadgame.analysis.sweeps.local import answer_here, answer_in_processes
 from dadgame.analysis.sweeps.question import Question
 from dadgame.analysis.sweeps.table import Sweep, Task
+from dadgame.analysis.sweeps.variants import GameVariant
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, flag, number, whole
 from dadgame.game import Game
@@ -26,7 +27,7 @@ from dadgame.strategies.registry import strategy_named
 
 
 def sweep(
-    scenario: Scenario | PathLike,
+    scenario: Game | Scenario | PathLike,
     vary: Mapping[str, Iterable[Any] | str],
     *,
     compare: bool = False,
@@ -41,7 +42,7 @@ def sweep(
     output: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Sweep:
-    """Solve a scenario at every combination of values in `vary`, which maps its keys to values.
+    """Solve a scenario or a game at every combination in `vary`, which maps keys to their values.
 
     In place of solving, each point can `compare`, score a fixed `defense`, or find the least
     budget that guarantees a `target`. `time_limit` and `gap` apply to each point.
@@ -50,8 +51,6 @@ def sweep(
     to the CSV file `output` as it finishes, and a rerun does only what that file lacks. `progress`
     is called with the points done and their total. After Ctrl-C, the rows so far come back.
     """
-    if isinstance(scenario, Game):
-        raise DadgameError("A sweep varies the keys of a scenario file. Pass its path, not a Game.")
     jobs = whole(jobs, "jobs", 1, MAX_JOBS)
     if scheduler is not None and jobs > 1:
         raise DadgameError("Jobs run on this machine, and a scheduler on a cluster. Choose one.")
@@ -66,6 +65,7 @@ def sweep(
         time_limit=None if limit == math.inf else limit,
         gap=None if gap is None else number(gap, "gap", most=1),
     )
+    scenario = GameVariant.of(scenario, {}) if isinstance(scenario, Game) else scenario
     base = scenario if isinstance(scenario, Scenario) else Scenario.read(scenario)
     points = grid(vary)
     sample = _first_game(base, points, defense)

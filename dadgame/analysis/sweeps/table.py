@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 import attrs
 
-from dadgame.extras import require
 from dadgame.frozen import FrozenDict
+from dadgame.results import Tabular
 
 Row = FrozenDict[str, Any]
 Task = Literal["solve", "compare", "evaluate", "least_budget"]
@@ -24,7 +24,7 @@ COLUMNS: dict[Task, tuple[str, ...]] = {
 
 
 @attrs.frozen(kw_only=True, repr=False)
-class Sweep:
+class Sweep(Tabular):
     """One row per finished point, in the order of the grid. The last key varies fastest.
 
     A row maps each of `columns` to a plain value, or to None where it has none. A point that
@@ -53,10 +53,9 @@ class Sweep:
         """The rows of the points that failed."""
         return tuple(row for row in self.rows if row["status"] == "error")
 
-    def to_frame(self) -> Any:
-        """The rows as a pandas DataFrame."""
-        pandas = require("pandas", "pandas")
-        return pandas.DataFrame([dict(row) for row in self.rows], columns=list(self.columns))
+    def table(self) -> dict[str, list[Any]]:
+        """The rows, by column."""
+        return {column: [row.get(column) for row in self.rows] for column in self.columns}
 
     def __repr__(self) -> str:
         failed = f", {len(self.failures):,} failed" if self.failures else ""

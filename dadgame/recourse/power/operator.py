@@ -20,6 +20,8 @@ from dadgame.recourse.power.grid import Grid
 if TYPE_CHECKING:
     from dadgame.recourse.power.operation import BaseCase
 
+_MATRICES = ("bus", "gen", "branch")
+
 
 @attrs.frozen(eq=False, slots=False, init=False, repr=False)
 class DCPower(NetworkRecourse):
@@ -41,6 +43,9 @@ class DCPower(NetworkRecourse):
     source: tuple[str, ...]
     sink: tuple[str, ...]
     _grid: Grid
+    case: Mapping[str, Any]
+    """A copy of the parts that the model reads."""
+    vulnerable: tuple[str, ...]
 
     def __init__(
         self,
@@ -56,10 +61,13 @@ class DCPower(NetworkRecourse):
                 "`case` must be the name of a MATPOWER .m file, or a dictionary with `bus`, `gen` "
                 f"and `branch`, not {case!r:.80}."
             )
-        network, grid = build_grid(case, _kinds(vulnerable))
+        kinds = tuple(sorted(_kinds(vulnerable)))
+        network, grid = build_grid(case, kinds)
         ends = (network.node_column(column, 0) > 0 for column in ("supply", "demand"))
         source, sink = (tuple(np.array(network.nodes, dtype=object)[nodes]) for nodes in ends)
-        self.__attrs_init__(network, source, sink, _with_finite_supply(grid))
+        kept = {key: np.real(np.array(case[key], ndmin=2)).astype(float) for key in _MATRICES}
+        kept |= {"bus_name": np.ravel(case["bus_name"]).astype(str)} if "bus_name" in case else {}
+        self.__attrs_init__(network, source, sink, _with_finite_supply(grid), kept, kinds)
 
     @property
     def payoff_range(self) -> tuple[float, float]:  # type: ignore[override]
