@@ -139,6 +139,18 @@ class Result(Tabular):
         )
 
 
+@attrs.frozen(kw_only=True)
+class Candidate:
+    """The most promising defense of a solve that was cut short. Nothing about it is proven.
+
+    `value` is what `attack`, the worst one found against it, leaves. A worse attack may exist.
+    """
+
+    defense: Allocation = attrs.field(converter=_frozen)
+    attack: Allocation = attrs.field(converter=_frozen)
+    value: float
+
+
 @attrs.frozen(kw_only=True, repr=False)
 class Solution(Result):
     """The best defense found. The bounds bracket the game's optimum.
@@ -151,6 +163,8 @@ class Solution(Result):
     strategy: str
     seconds: float
     history: tuple[Bounds, ...] = ()
+    candidate: Candidate | None = None
+    """If the solve was cut short: a defense that seems to do better than `value`, unproven."""
     details: FrozenDict[str, Any] = attrs.field(default={}, converter=_frozen)
 
     def __repr__(self) -> str:

@@ -5,6 +5,7 @@ import math
 import attrs
 
 from dadgame.algorithms.best_response import Responder, Response
+from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
 from dadgame.errors import NoFeasiblePlanError
 from dadgame.frozen import Units
 from dadgame.game import Game
@@ -12,7 +13,7 @@ from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.uncertainty.expectation import expected_payoff
 from dadgame.uncertainty.outcome_cache import remembering
 
-_FEW_ATTACKS = 1_000  # fewer are scored one by one sooner than a MIP is set up
+_FEW_ATTACKS = 1_000  # fewer are scored one by one sooner than a search or a MIP is set up
 
 
 def responder(game: Game, gap: float | None = None) -> Responder:
@@ -21,12 +22,11 @@ def responder(game: Game, gap: float | None = None) -> Responder:
         from dadgame.algorithms.continuous.attacker import ContinuousResponder
 
         return ContinuousResponder(game, gap)
-    if game.recourse.flow_graph() is not None:
-        from dadgame.algorithms.branch_and_bound.attacker.network_response import NetworkResponder
-        from dadgame.algorithms.branch_and_bound.board import refusal
+    few = game.recourse.flow_graph() is None and game.attacks.count(_FEW_ATTACKS) < _FEW_ATTACKS
+    if not few and attacker_refusal(game) is None:
+        from dadgame.algorithms.branch_and_bound.attacker.responder import SearchResponder
 
-        if refusal(game) is None:
-            return NetworkResponder(game)
+        return SearchResponder(game)
     if game.attacks.count(_FEW_ATTACKS) >= _FEW_ATTACKS:
         from dadgame.algorithms.refinement.attacker import MipResponder
         from dadgame.algorithms.refinement.cell_bounds import obstacle

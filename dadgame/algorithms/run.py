@@ -38,6 +38,8 @@ class Run:
         """No defense guarantees more."""
         self.defense: Units | None = None
         self.attack: Units = np.zeros_like(game.attacks.most)
+        self.candidate: tuple[Units, Units, float] | None = None
+        """The defense that seems best, the worst attack found on it, and what that leaves."""
         self.details: dict[str, Any] = {}
         """The strategy's own counts, as plain JSON data."""
         self.history: list[Bounds] = []
@@ -50,6 +52,10 @@ class Run:
         if guarantee > self.floor or self.defense is None or (same and guarantee == self.floor):
             self.defense, self.attack, self.floor = defense.copy(), attack.copy(), float(guarantee)
             self._record()
+
+    def propose(self, defense: Units, attack: Units, payoff: float) -> None:
+        """Name the most promising defense, of which nothing need be proven."""
+        self.candidate = defense, attack, payoff
 
     def cap(self, ceiling: float) -> None:
         """Record a proof that no defense guarantees more than `ceiling`."""

@@ -9,9 +9,10 @@ from dadgame.cli.progress import working
 from dadgame.cli.risk import Risk
 from dadgame.cli.terminal import amount, note, percent, say, show_table
 from dadgame.errors import DadgameError
+from dadgame.frozen import Allocation
 from dadgame.game import Game
 from dadgame.report.stakes import Stake, plans_of, stakes
-from dadgame.results import Evaluation, Solution
+from dadgame.results import Candidate, Evaluation, Solution
 
 MAX_HAZARDS = 20
 """How many unattacked components that can fail are listed."""
@@ -40,6 +41,19 @@ def show_solution(game: Game, solution: Solution) -> None:
     worst = "Worst attack" if solution.status == "optimal" else "Worst attack found"
     _show_plans(game, touched, worst)
     _show_values(model, played)
+    if solution.candidate is not None:
+        _show_candidate(game, solution.candidate, solution.defense)
+
+
+def _show_candidate(game: Game, candidate: Candidate, defense: Allocation) -> None:
+    same = candidate.defense == defense
+    say(
+        f"Unproven: the worst attack found against {'this' if same else 'the most promising'} "
+        f"defense leaves an expected {game.recourse.quantity} of {amount(candidate.value)}. "
+        "A worse attack may exist."
+    )
+    if not same:
+        show_table(("Component", "Units"), candidate.defense.items(), "Most promising defense")
 
 
 def show_evaluation(game: Game, evaluation: Evaluation, risk: Risk, attack_given: bool) -> None:

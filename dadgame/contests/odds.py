@@ -8,7 +8,7 @@ import numpy as np
 
 from dadgame.contests.base import Contest, checked_row, checked_states
 from dadgame.errors import DadgameError
-from dadgame.frozen import Floats, Ints
+from dadgame.frozen import Bools, Floats, Ints
 from dadgame.limits import MAX_PROBABILITIES
 
 
@@ -64,6 +64,14 @@ class Odds:
     def means(self) -> Floats:
         """[kind, defense, attack]: the expected state."""
         return np.asarray(np.einsum("kdas,ks->kda", self.table, self.states))
+
+    @cached_property
+    def hazards(self) -> Bools:
+        """[component]: can it end below its best state unattacked, under some defense?"""
+        possible, states = self.table > 0, self.states[:, None, None]
+        best = np.where(possible, states, 0).max(axis=(1, 2, 3))
+        worst_unattacked = np.where(possible, states, 1)[:, :, 0].min(axis=(1, 2))
+        return np.asarray((worst_unattacked < best)[self.kind])
 
     @cached_property
     def monotone(self) -> bool:

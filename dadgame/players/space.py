@@ -169,6 +169,37 @@ class AllocationSpace:
             more = np.minimum(more, np.divide(left, weights, out=unlimited, where=weights > 0))
         return more.clip(0)
 
+    @cached_property
+    def spendable(self) -> Floats:
+        """Each row's upper limit, without the fraction that whole weights cannot use."""
+        limits = self.tolerated[1]
+        return np.where((self.rows % 1 == 0).all(axis=1), np.floor(limits), limits)
+
+    def most_units(self) -> int:
+        """No plan has more units in all."""
+        return self._most_of(self.most)
+
+    def most_components(self) -> int:
+        """No plan has units on more components."""
+        return self._most_of(np.minimum(self.most, 1))
+
+    def _most_of(self, units: Units) -> int:
+        order = np.argsort(self.prices, kind="stable")
+        prices = np.repeat(self.prices[order], units[order].astype(np.int64))
+        return int(np.searchsorted(prices.cumsum(), self.tolerated[1][0], side="right"))
+
+    def restricted(self, kept: Ints) -> "AllocationSpace":
+        """The plans on some of the components, which must include all that need units."""
+        if len(kept) == len(self.most):
+            return self
+        columns = {
+            name: getattr(self, name)[kept] for name in ("least", "most", "caps", "in_place")
+        }
+        names = Components.named(self.components.names[place] for place in kept)
+        space = attrs.evolve(self, components=names, rows=self.rows[:, kept], **columns)
+        vars(space)["slack"] = self.slack
+        return space
+
     def allows(self, units: Units) -> bool:
         """Is this plan feasible?"""
         return self.fault(units) is None

@@ -34,6 +34,12 @@ class FlowGraph:
     volume: float
     """No optimal flow needs more than this on any arc, or in all."""
 
+    @classmethod
+    def empty(cls) -> "FlowGraph":
+        """A graph without arcs."""
+        ints, floats, bools = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.bool_)
+        return cls(2, ints, ints, floats, bools, floats, ints, floats, bools, False, 0.0)
+
     def keep(self, arcs: Bools) -> "FlowGraph":
         """The same problem on some of the arcs, with the nodes that they touch."""
         ends = np.concatenate([[SOURCE, SINK], self.tail[arcs], self.head[arcs]])
@@ -48,20 +54,34 @@ class FlowGraph:
         scale = np.where(self.unlimited, shares > 0, shares)
         return np.asarray(np.minimum(self.capacity * scale, self.volume))
 
-    def toward_sink(self, lengths: Floats) -> tuple[Floats, Ints]:
-        """Each node's distance to the sink, and the arc that its shortest route starts with, or −1.
+    def distances(self, lengths: Floats, end: int) -> Floats:
+        """Each node's distance from the SOURCE, or to the SINK. An infinite length bars an arc."""
+        return self._dijkstra(lengths, end)[0]
 
-        An arc of infinite length is absent. Each arc is searched as a node, to keep parallel ones.
-        """
+    def shortest_route(self, lengths: Floats) -> Ints:
+        """The arcs of a shortest path from source to sink; none if there is no path."""
+        distances, after = self._dijkstra(lengths, SINK)
+        steps = np.flatnonzero(after[self.tail] == self.head)
+        steps = steps[np.argsort(-lengths[steps], kind="stable")]  # of parallel arcs, the shortest
+        exits, route, node = np.full(self.size, -1), [], SOURCE
+        exits[self.tail[steps]] = steps
+        while node != SINK and distances[SOURCE] < np.inf:
+            route.append(exits[node])
+            node = after[node]
+        return np.array(route, dtype=np.int64)
+
+    def _dijkstra(self, lengths: Floats, end: int) -> tuple[Floats, Ints]:
+        """The matrix is given row by row, since scipy would otherwise add parallel arcs up."""
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
+        near, far = (self.tail, self.head) if end == SOURCE else (self.head, self.tail)
         arcs = np.flatnonzero(np.isfinite(lengths))
-        middles, size = self.size + arcs, self.size + len(lengths)
-        ends = np.block([[self.head[arcs], middles], [middles, self.tail[arcs]]]).astype(np.int32)
-        matrix = csr_array((np.tile(lengths[arcs] / 2, 2), tuple(ends)), shape=(size, size))
-        distances, after = dijkstra(matrix, indices=SINK, return_predecessors=True)
-        return distances[: self.size], np.maximum(after[: self.size] - self.size, -1)
+        arcs = arcs[np.argsort(near[arcs], kind="stable")]
+        first = np.searchsorted(near[arcs], np.arange(self.size + 1)).astype(np.int32)
+        matrix = csr_array((lengths[arcs], far[arcs].astype(np.int32), first), (self.size,) * 2)
+        distances, before = dijkstra(matrix, indices=end, return_predecessors=True)
+        return distances, before
 
     def linear_form(self, least_state: float) -> LinearForm:
         """One variable per arc, and flow conserved at every node but the two ends."""

@@ -35,7 +35,7 @@ def cache_folder() -> Path | None:
     Numba notices a change in a kernel's own file, but not in the files of its callees.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(_PACKAGE.glob("**/kernels/*.py")):
+    for source in sorted([*_PACKAGE.glob("**/kernels/*.py"), _PACKAGE / "runtime/tolerances.py"]):
         digest.update(source.read_bytes())
     user = os.getuid() if hasattr(os, "getuid") else 0
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -85,7 +85,8 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            with compilation.counting():
+                return super().load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise nearly anything
             with suppress(OSError):
                 self.flush()
@@ -128,3 +129,14 @@ def entry(function: Function) -> Function:
         return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = before
+
+
+def grown(array: Array, *sizes: int) -> Array:
+    """The array, or a copy with room to spare if its first axes are shorter than `sizes`."""
+    axes = list(zip(sizes, array.shape, strict=False))
+    if all(size <= now for size, now in axes):
+        return array
+    shape = [now if size <= now else max(size, 2 * now) for size, now in axes]
+    larger = np.zeros((*shape, *array.shape[len(shape) :]), array.dtype)
+    larger[tuple(map(slice, array.shape))] = array
+    return larger

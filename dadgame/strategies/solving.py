@@ -9,7 +9,7 @@ from dadgame.algorithms.feasibility.resolution import check_resolution
 from dadgame.algorithms.run import Progress, Run
 from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
 from dadgame.game import Game
-from dadgame.results import Solution, Status
+from dadgame.results import Candidate, Solution, Status
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
@@ -64,9 +64,21 @@ def solve(
         strategy=chosen.name,
         seconds=bounds.seconds,
         history=(*run.history, bounds),
+        candidate=_candidate(game, run),
         details=run.details,
         settings={"time_limit": time_limit, "gap": gap, "threads": threads, **options},
         fingerprint=game.fingerprint,
+    )
+
+
+def _candidate(game: Game, run: Run) -> Candidate | None:
+    if run.closed or run.candidate is None or run.candidate[2] <= run.floor:
+        return None
+    defense, attack, payoff = run.candidate
+    return Candidate(
+        defense=game.defenses.decode(defense),
+        attack=game.attacks.decode(attack),
+        value=game.recourse.sign * payoff + 0.0,
     )
 
 

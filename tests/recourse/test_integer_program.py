@@ -66,7 +66,7 @@ def test_a_file_mixes_whole_binary_and_continuous_variables():
 @pytest.mark.parametrize("strategy", ["sra", "def", "continuous"])
 def test_strategies_that_need_duals_refuse(strategy):
     game = dg.Game(dg.Defender(1), dg.Attacker(1), dg.Operator(fleet()))
-    with pytest.raises(dg.UnsupportedGameError, match="enumerate"):
+    with pytest.raises(dg.UnsupportedGameError, match="search"):
         dg.solve(game, strategy)
 
 

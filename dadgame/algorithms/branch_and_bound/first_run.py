@@ -7,25 +7,26 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from functools import cache
 
-from dadgame.algorithms.branch_and_bound.attacker.hunter import Hunter
-from dadgame.algorithms.branch_and_bound.board import Board
-from dadgame.algorithms.branch_and_bound.defender.threats import Threats
+from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
+from dadgame.algorithms.branch_and_bound.attacker.tree import AttackTree
+from dadgame.algorithms.branch_and_bound.defender.cut_pool import CutPool
+from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import reallocate_all
 from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree
+from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.game import Game
 from dadgame.players import Attacker, Defender, Operator
-from dadgame.recourse.network.graph import Network
-from dadgame.recourse.network.operators import MaxFlow
+from dadgame.recourse.black_box import BlackBox
 from dadgame.runtime import compilation
 from dadgame.runtime.jit import cache_folder
 
 
-@cache
-def compile_on_two_cores() -> None:
-    """Compile the search, unless the defender is in the cache or there is no cache."""
+def compile_on_two_cores(problem: Problem) -> None:
+    """Compile this problem's search, unless the defender is compiled or there is no cache."""
     folder = cache_folder()
-    if folder is None or any(folder.glob("*/defend.explore-*")) or hasattr(sys, "frozen"):
+    if folder is None or reallocate_all.signatures or hasattr(sys, "frozen"):  # type: ignore[attr-defined]
+        return
+    if any(folder.glob("*/cuts.reallocate_all-*")):
         return
     same = {"DADGAME_CACHE": str(folder.parent), "PYTHONPATH": os.pathsep.join(sys.path)}
     command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
@@ -36,22 +37,14 @@ def compile_on_two_cores() -> None:
         ) as helper,
     ):
         try:
-            board = _smallest_board()
-            board.game.recourse.operation()(board.game.odds.states[:, -1])
-            Hunter(board)
-            compilation.set_running(True)
-            with suppress(subprocess.TimeoutExpired):
+            AttackTree(problem, Relaxations(problem))
+            with compilation.counting(), suppress(subprocess.TimeoutExpired):
                 helper.wait(60)
         finally:
-            compilation.set_running(False)
             helper.kill()
 
 
-def _smallest_board() -> Board:
-    network = Network.from_tables({"tail": ["s"], "head": ["t"], "capacity": [1]})
-    return Board.of(Game(Defender(1), Attacker(1), Operator(MaxFlow(network, "s", "t"))), threads=1)
-
-
 if __name__ == "__main__":
-    smallest = _smallest_board()
-    DefenseTree(smallest, Threats(smallest))
+    anything = Operator(BlackBox(len, ["component"], maximize=True))
+    smallest = Problem(Game(Defender(1), Attacker(1), anything))
+    DefenseTree(smallest, CutPool(smallest))

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from dadgame.algorithms.branch_and_bound.attacker.network_response import NetworkResponder
+from dadgame.algorithms.branch_and_bound.attacker.responder import SearchResponder
 from dadgame.algorithms.feasibility.states import lowest_states
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools
@@ -41,7 +41,7 @@ def _require_delivery(game: Game, graph: FlowGraph, hard: Bools) -> None:
         sides = game.attacker.constraints if game.attacks.packing else ()
         attacker = attrs.evolve(game.attacker, constraints=sides)
     worst_case = certain_game(recourse, attacker, lowest)
-    response = NetworkResponder(worst_case).respond(worst_case.defenses.least, Clock())
+    response = SearchResponder(worst_case).respond(worst_case.defenses.least, Clock())
     if response.stopped:
         raise KeyboardInterrupt
     if response.payoff < wanted * (1 - 1e-12):
@@ -56,7 +56,7 @@ def _require_delivery(game: Game, graph: FlowGraph, hard: Bools) -> None:
 @attrs.frozen(eq=False)
 class _Delivery(Recourse):
     maximize = True
-    monotone = True
+    monotone = concave = True
 
     components: Components
     _graph: FlowGraph

@@ -6,23 +6,22 @@ from dadgame.frozen import Floats
 from dadgame.recourse.base import Outcome
 from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.network.kernels.flows import reoptimize
-from dadgame.recourse.network.kernels.residual import compile_graph, whole_capacities
+from dadgame.recourse.network.kernels.residual import lay_out, whole_capacities
 
 
 class FlowOperation:
     """Solves a flow graph at given states, repairing the last flow where little has changed."""
 
     def __init__(self, graph: FlowGraph, components: int) -> None:
-        self._graph, self._compiled, self._components = graph, compile_graph(graph), components
-        self._room = np.zeros(2 * len(graph.tail), dtype=np.int64)
-        self._potential = np.zeros(graph.size)
-        self._record = np.zeros(3)
+        self._graph, self._compiled, self._components = graph, lay_out(graph), components
+        self._capacities = self._compiled.terms["capacity"][: len(graph.tail)]
+        self._flows = self._compiled.arcs["flow"][0, : len(graph.tail)]
 
     def __call__(self, states: Floats) -> Outcome:
         graph, shares = self._graph, np.append(states, 1.0)[self._graph.owner]
-        capacity = whole_capacities(graph, shares)
-        payoff = reoptimize(self._compiled, self._room, self._potential, capacity, self._record)
-        used = np.flatnonzero(self._room[self._compiled.backward])
+        self._capacities[:] = whole_capacities(graph, shares)
+        payoff = reoptimize(self._compiled)
+        used = np.flatnonzero(self._flows)
         load = np.where(graph.unlimited[used], 0, self.flows()[used] / graph.capacity[used])
         needs = np.zeros(self._components + 1)
         np.maximum.at(needs, graph.owner[used], np.clip(load, 1e-300, shares[used]))
@@ -30,4 +29,4 @@ class FlowOperation:
 
     def flows(self) -> Floats:
         """What each arc of the flow graph carries in the last solution."""
-        return np.asarray(self._room[self._compiled.backward] * self._compiled.unit)
+        return np.asarray(self._flows * self._compiled.unit)

@@ -6,29 +6,10 @@ import networkx as nx
 import pytest
 
 import dadgame as dg
-from dadgame.algorithms.branch_and_bound import campaign
-from dadgame.algorithms.branch_and_bound.attacker import census, endgame, hunter, siege
-from dadgame.algorithms.branch_and_bound.attacker.kernels import routes
-from dadgame.algorithms.branch_and_bound.board import Board
-from dadgame.algorithms.branch_and_bound.defender import climber, prover, tree
+from dadgame.cli.readout import show_solution
 from dadgame.io.grid import Grid
+from tests.algorithms.branch_and_bound.operators import KINDS, declaring_game
 from tests.games import MODELS, close, flow_game, random_game
-
-
-@pytest.fixture
-def hurried(monkeypatch):
-    """Small games go the way of large ones: ladders, false champions, lanes and the climber."""
-    for module, name, value in [
-        (siege, "GLANCE", 1),
-        (hunter, "SHIFT", 1),
-        (hunter, "CALL", 1),
-        (tree, "SHIFT", 1),
-        (prover, "PATIENCE", 1),
-        (campaign, "HEAD_START", 0),
-        (climber, "FIRST_EFFORT", 300),
-        (census, "MAX_OUTCOMES", 0),
-    ]:
-        monkeypatch.setattr(module, name, value)
 
 
 def assert_solved(game, found, best):
@@ -50,21 +31,27 @@ def test_search_equals_enumeration(model, seed):
 
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("seed", range(20, 35))
-def test_a_hurried_search_equals_enumeration(model, seed, hurried):
+def test_a_hurried_search_equals_enumeration(model, seed, hurried, either_relaxation):
     game = random_game(seed, model, arcs=7)
     assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
 
 
-@pytest.mark.parametrize("units", [1, 4])
-@pytest.mark.parametrize("seed", range(15))
-def test_pooled_routes_equal_enumeration(seed, units, hurried, monkeypatch):
-    monkeypatch.setattr(endgame, "SIZES", range(100))
-    monkeypatch.setattr(endgame, "UNITS", units)
-    monkeypatch.setattr(routes, "MAX_ROUTES", 3 if seed % 2 else 100)
-    game = random_game(seed, "shortest-path", arcs=8)
-    game = attrs.evolve(game, contest=dg.Tullock(baseline=seed % 3 / 2), component_contests={})
-    assert endgame.handover(Board.of(game, threads=1), depth=5) > 0
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(8))
+def test_any_operator_equals_enumeration(seed, kind, request):
+    if seed % 2:
+        request.getfixturevalue("hurried")
+    game = declaring_game(100 + seed, kind)
     assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+@pytest.mark.parametrize("kind", ["nothing", "screened"])
+def test_no_outcome_is_solved_twice(kind):
+    game = declaring_game(3, kind, arcs=8, budget=4)
+    assert game.fingerprint
+    game.recourse.solved.clear()
+    dg.solve(game, "search")
+    assert 10 < len(game.recourse.solved) == len(set(game.recourse.solved))
 
 
 def test_a_small_arc_at_a_middle_state_is_worth_defending():
@@ -80,7 +67,7 @@ def test_a_small_arc_at_a_middle_state_is_worth_defending():
 
 @pytest.mark.parametrize("penalty", [1e12, 1e15, 1e18])
 @pytest.mark.parametrize("seed", range(8))
-def test_a_huge_penalty_that_is_never_paid_changes_nothing(penalty, seed):
+def test_a_huge_penalty_that_is_never_paid_changes_nothing(penalty, seed, either_relaxation):
     rng = random.Random(seed)
     graph = nx.MultiDiGraph([("s", "t", {"cost": 1 + rng.random() / 100}) for _ in range(4)])
 
@@ -112,10 +99,9 @@ def test_more_defense_budget_never_hurts(seed):
     assert all(poor <= rich or close(poor, rich) for poor, rich in itertools.pairwise(payoffs))
 
 
-def test_the_number_of_threads_changes_nothing(monkeypatch):
-    monkeypatch.setattr(hunter, "SHIFT", 5_000)
-    monkeypatch.setattr(tree, "SHIFT", 5_000)
-    game = Grid(5, 4, 2).game()
+def test_the_number_of_threads_changes_nothing(tune, either_relaxation):
+    tune(epoch=5_000)
+    game = Grid(3, 3, 2).game()
     alone, together = (dg.solve(game, threads=threads) for threads in (1, 3))
     assert (alone.defense, alone.attack) == (together.defense, together.attack)
     assert alone.details == together.details
@@ -149,3 +135,22 @@ def test_an_interruption_returns_what_was_proven(moves):
     assert found.status == "interrupted"
     assert found.lower_bound <= dg.evaluate(game, found.defense).value + 1e-9
     assert dg.solve(game).value <= found.upper_bound + 1e-9
+
+
+def test_a_solve_that_is_cut_short_names_its_most_promising_plan(tmp_path, capsys, tune):
+    tune(probe=1, patience=1)  # so that no defense is proven at first sight
+    game = attrs.evolve(Grid(4, 2, 3).game(), contest=dg.Shots(0.7, 0.5))
+    best = dg.solve(game)
+
+    def interrupt(bounds):
+        if close(bounds.upper, best.value):
+            raise KeyboardInterrupt
+
+    found = dg.solve(game, progress=interrupt)
+    candidate = found.candidate
+    assert close(dg.evaluate(game, candidate.defense, candidate.attack).value, candidate.value)
+    assert found.value < candidate.value and best.candidate is None
+    dg.save(found, tmp_path / "found.json")
+    assert dg.load_result(tmp_path / "found.json").candidate == candidate
+    show_solution(game, found)
+    assert "Unproven" in capsys.readouterr().out

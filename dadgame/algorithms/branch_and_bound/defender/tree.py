@@ -1,126 +1,116 @@
-"""The compiled defender's tree, driven from Python."""
+"""The defender's branch and bound over one region of defenses."""
 
 from typing import Any
 
 import numpy as np
 
-from dadgame.algorithms.branch_and_bound.attacker.hunter import SHIFT
-from dadgame.algorithms.branch_and_bound.attacker.kernels.plan import (
-    DEPTH,
-    Region,
-    new_plan,
-    restart,
-)
-from dadgame.algorithms.branch_and_bound.board import Board
-from dadgame.algorithms.branch_and_bound.crew import Crew
-from dadgame.algorithms.branch_and_bound.defender.kernels import defend
-from dadgame.algorithms.branch_and_bound.defender.kernels.defend import ADDED, NODES, WORK, Ledger
-from dadgame.algorithms.branch_and_bound.defender.kernels.pool import new_bench
-from dadgame.algorithms.branch_and_bound.defender.threats import Threats, grown
+from dadgame.algorithms.branch_and_bound.defender.cut_pool import CutPool
+from dadgame.algorithms.branch_and_bound.defender.kernels import search as kernels
+from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import new_workspace
+from dadgame.algorithms.branch_and_bound.defender.kernels.rows import Term
+from dadgame.algorithms.branch_and_bound.kernels.plan import Region, new_plan, restart
+from dadgame.algorithms.branch_and_bound.parallel import ParallelSearch
+from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.frozen import Units
+from dadgame.runtime.jit import grown
+from dadgame.runtime.records import new, zeros
 
 
-class _Lane:
-    """The workspace of one thread."""
+class _Worker:
+    """One depth-first search."""
 
-    def __init__(self, board: Board, threats: Threats) -> None:
-        game, self._arena, self._threats = board.game, board.arena, threats
-        count = len(game.components)
-        self._space, self.plan = game.defenses, new_plan(game.defenses)
-        self.certain = -1
-        """A threat that is known to hold the plan in hand to the target."""
-        self._bench = new_bench(game)
-        depth = min(len(self.plan.path), 18)
-        self.ledger = Ledger(
+    def __init__(self, problem: Problem, pool: CutPool) -> None:
+        self._problem, self._pool, self.plan = problem, pool, new_plan(problem.defenses)
+        self._workspace = new_workspace(problem.attacks, problem.contests)
+        count, depth = len(problem.components), min(len(self.plan.path), 18)
+        self.rows = kernels.Rows(
             order=np.zeros((depth, 1), dtype=np.uint32),
             lengths=np.zeros((depth, 1), dtype=np.uint32),
-            components=np.zeros((depth, 1), dtype=np.uint32),
-            shares=np.zeros((depth, 1)),
-            counts=np.zeros((depth, 2), dtype=np.int64),
+            terms=zeros(Term, depth, 1),
+            counts=zeros(kernels.RowCount, depth),
             residual=np.zeros(count),
             demand=np.zeros(count),
             keys=np.zeros(1),
             sorted=np.zeros(1, dtype=np.uint32),
-            buckets=np.zeros(defend.BUCKETS + 1, dtype=np.int64),
-            totals=np.zeros(3, dtype=np.int64),
+            buckets=np.zeros(kernels.BUCKETS + 1, dtype=np.int64),
+            progress=new(kernels.Progress),
         )
         self._sizes = (0, 0, 0, 0)
 
     def enter(self, region: Region, parent: Any) -> None:
-        restart(self.plan, self._space, *region)
-        self.ledger.counts[0], self.ledger.totals[ADDED], self.certain = 0, -1, -1
+        restart(self.plan, self._problem.defenses, region)
+        self.rows.counts[0] = 0, 0
+        self.rows.progress.added = self.rows.progress.violated = -1
 
-    def explore(self, target: float, work: int) -> int:
+    def search(self, cutoff: float, effort: int) -> int:
         self._make_room()
-        certain, self.certain = self.certain, -1
-        return defend.explore(
-            self._arena, self._threats.pool, self._bench, self.plan, self.ledger,
-            len(self._threats), float(target), certain, work,
+        return kernels.search(
+            self._problem.contests, self._pool.cuts, self._workspace, self.plan, self.rows,
+            len(self._pool), float(cutoff), effort,
         )  # fmt: skip
 
     def _make_room(self) -> None:
-        ledger, pool = self.ledger, self._threats.pool
-        depth = max(len(ledger.counts), int(self.plan.cursor[DEPTH]) + 1)
-        sizes = depth, len(pool.starts), len(pool.members), self._threats.longest
+        rows, cuts = self.rows, self._pool.cuts
+        depth = max(len(rows.counts), int(self.plan.cursor.depth) + 1)
+        sizes = depth, len(cuts.extents), len(cuts.members), self._pool.longest
         if sizes == self._sizes:
             return
-        _, threats, members, _ = self._sizes = sizes
-        self._bench = self._threats.fit(self._bench)
-        self.ledger = ledger._replace(
-            order=grown(ledger.order, depth, threats),
-            lengths=grown(ledger.lengths, depth, threats),
-            components=grown(ledger.components, depth, members),
-            shares=grown(ledger.shares, depth, members),
-            counts=grown(ledger.counts, depth),
-            keys=grown(ledger.keys, threats),
-            sorted=grown(ledger.sorted, threats),
+        _, pooled, members, _ = self._sizes = sizes
+        self._workspace = self._pool.fit(self._workspace)
+        self.rows = rows._replace(
+            order=grown(rows.order, depth, pooled),
+            lengths=grown(rows.lengths, depth, pooled),
+            terms=grown(rows.terms, depth, members),
+            counts=grown(rows.counts, depth),
+            keys=grown(rows.keys, pooled),
+            sorted=grown(rows.sorted, pooled),
         )
 
 
 class DefenseTree:
-    """Walks through the defenses of a region that escape every pooled threat."""
+    """Walks through the defenses of a region that no pooled cut holds to the cutoff."""
 
-    def __init__(self, board: Board, threats: Threats) -> None:
-        self._shop, self._threats = board.shop, threats
-        self._crew = Crew(lambda: _Lane(board, threats))
-        self._waiting = self._crew.lanes[0]
-        self._waiting.explore(0, 0)  # compile here, in the thread that Ctrl-C can reach
+    def __init__(self, problem: Problem, pool: CutPool) -> None:
+        self._problem, self._pool = problem, pool
+        self._search = ParallelSearch(lambda _: _Worker(problem, pool), problem.parameters.workers)
+        self._waiting = self._search.workers[0]
+        self._waiting.search(0, 0)  # compile here, in the thread that Ctrl-C can reach
 
     def start(self, region: Region) -> None:
         """Begin on a region."""
-        self._crew.start(region)
+        self._search.start(region)
 
-    def advance(self, target: float) -> Units | None:
-        """Work for a moment. Return a defense that no threat holds to `target`, if one turns up.
+    def advance(self, cutoff: float) -> Units | None:
+        """Work for a moment. Return a defense that beats `cutoff` on all cuts, if one turns up.
 
-        The target may rise from one call to the next, but not fall.
+        The cutoff may rise from one call to the next, but not fall.
         """
-        crew = self._crew
-        states = self._shop.map(lambda lane: lane.explore(target, SHIFT), crew.busy)
-        pairs = list(zip(crew.busy, states, strict=True))
-        crew.busy = [lane for lane, state in pairs if state != defend.FINISHED]
-        for lane, state in pairs:
-            if state == defend.CANDIDATE:
-                self._waiting = lane
-                return lane.plan.units.astype(np.int64)
-        crew.share_out()
+        search, epoch = self._search, self._problem.parameters.epoch
+        ends = self._problem.executor.map(lambda one: one.search(cutoff, epoch), search.busy)
+        pairs = list(zip(search.busy, ends, strict=True))
+        search.busy = [worker for worker, end in pairs if end != kernels.FINISHED]
+        for worker, end in pairs:
+            if end == kernels.CANDIDATE:
+                self._waiting = worker
+                return worker.plan.units.astype(np.int64)
+        search.balance()
         return None
 
-    def refuted(self) -> None:
-        """Vouch that the newest threat holds the last defense to the next target."""
-        self._waiting.certain = len(self._threats) - 1
+    def cut_off(self) -> None:
+        """Vouch that the newest cut holds the last defense to the next cutoff."""
+        self._waiting.rows.progress.violated = len(self._pool) - 1
 
     @property
     def finished(self) -> bool:
-        """Is every defense of the region held to the target?"""
-        return not self._crew.busy
+        """Is every defense of the region held to the cutoff?"""
+        return not self._search.busy
 
     @property
     def work(self) -> int:
-        """A count of the steps taken so far, which does not depend on the machine."""
-        return sum(int(lane.ledger.totals[WORK]) for lane in self._crew.lanes)
+        """The steps taken so far."""
+        return sum(int(worker.rows.progress.work) for worker in self._search.workers)
 
     @property
     def nodes(self) -> int:
         """The nodes examined so far."""
-        return sum(int(lane.ledger.totals[NODES]) for lane in self._crew.lanes)
+        return sum(int(worker.rows.progress.nodes) for worker in self._search.workers)

@@ -1,298 +1,140 @@
-"""Maximum and least-cost flows, solved afresh or repaired after one capacity changes."""
-
-import numpy as np
+"""Least-cost flows, solved from nothing or repaired after their arcs' terms change."""
 
 from dadgame.recourse.flow_graph import SINK, SOURCE
-from dadgame.recourse.network.kernels.residual import Graph
-from dadgame.runtime.jit import Array, entry, kernel, part, wide
+from dadgame.recourse.network.kernels.paths import send
+from dadgame.recourse.network.kernels.residual import ALL, Arc, Flow, Graph, Terms, flow_at
+from dadgame.recourse.network.kernels.undo import log_arc, update_slots
+from dadgame.runtime.jit import entry, kernel, part, wide
 
-REPAIRS_IN_A_ROW = 64  # then start afresh, so that rounding in the potentials cannot build up
-AGE, AFRESH, PER_REPAIR = range(3)
-"""A flow's record: the refits since it was solved afresh, the work of that, and of a repair."""
-ALL = wide(2**62)
+REFITS_IN_A_ROW = 256  # then start from nothing, so that rounding in the potentials cannot build up
 START, END = wide(SOURCE), wide(SINK)
 
 
 @part
-def _new_stamp(graph: Graph) -> int:
-    graph.seen[-1] += 2
-    return int(graph.seen[-1])
-
-
-@kernel
-def _meet(graph: Graph, room: Array, start: int, goal: int) -> int:
-    """Search from both ends for a path with room. Return the slot where they meet, or −1."""
-    first, target, twin, via = graph.first, graph.target, graph.twin, graph.via
-    seen, queue = graph.seen, graph.queue
-    ahead = _new_stamp(graph)
-    behind, half = ahead - 1, len(via)
-    seen[start], seen[goal] = ahead, behind
-    queue[0], queue[half] = start, goal
-    front, front_end, back, back_end = 0, 1, half, half + 1
-    found = -1
-    while found < 0 and front < front_end and back < back_end:
-        if front_end - front <= back_end - back:
-            node = queue[front]
-            front += 1
-            for slot in range(first[node], first[node + 1]):
-                other = target[slot]
-                if room[slot] > 0 and seen[other] != ahead:
-                    if seen[other] == behind:
-                        found = wide(slot)
-                        break
-                    seen[other], via[other], queue[front_end] = ahead, slot, other
-                    front_end += 1
-        else:
-            node = queue[back]
-            back += 1
-            for slot in range(first[node], first[node + 1]):
-                other = target[slot]
-                if room[twin[slot]] > 0 and seen[other] != behind:
-                    if seen[other] == ahead:
-                        found = wide(twin[slot])
-                        break
-                    seen[other], via[other], queue[back_end] = behind, twin[slot], other
-                    back_end += 1
-    seen[-1] += front + back - half
-    return found
-
-
-@kernel
-def _augment(graph: Graph, room: Array, start: int, goal: int, middle: int, most: int) -> int:
-    """Send what fits along the path that `via` records on both sides of the slot `middle`."""
-    target, twin, via, path = graph.target, graph.twin, graph.via, graph.queue
-    path[0], length = middle, 1
-    node = target[twin[middle]]
-    while node != start:
-        path[length] = via[node]
-        node, length = target[twin[via[node]]], length + 1
-    node = target[middle]
-    while node != goal:
-        path[length] = via[node]
-        node, length = target[via[node]], length + 1
-    for step in range(length):
-        most = min(most, room[path[step]])
-    for step in range(length):
-        room[path[step]] -= most
-        room[twin[path[step]]] += most
-    return most
-
-
-@kernel
-def heap_push(keys: Array, items: Array, size: int, key: float, item: int) -> None:
-    while size > 0 and keys[(size - 1) >> 1] > key:
-        parent = (size - 1) >> 1
-        keys[size], items[size], size = keys[parent], items[parent], parent
-    keys[size], items[size] = key, item
-
-
-@kernel
-def heap_pop(keys: Array, items: Array, last: int) -> None:
-    hole, child = 0, 1
-    while child < last:
-        if child + 1 < last and keys[child + 1] < keys[child]:
-            child += 1
-        if keys[child] >= keys[last]:
-            break
-        keys[hole], items[hole] = keys[child], items[child]
-        hole, child = child, 2 * child + 1
-    keys[hole], items[hole] = keys[last], items[last]
-
-
-@kernel
-def _cheapest(graph: Graph, room: Array, potential: Array, start: int, goal: int) -> int:
-    """Dijkstra on reduced costs, which stay non-negative. Return the path's last slot, or −1."""
-    first, target, price, via = graph.first, graph.target, graph.price, graph.via
-    seen, distance, keys, heap = graph.seen, graph.distance, graph.keys, graph.queue
-    settled = _new_stamp(graph)
-    reached, size, ties, work = settled - 1, wide(0), 1, 0
-    heap[-1], seen[start], distance[start] = start, reached, 0.0
-    here, bound = 0.0, np.inf
-    while here < bound and (ties > 0 or (size > 0 and keys[0] < bound)):
-        if ties > 0:  # nodes as near as the last are many, and wait on a stack behind the heap
-            node = heap[len(heap) - ties]
-            ties -= 1
-        else:
-            node = heap[0]
-            size -= 1
-            heap_pop(keys, heap, size)
-        if seen[node] == settled:
-            continue
-        seen[node] = settled
-        work += 2 + (first[node + 1] - first[node]) // 8
-        here, level = distance[node], potential[node]
-        for slot in range(first[node], first[node + 1]):
-            other = target[slot]
-            if room[slot] > 0 and seen[other] != settled:
-                length = here + max(price[slot] + level - potential[other], 0.0)
-                if length < bound and (seen[other] != reached or length < distance[other]):
-                    seen[other], distance[other], via[other] = reached, length, slot
-                    if other == goal:
-                        bound = length
-                    elif length == here:
-                        ties += 1
-                        heap[len(heap) - ties] = other
-                    else:
-                        heap_push(keys, heap, size, length, other)
-                        size += 1
-    seen[-1] += work
-    if bound == np.inf:
-        return -1
-    for node in range(len(via)):
-        if seen[node] == settled:
-            potential[node] += distance[node] - bound
-    return wide(via[goal])
-
-
-@kernel
-def send(graph: Graph, room: Array, potential: Array, start: int, goal: int, amount: int) -> int:
-    """Move up to `amount` between two nodes, at least cost if priced. Return what is left."""
-    while amount > 0 and start != goal:
-        if graph.priced:
-            slot = _cheapest(graph, room, potential, start, goal)
-        else:
-            slot = _meet(graph, room, start, goal)
-        if slot < 0:
-            return amount
-        amount -= _augment(graph, room, start, goal, slot, amount)
-    return 0
-
-
-@part
-def _first_potentials(graph: Graph, room: Array, potential: Array) -> None:
-    """Bellman-Ford from everywhere, which ends after one pass unless a cost is negative."""
-    for node in range(len(potential)):
-        potential[node] = graph.guide[node]
-    for _ in range(len(potential) if graph.priced else 0):
-        changed = False
-        for slot in graph.forward:
-            through = potential[graph.target[graph.twin[slot]]] + graph.price[slot]
-            if through < potential[graph.target[slot]]:
-                potential[graph.target[slot]], changed = through, True
-        if not changed:
-            break
-
-
-@kernel
-def solve(graph: Graph, room: Array, potential: Array, capacity: Array) -> None:
-    """Find an optimal flow from nothing."""
-    for arc in range(len(capacity)):
-        room[graph.forward[arc]], room[graph.backward[arc]] = capacity[arc], 0
-    _first_potentials(graph, room, potential)
-    send(graph, room, potential, START, END, ALL)
-
-
-@kernel
-def resize(graph: Graph, room: Array, potential: Array, arc: int, capacity: int) -> None:
-    """Give an arc a new capacity, and keep the flow optimal.
-
-    Flow that no longer fits is rerouted from the arc's tail to its head. Where none can be, the
-    nodes that the tail reaches form a full cut, so taking the rest back leaves a maximum flow.
-    """
-    ahead, back = graph.forward[arc], graph.backward[arc]
-    tail, head = wide(graph.target[back]), wide(graph.target[ahead])
-    carried, was_full = room[back], room[ahead] == 0
-    room[ahead], room[back] = max(capacity - carried, 0), min(carried, capacity)
-    if carried > capacity:
-        stuck = send(graph, room, potential, tail, head, carried - capacity)
-        send(graph, room, potential, tail, START, stuck)
-        send(graph, room, potential, END, head, stuck)
-    elif was_full and carried < capacity:
-        if not graph.priced:
-            send(graph, room, potential, START, END, ALL)
-        elif graph.price[ahead] + potential[tail] < potential[head]:
-            room[ahead], room[back] = 0, capacity
-            send(graph, room, potential, head, tail, capacity - carried)
-
-
-@kernel
-def payoff_of(graph: Graph, room: Array) -> float:
-    """The flow's size, or minus its cost."""
-    total = 0.0
-    if graph.priced:
-        for slot in graph.backward:
-            total += graph.price[slot] * room[slot]
-    else:
-        for slot in range(graph.first[SINK], graph.first[SINK + 1]):
-            total += room[slot]
+def payoff_of(graph: Graph, flow: Flow) -> float:
+    """The flow's size, or minus its cost, without surcharges."""
+    total = -flow.history.cost if graph.priced else float(ALL - flow.arcs[-1].flow)
     return total * graph.unit
 
 
 @part
-def mark_cut(graph: Graph, room: Array, potential: Array) -> None:
-    """Set a maximum flow's potentials: 0 on the source's side of a minimum cut, 1 on the other."""
-    for node in range(len(potential)):
-        potential[node] = 1.0
-    queue, done, size = graph.queue, 0, 1
-    queue[0], potential[SOURCE] = SOURCE, 0.0
-    while done < size:
-        node = queue[done]
-        done += 1
-        for slot in range(graph.first[node], graph.first[node + 1]):
-            other = graph.target[slot]
-            if room[slot] > 0 and potential[other] > 0:
-                potential[other], queue[size] = 0.0, other
-                size += 1
-    graph.seen[-1] += size
+def shadow_price(flow: Flow, arc: Arc) -> float:
+    """What one more unit through the arc would save, if it were free of limits and surcharge."""
+    return float(max(flow.potential[arc.head] - flow.potential[arc.tail] - arc.cost, 0.0))
 
 
-@kernel
-def shadow_price(graph: Graph, room: Array, potential: Array, arc: int) -> float:
-    """The dual of the arc's capacity. By weak duality, these bound the payoff at any capacities."""
-    slot = graph.forward[arc]
-    if room[slot] > 0:
-        return 0.0
-    rise = potential[graph.target[slot]] - potential[graph.target[graph.backward[arc]]]
-    return max(rise - graph.price[slot], 0.0)
-
-
-@kernel
-def potential_scale(graph: Graph, potential: Array) -> float:
+@part
+def potential_scale(graph: Graph, flow: Flow) -> float:
     """About the largest potential times the whole volume. A priced flow's rounding follows this."""
     largest = 0.0
-    for node in range(len(potential) if graph.priced else 0):
-        largest = max(largest, abs(potential[node]))
+    for node in range(len(flow.potential) if graph.priced else 0):
+        largest = max(largest, abs(flow.potential[node]))
     return largest * graph.unit * 2.0**61
 
 
 @part
-def _repair(graph: Graph, room: Array, potential: Array, capacity: Array) -> None:
-    for arc in range(len(capacity)):
-        ahead, carried = graph.forward[arc], room[graph.backward[arc]]
-        if carried > capacity[arc] or (graph.priced and room[ahead] == 0):
-            resize(graph, room, potential, arc, capacity[arc])
-        else:
-            room[ahead] = capacity[arc] - carried
-    if not graph.priced:
-        send(graph, room, potential, START, END, ALL)
+def _complementary_flow(flow: Flow, arc: Arc, terms: Terms) -> int:
+    """The flow nearest to the arc's own that its reduced cost allows under these terms."""
+    cheap = arc.cost + flow.potential[arc.tail] - flow.potential[arc.head]
+    dear, threshold = cheap + terms.surcharge, min(terms.threshold, terms.capacity)
+    least = terms.capacity if dear < 0 else threshold if cheap < 0 else 0
+    most = 0 if cheap > 0 else threshold if dear > 0 else terms.capacity
+    return min(max(arc.flow, least), most)
 
 
 @kernel
-def refit(graph: Graph, room: Array, potential: Array, capacity: Array, record: Array) -> None:
-    """Bring a flow to new capacities, by repairs or afresh: whichever its `record` says is less."""
-    repairs, began = 0, graph.seen[-1]
-    for arc in range(len(capacity)):
-        spare, carried = room[graph.forward[arc]], room[graph.backward[arc]]
-        relieved = graph.priced and spare == 0 and carried < capacity[arc]
-        repairs += carried > capacity[arc] or relieved
-    if record[AGE] > 0 and repairs * record[PER_REPAIR] <= record[AFRESH]:
-        _repair(graph, room, potential, capacity)
-        record[AGE] = (record[AGE] + 1) % REPAIRS_IN_A_ROW
+def resize(graph: Graph, flow: Flow, place: int, capacity: int) -> None:
+    """Give an arc a capacity, and keep the flow optimal, also after a change of its surcharge.
+
+    The arc takes a flow that suits the potentials, and the difference goes round between its ends.
+    """
+    arc = flow.arcs[place]
+    log_arc(graph, flow, place)
+    arc.capacity = capacity
+    excess = arc.flow - _complementary_flow(flow, arc, arc)
+    arc.flow -= excess
+    flow.history.cost -= arc.cost * excess
+    update_slots(flow, place)
+    start, goal = (arc.tail, arc.head) if excess > 0 else (arc.head, arc.tail)
+    if excess:
+        send(graph, flow, wide(start), wide(goal), abs(excess))
+
+
+@part
+def _differs(arc: Arc, terms: Terms) -> bool:
+    return (
+        (arc.capacity != terms.capacity)
+        | (arc.threshold != terms.threshold)
+        | (arc.surcharge != terms.surcharge)
+    )
+
+
+@part
+def _solve(graph: Graph, flow: Flow) -> None:
+    """Successive shortest paths. Bellman-Ford ends after one pass unless a cost is negative."""
+    potential = flow.potential
+    for place in range(len(flow.arcs)):
+        arc, terms = flow.arcs[place], graph.terms[place]
+        arc.flow, arc.capacity = 0, terms.capacity
+        arc.threshold, arc.surcharge = terms.threshold, terms.surcharge
+        update_slots(flow, place)
+    for node in range(len(potential)):
+        potential[node] = graph.guide[node]
+    for _ in range(len(potential) if graph.priced else 0):
+        changed = False
+        for place in range(len(flow.arcs)):
+            arc = flow.arcs[place]
+            if potential[arc.tail] + arc.cost < potential[arc.head]:
+                potential[arc.head], changed = potential[arc.tail] + arc.cost, True
+        if not changed:
+            break
+    graph.counters.work += len(flow.arcs)
+    send(graph, flow, START, END, ALL)
+
+
+@part
+def total_cost(graph: Graph, flow: Flow) -> None:
+    """Sum the cost anew, since a huge cost that came and went has drowned the running total."""
+    total = 0.0
+    for place in range(len(flow.arcs) if graph.priced else 0):
+        total += flow.arcs[place].cost * flow.arcs[place].flow
+    flow.history.cost = total
+
+
+@kernel
+def refit(graph: Graph, flow: Flow) -> None:
+    """Bring a flow to `graph.terms`: by repairs, unless its history says that they cost more."""
+    history, counters, repairs = flow.history, graph.counters, 0
+    for place in range(len(flow.arcs)):
+        arc, terms = flow.arcs[place], graph.terms[place]
+        if _differs(arc, terms):
+            repairs += _complementary_flow(flow, arc, terms) != arc.flow
+    counters.work += len(flow.arcs) // 3
+    began = counters.work
+    if history.age > 0 and repairs * history.work_per_repair <= history.work_afresh:
+        for place in range(len(flow.arcs)):
+            arc, terms = flow.arcs[place], graph.terms[place]
+            if _differs(arc, terms):
+                arc.threshold, arc.surcharge = terms.threshold, terms.surcharge
+                resize(graph, flow, wide(place), terms.capacity)
+        total_cost(graph, flow)
+        history.age = (history.age + 1) % REFITS_IN_A_ROW
         if repairs:
-            record[PER_REPAIR] += ((graph.seen[-1] - began) / repairs - record[PER_REPAIR]) / 4
+            latest = (counters.work - began) / repairs
+            history.work_per_repair += (latest - history.work_per_repair) / 4
         # A huge penalty that an earlier flow paid stays in the potentials, and drowns the costs.
-        scale, began = potential_scale(graph, potential), graph.seen[-1]
-        if scale == 0 or scale <= 1e3 * abs(payoff_of(graph, room)):
+        if potential_scale(graph, flow) <= 1e3 * abs(payoff_of(graph, flow)):
             return
-    solve(graph, room, potential, capacity)
-    record[AGE], record[AFRESH] = 1, graph.seen[-1] - began
-    record[PER_REPAIR] *= 0.99
+    began = counters.work
+    _solve(graph, flow)
+    total_cost(graph, flow)
+    history.age, history.work_afresh = 1, counters.work - began
+    history.work_per_repair *= 0.99
 
 
 @entry
-def reoptimize(
-    graph: Graph, room: Array, potential: Array, capacity: Array, record: Array
-) -> float:
-    """`refit`, returning the payoff."""
-    refit(graph, room, potential, capacity, record)
-    return payoff_of(graph, room)
+def reoptimize(graph: Graph) -> float:
+    """`refit` the first flow, and return its payoff."""
+    flow = flow_at(graph, 0)
+    refit(graph, flow)
+    return payoff_of(graph, flow)

@@ -1,1 +1,1 @@
-"""The compiled attacker: an exact tree search over attacks on a flow graph."""
+"""Compiled parts that both of the attacker's relaxations use."""

@@ -1,119 +1,104 @@
-"""What a threat demands of a partial defense, as a covering row: Σ share × further units ≥ 1."""
+"""What a cut demands of a partial defense, as a covering row: Σ share × further units ≥ 1."""
 
-from dadgame.algorithms.branch_and_bound.attacker.kernels.arena import Arena
-from dadgame.algorithms.branch_and_bound.attacker.kernels.plan import Plan, is_open
-from dadgame.algorithms.branch_and_bound.defender.kernels.pool import (
-    LINEAR,
-    Bench,
-    Pool,
-    bound,
+from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import (
+    Cuts,
+    Workspace,
+    add_attack_unit,
+    cut_value,
     effect,
-    lay_out,
+    load_cut,
     place,
-    reinforce,
-    respread,
-    undo,
+    reallocate,
+    undo_moves,
 )
+from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
+from dadgame.algorithms.branch_and_bound.kernels.plan import Plan, is_open
 from dadgame.runtime.jit import Array, part, wide
+from dadgame.runtime.records import Index
+from dadgame.runtime.tolerances import FEASIBILITY
 
-ESCAPED = -1
+SATISFIED = -1
+
+
+class Term:
+    component: Index
+    share: float
 
 
 @part
-def _matters(arena: Arena, setting: int, attack: int, spare: int) -> bool:
-    """Can more defense help a member, under its attack units or fewer?"""
-    mean = arena.odds.shape[1] - 1
+def _matters(contests: Contests, setting: int, attack: int, spare: int) -> bool:
+    """Can more defense change a member's chances, under its attack units or fewer?"""
+    odds, mean = contests.odds, contests.odds.shape[1] - 1
     for fewer in range(attack + 1):
-        if (
-            arena.odds[setting - fewer + spare * arena.stride, mean]
-            > arena.odds[setting - fewer, mean]
-        ):
+        if odds[setting - fewer + spare * contests.stride, mean] > odds[setting - fewer, mean]:
             return True
     return False
 
 
 @part
-def _one_unit_escapes(
-    arena: Arena,
-    pool: Pool,
-    bench: Bench,
-    threat: int,
-    size: int,
-    member: int,
-    value: float,
-    target: float,
-) -> bool:
-    """Does one defense unit lift the bound over the target, even if the attacker follows it?"""
-    setting = wide(bench.setting[member])
-    value += effect(arena, bench, member, setting, setting + arena.stride)
-    if value <= target:
+def _one_unit_suffices(
+    contests: Contests, cuts: Cuts, work: Workspace,
+    cut: int, size: int, member: int, value: float, cutoff: float,
+) -> bool:  # fmt: skip
+    """Does one defense unit lift the bound over the cutoff, even if the attacker follows it?"""
+    setting = wide(work.members[member].setting)
+    value += effect(contests, work, member, contests.stride)
+    if value <= cutoff:
         return False
-    place(arena, bench, member, setting + arena.stride)
+    place(contests, work, member, setting + contests.stride)
     moves, change = wide(0), -1.0
-    while value > target and change < 0:
-        moves, change = reinforce(arena, bench, size, member, moves)
+    while value > cutoff and change < 0:
+        moves, change = add_attack_unit(contests, work, size, member, moves)
         value += change
-    escapes = value > target or bound(pool, bench, threat) > target
-    undo(arena, bench, moves)
-    place(arena, bench, member, setting)
-    return escapes
+    suffices = value > cutoff or cut_value(cuts, work, cut) > cutoff
+    undo_moves(contests, work, moves)
+    place(contests, work, member, setting)
+    return suffices
 
 
 @part
-def _gain_per_unit(arena: Arena, bench: Bench, member: int, spare: int, linear: bool) -> float:
+def _gain_per_unit(
+    contests: Contests, work: Workspace, member: int, spare: int, linear: bool
+) -> float:
     """The most that a defense unit on a member adds, whatever is added elsewhere."""
-    component, setting, mean = (
-        bench.component[member],
-        bench.setting[member],
-        arena.odds.shape[1] - 1,
-    )
-    stake = bench.slopes[member * (mean + 1) + mean]
-    if not linear:
-        stake = 0.0
-        for entry in range(arena.first[component], arena.first[component + 1]):
-            stake += arena.worth[arena.arcs[entry]] * arena.steepest[arena.arcs[entry]]
-    rise = 0.0
+    placed, odds, mean = work.members[member], contests.odds, contests.odds.shape[1] - 1
+    stake = work.slopes[member * (mean + 1) + mean] if linear else contests.stakes[placed.component]
+    rise, now = 0.0, odds[placed.setting, mean]
     for more in range(1, spare + 1):
-        rise = max(
-            rise,
-            (arena.odds[setting + more * arena.stride, mean] - arena.odds[setting, mean]) / more,
-        )
+        rise = max(rise, (odds[placed.setting + more * contests.stride, mean] - now) / more)
     return float(stake * rise)
 
 
 @part
 def derive_row(
-    arena: Arena, pool: Pool, bench: Bench, plan: Plan, threat: int, target: float, certain: bool,
-    components: Array, shares: Array,
+    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan,
+    cut: int, cutoff: float, violated: bool, terms: Array,
 ) -> int:  # fmt: skip
-    """Write the threat's row and return its length, or ESCAPED if the defense already beats it.
+    """Write the cut's row and return its length, or SATISFIED if the defense already beats it.
 
-    If no set of fewer than n units that includes a component can escape, its share is 1/n: any set
-    that escapes then has shares that sum to 1 or more. `certain` vouches that the threat holds the
-    defense to the target, whatever rounding says.
+    If no set of fewer than n units that includes a component lifts the cut over the cutoff, its
+    share is 1/n: any set that does then has shares that sum to 1 or more. `violated` vouches that
+    the cut holds the defense to the cutoff, whatever rounding says.
     """
-    size = lay_out(arena, pool, bench, threat, plan.units)
-    value = respread(arena, pool, bench, threat, size)
-    if value > target and not certain:
-        return ESCAPED
-    value = min(value, target)
-    linear = pool.starts[threat, LINEAR] > 0
-    length, best_gain = 0, 0.0
+    size = load_cut(contests, cuts, work, cut, plan.units)
+    value = reallocate(contests, cuts, work, cut, size)
+    if value > cutoff and not violated:
+        return SATISFIED
+    value, length, best_gain = min(value, cutoff), 0, 0.0
     for member in range(size):
-        component = wide(bench.component[member])
-        spare = wide(plan.most[component] - plan.units[component])
-        if is_open(plan, component) and _matters(
-            arena, wide(bench.setting[member]), wide(bench.attack[member]), spare
+        placed = work.members[member]
+        spare = wide(plan.most[placed.component] - plan.units[placed.component])
+        if is_open(plan, placed.component) and _matters(
+            contests, placed.setting, placed.attack, spare
         ):
             gain = -1.0
-            if not _one_unit_escapes(arena, pool, bench, threat, size, member, value, target):
-                gain = _gain_per_unit(arena, bench, member, spare, linear)
-            components[length], shares[length] = component, gain
+            if not _one_unit_suffices(contests, cuts, work, cut, size, member, value, cutoff):
+                gain = _gain_per_unit(contests, work, member, spare, cuts.extents[cut].linear)
+            terms[length].component, terms[length].share = placed.component, gain
             length, best_gain = length + 1, max(best_gain, gain)
     for item in range(length):
-        if shares[item] < 0:
-            shares[item] = 1.0
-        else:
-            others = (target - value - shares[item]) / best_gain if best_gain > 0 else 1e6
-            shares[item] = 1 / (2 + wide(min(max(others * (1 - 1e-9), 0.0), 1e6)))
+        gain = terms[item].share
+        others = (cutoff - value - gain) / best_gain if best_gain > 0 else 1e6
+        others = min(max(others * (1 - FEASIBILITY), 0.0), 1e6)
+        terms[item].share = 1.0 if gain < 0 else 1 / (2 + wide(others))
     return length

@@ -1,0 +1,1 @@
+"""Bounds attacks on any operator by its solved outcomes and their solutions."""

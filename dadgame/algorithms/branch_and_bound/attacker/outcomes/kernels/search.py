@@ -1,0 +1,193 @@
+"""The attacker's depth-first search, with pooled solutions and cached outcomes as its bounds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
+    AGAIN,
+    EXACT,
+    FINISHED,
+    PAUSED,
+    PRUNE,
+    WAITING,
+    Attack,
+    consider,
+    finer,
+    move_on,
+    update_settings,
+)
+from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import knapsack_floor
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cells import (
+    EXPOSURES,
+    GAINS,
+    RECORD,
+    SCORE,
+    Cells,
+    expected_payoff,
+)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import (
+    NO_ROWS,
+    Rows,
+    bound_by_rows,
+    inherit_rows,
+)
+from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
+from dadgame.algorithms.branch_and_bound.kernels.plan import FREE, is_open
+from dadgame.runtime.jit import Array, entry, part, wide
+from dadgame.runtime.tolerances import ROUNDING
+
+
+class Queue:
+    depth: int
+    """Of the node whose last unit is being tried on the `waiting` targets; −1 if there is none."""
+    waiting: int
+
+
+class Scratch(NamedTuple):
+    """What one search keeps from call to call, besides its `Attack`."""
+
+    rows: Rows
+    last_units: Array
+    queue: Queue
+
+
+@part
+def _list_at_risk(cells: Cells, attack: Attack, afresh: bool) -> None:
+    """List the components with a hazard or units: first those of the region, then the path's."""
+    status, at_risk, plan = cells.oracle.status, cells.oracle.at_risk, attack.plan
+    while status.at_risk > 0:
+        mark = cells.marks[at_risk[status.at_risk - 1]]
+        if not afresh and (mark.hazard or plan.units[at_risk[status.at_risk - 1]] > 0):
+            break
+        mark.at_risk = False
+        status.at_risk -= 1
+    others = len(plan.units) if afresh else 0
+    for place in range(others + plan.cursor.depth):
+        component = wide(place if place < others else plan.path[place - others].component)
+        units = plan.units[component]
+        for depth in range(plan.cursor.depth if units and place < others else 0):
+            units -= plan.path[depth].component == component
+        mark = cells.marks[component]
+        if (units > 0 or mark.hazard) and not mark.at_risk:
+            mark.at_risk, at_risk[status.at_risk] = True, component
+            status.at_risk += 1
+
+
+@part
+def _unsettled_targets(cells: Cells, scratch: Scratch, needed: float) -> int:
+    """Queue the targets on which the last unit may gain more than is `needed`, the best last."""
+    knapsack, count = cells.knapsack, 0
+    for place in range(knapsack.packing.targets):
+        target = knapsack.targets[place]
+        cells.marks[target.component].gain, hole = target.exposure, count
+        if not target.exposure <= needed:
+            while hole > 0 and cells.marks[scratch.last_units[hole - 1]].gain > target.exposure:
+                scratch.last_units[hole], hole = scratch.last_units[hole - 1], hole - 1
+            scratch.last_units[hole], count = target.component, count + 1
+    return count
+
+
+@part
+def _most_exposed(cells: Cells, attack: Attack) -> int:
+    """The open target with the best gain per price, or AGAIN if none is left.
+
+    One that has units goes first, so that the nodes after it need not try it again.
+    """
+    chosen, top = wide(AGAIN), -1.0
+    for place in range(cells.knapsack.packing.targets):
+        target = cells.knapsack.targets[place]
+        if is_open(attack.plan, target.component):
+            if attack.plan.units[target.component]:
+                return wide(target.component)
+            score = target.best_gain / max(attack.plan.prices[target.component, 0], FREE)
+            if score > top:
+                chosen, top = wide(target.component), score
+    return chosen
+
+
+@part
+def _bound_by_outcomes(
+    cells: Cells, scratch: Scratch, contests: Contests, attack: Attack, concave: bool, record: bool
+) -> int:
+    """Evaluate the node. Return a component to branch on, PRUNE or AGAIN.
+
+    An attack that adds nothing to the components that some cell uses leaves the same payoff, so
+    only those are targets. For the last unit, drops are solved only while a target is unsettled,
+    and those of the larger outcomes last, since fewer attacks share them.
+    """
+    plan, progress, settings = attack.plan, attack.progress, cells.settings
+    node, cheapest = attack.nodes[plan.cursor.depth], plan.cursor.cheapest
+    purpose = GAINS if plan.left[0] < 2 * cheapest else EXPOSURES
+    purpose = RECORD if record else SCORE if plan.left[0] < cheapest else purpose
+    if record or not concave or (purpose == SCORE and progress.cutoff == np.inf):
+        node.resolution = EXACT
+    settings.solve_up_to = -1
+    while True:
+        settings.unsolved = len(plan.units)
+        payoff = expected_payoff(cells, contests, attack, node.resolution, purpose)
+        if np.isnan(payoff):
+            return AGAIN
+        if not progress.approximate:
+            consider(attack, payoff)
+        if cells.knapsack.packing.targets == 0:
+            if payoff >= progress.cutoff or not progress.approximate:
+                return PRUNE
+            node.resolution = finer(node.resolution)
+        elif purpose == EXPOSURES:
+            floor = knapsack_floor(contests, attack, cells.knapsack, payoff, 0.0)
+            node.floor = max(node.floor, floor)
+            if floor >= progress.cutoff:
+                return PRUNE
+            if payoff >= progress.cutoff or not progress.approximate:
+                return _most_exposed(cells, attack)
+            node.resolution = finer(node.resolution)
+        elif payoff < progress.cutoff and progress.approximate:
+            node.resolution = finer(node.resolution)
+        else:
+            settings.needed = payoff - progress.cutoff - ROUNDING * abs(payoff)
+            scratch.queue.waiting = _unsettled_targets(cells, scratch, settings.needed)
+            if scratch.queue.waiting == 0 or settings.unsolved == len(plan.units):
+                scratch.queue.depth = plan.cursor.depth
+                return AGAIN
+            settings.solve_up_to = max(settings.unsolved, cells.oracle.status.at_risk - 1)
+
+
+@entry
+def search(
+    cells: Cells, scratch: Scratch, contests: Contests, attack: Attack,
+    concave: bool, stop_at: float, until: int, record: bool,
+) -> int:  # fmt: skip
+    """Search on, until an attack leaves `stop_at` or less, none is left, or the work is `until`.
+
+    With `record`, only score the plan in hand, and write its cut.
+    """
+    update_settings(contests, attack)
+    progress, counters, queue = attack.progress, cells.oracle.graph.counters, scratch.queue
+    status, afresh = cells.oracle.status, True
+    while progress.best > stop_at and counters.work < until and not attack.stop[0]:
+        _list_at_risk(cells, attack, afresh)
+        depth, choice, afresh = attack.plan.cursor.depth, wide(NO_ROWS), False
+        if queue.depth == depth:
+            queue.waiting -= 1
+            choice = wide(scratch.last_units[queue.waiting] if queue.waiting >= 0 else PRUNE)
+            queue.depth = depth if queue.waiting >= 0 else -1
+        elif not record and attack.nodes[depth].floor >= progress.cutoff:
+            choice = wide(PRUNE)
+        elif not record and len(cells.pool.solutions):
+            choice, work = bound_by_rows(
+                cells.pool, scratch.rows, cells.cache, contests, attack, cells.knapsack,
+                cells.oracle.at_risk[: status.at_risk],
+            )  # fmt: skip
+            counters.work += work
+        if choice == NO_ROWS:
+            choice = _bound_by_outcomes(cells, scratch, contests, attack, concave, record)
+        progress.nodes += 1
+        counters.work += 10
+        if status.missing:
+            return WAITING
+        if choice >= 0:
+            inherit_rows(scratch.rows, depth + 1)
+        if not move_on(attack, choice):
+            return FINISHED
+    return PAUSED

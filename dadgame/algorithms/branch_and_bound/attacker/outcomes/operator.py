@@ -1,0 +1,100 @@
+"""Answers the compiled search's requests for outcomes, through the operator's own `Operation`."""
+
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import (
+    SCREENED,
+    SCREENING,
+    SOLVED,
+    Cache,
+    Use,
+)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import Oracle
+from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.frozen import Floats
+from dadgame.recourse.base import OutcomeWithLosses
+from dadgame.runtime.jit import Array, grown
+from dadgame.runtime.records import zeros
+from dadgame.uncertainty.batch import BatchSolver
+
+
+class OperatorCalls:
+    """Writes into a cache only what the operator's declared properties make true."""
+
+    def __init__(self, problem: Problem, oracle: Oracle) -> None:
+        recourse, odds = problem.game.recourse, problem.game.odds
+        self._oracle, self._executor, self._monotone = oracle, problem.executor, recourse.monotone
+        self._solver = BatchSolver(recourse, problem.executor.threads)
+        problem.executor.on_exit.append(self._solver.close)
+        oracle.status.screens = self._solver.screens
+        self._states, self._everyone = odds.states[odds.kind], np.arange(len(odds.kind))
+        self._bottoms = self._states[self._everyone, oracle.parts["bottom"]]
+        self.has_losses = True
+        """Has every solution so far come with its losses?"""
+
+    def answer(self, cache: Cache) -> Cache:
+        """Answer all requests. Return the cache, which may have had to grow."""
+        oracle = self._oracle
+        requests = oracle.requests[: oracle.status.requests]
+        numbers, screen = oracle.requested[: len(requests)], requests["screen"]
+        states = self._states[self._everyone, numbers]
+        if screen.any():
+            self._screen(cache, requests["place"][screen], states[screen])
+            requests["place"][screen] = -1  # done, even if the solves below are interrupted
+        if not screen.all():
+            fallen = (numbers[~screen] < oracle.parts["top"]).sum(axis=1)
+            cache = self._solve(cache, requests["place"][~screen], states[~screen], fallen)
+        oracle.status.requests = 0
+        return cache
+
+    def _solve(self, cache: Cache, places: Array, states: Floats, fallen: Array) -> Cache:
+        outcomes = self._solver.solve(list(states), self._executor.clock)
+        needs, losses = states.copy(), np.full(states.shape, np.inf)
+        for row, outcome in enumerate(outcomes):
+            if self._monotone and outcome.needs is not None:
+                needs[row] = np.minimum(outcome.needs, needs[row])
+            if self._monotone and isinstance(outcome, OutcomeWithLosses):
+                losses[row] = outcome.losses
+        used = (
+            (needs > self._bottoms) & (losses > 0) & (fallen < self._oracle.status.largest)[:, None]
+        )
+        self.has_losses &= bool(np.isfinite(losses[used]).all())
+        uses, counts, first = zeros(Use, used.sum()), used.sum(axis=1), cache.usage.uses
+        uses["component"], uses["loss"] = used.nonzero()[1], _rounded_up(losses[used])
+        uses["drop"] = uses["loss"]
+        cache = cache._replace(uses=grown(cache.uses, first + len(uses) + len(self._states)))
+        cache.uses[first : first + len(uses)], cache.usage.uses = uses, first + len(uses)
+        entries = cache.entries
+        entries["payoff"][places] = [outcome.payoff for outcome in outcomes]
+        entries["first"][places], entries["count"][places] = (
+            first + counts.cumsum() - counts,
+            counts,
+        )
+        entries["status"][places] = SOLVED
+        return cache
+
+    def _screen(self, cache: Cache, places: Array, states: Floats) -> None:
+        """A floor at state 0 holds at a higher bottom state only if the operator is monotone."""
+        entries, states = cache.entries[places[places >= 0]], states[places >= 0]
+        asked = [
+            first + np.flatnonzero(cache.uses["status"][first : first + count] == SCREENING)
+            for first, count in zip(
+                entries["first"].tolist(), entries["count"].tolist(), strict=True
+            )
+        ]
+        components = [cache.uses["component"][uses].astype(np.int64) for uses in asked]
+        answers = self._solver.screen(
+            list(zip(states, components, strict=True)), self._executor.clock
+        )
+        for payoff, uses, each, floors in zip(
+            entries["payoff"], asked, components, answers, strict=True
+        ):
+            drops = np.where(self._monotone | (self._bottoms[each] == 0), payoff - floors, np.inf)
+            cache.uses["drop"][uses] = np.fmin(cache.uses["drop"][uses], _rounded_up(drops))
+            cache.uses["status"][uses] = SCREENED
+
+
+def _rounded_up(amounts: Floats) -> Array:
+    with np.errstate(over="ignore"):
+        single = amounts.astype(np.float32)
+    return np.where(single < amounts, np.nextafter(single, np.float32(np.inf)), single)

@@ -1,0 +1,173 @@
+"""The search on outcomes, driven from Python."""
+
+import math
+
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import network_of
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
+    PAUSED,
+    WAITING,
+    Attack,
+    Node,
+)
+from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import new_knapsack
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels import cache, cells, oracle
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.search import (
+    Queue,
+    Scratch,
+    search,
+)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import (
+    Row,
+    RowList,
+    Rows,
+    new_pool,
+)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.operator import OperatorCalls
+from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree, new_cut_tree
+from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.recourse.flow_graph import FlowGraph
+from dadgame.recourse.network.kernels.flows import reoptimize
+from dadgame.recourse.network.kernels.residual import lay_out
+from dadgame.runtime.jit import grown
+from dadgame.runtime.records import new, zeros
+
+_MAX_POOL_BYTES = 2**28
+_DENSE = 0.7
+"""A flow that uses more than this share of the components is of no use in another outcome."""
+
+
+class OutcomeRelaxation:
+    """A `Relaxation` for any operator. It suits flows that use few components, or have few."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, count, parameters = problem, len(problem.components), problem.parameters
+        self._depth, recourse = problem.attacks.most_units() + 2, problem.game.recourse
+        self._at_risk = min(count, self._depth + int(problem.hazards.sum()))
+        source = self._new_oracle()
+        self._calls = None if problem.graph else OperatorCalls(problem, source)
+        pooling = len(source.intact_uses) <= _DENSE * count if problem.graph else recourse.monotone
+        room = min(parameters.max_solutions, _MAX_POOL_BYTES // (count or 1)) if pooling else 0
+        cheapest = problem.attacks.prices.min(initial=np.inf)
+        if not pooling and not problem.hazards.any() and 0 < cheapest < np.inf:
+            source.status.largest = max(problem.attacks.spendable[0] // cheapest, 1)
+        marks = zeros(cells.Mark, count)
+        marks["hazard"] = problem.hazards
+        self._cells = cells.Cells(
+            cache=cache.new_cache(source.parts["top"], problem.contests.states.shape[1]),
+            oracle=source,
+            pool=new_pool(count, room, parameters.rows_near_leaves),
+            knapsack=new_knapsack(count, self._depth),
+            stack=zeros(cells.Cell, self._at_risk + 1),
+            marks=marks,
+            fixed=np.zeros(count, dtype=np.uint32),
+            settings=new(cells.Settings, monotone=recourse.monotone),
+            cut=new_cut_tree(),
+        )
+        self._scratch: dict[int, Scratch] = {}
+        self._emptied_at = np.zeros(0)
+        """The node at which the cache was last emptied. If that fills it alone, it must grow."""
+        self.counters = source.graph.counters
+        self.root = new(Node, floor=recourse.payoff_range[0])
+
+    def _new_oracle(self) -> oracle.Oracle:
+        problem, count = self._problem, len(self._problem.components)
+        graph, odds = problem.graph or FlowGraph.empty(), problem.game.odds
+        network = network_of(graph, odds.states[odds.kind[problem.components]])
+        parts, settings = (
+            zeros(oracle.Part, count),
+            problem.contests.settings[problem.contests.origin],
+        )
+        parts["state"] = parts["applied"] = parts["top"] = settings["top"]
+        parts["bottom"] = settings["bottom"]
+        flows, arcs = lay_out(graph, 1, self._at_risk + 1), np.arange(len(graph.tail))
+        flows.terms["capacity"][arcs] = network.capacity[
+            arcs, np.append(parts["top"], 0)[graph.owner]
+        ]
+        if problem.graph:
+            reoptimize(flows)
+        used = graph.owner[flows.arcs["flow"][0, arcs] > 0]
+        batch = 0 if problem.graph else problem.parameters.batch
+        return oracle.Oracle(
+            parts=parts,
+            at_risk=np.zeros(count + 1, dtype=np.uint32),
+            graph=flows,
+            network=network,
+            intact_uses=np.unique(used[used >= 0]).astype(np.uint32),
+            applied=np.zeros(count, dtype=np.uint32),
+            requests=zeros(oracle.Request, batch),
+            requested=np.zeros((batch, count), dtype=np.uint8),
+            status=new(oracle.Status, is_flow=bool(problem.graph), largest=count + 1),
+        )
+
+    @property
+    def cut(self) -> CutTree:
+        return self._cells.cut
+
+    @cut.setter
+    def cut(self, cut: CutTree) -> None:
+        self._cells = self._cells._replace(cut=cut)
+
+    def restart(self, attack: Attack) -> None:
+        if id(attack) not in self._scratch:
+            rows = zeros(Row, self._depth, len(self._cells.pool.solutions) + 1)
+            last_units = np.zeros(len(attack.defense), dtype=np.uint32)
+            lists = zeros(RowList, self._depth)
+            self._scratch[id(attack)] = Scratch(Rows(rows, lists), last_units, new(Queue))
+        scratch = self._scratch[id(attack)]
+        scratch.rows.lists["generation"], scratch.queue.depth = 0, -1
+
+    def search(self, attack: Attack, stop_at: float, until: int, record: bool) -> int:
+        problem = self._problem
+        if record:
+            self._cells.settings.detours = self._detours(int(np.count_nonzero(attack.plan.units)))
+        while True:
+            self._supply(attack)
+            status = search(
+                self._cells, self._scratch[id(attack)], problem.contests, attack,
+                problem.game.recourse.concave, stop_at, until, record,
+            )  # fmt: skip
+            if status != WAITING:
+                return status
+            if attack.stop[0]:
+                return PAUSED
+
+    def _detours(self, attacked: int) -> int:
+        """How many of an attack's certain failures its cut can afford to undo at a time."""
+        problem = self._problem
+        if not problem.game.recourse.monotone:
+            return 2**62
+        allowed, solves = problem.parameters.cut_solves[problem.graph is None], 1
+        for detours in range(problem.defenses.most_components()):
+            if (solves := solves + math.comb(attacked, detours + 1)) > allowed:
+                return detours
+        return problem.defenses.most_components()
+
+    def _supply(self, attack: Attack) -> None:
+        """Give the kernel what it was missing: answers from the operator, or room."""
+        state, status = self._cells, self._cells.oracle.status
+        if not status.missing:
+            return
+        held = state.cache
+        if self._calls is not None:
+            self._problem.executor.check()
+            self.counters.work += status.requests * self._problem.parameters.solve_steps
+            held = self._calls.answer(held)
+            if not self._calls.has_losses and len(state.pool.solutions):
+                state = state._replace(pool=new_pool(len(state.marks), 0, 0))
+        if held.usage.full:
+            most = self._problem.parameters.max_outcomes
+            large = self._calls is None and max(held.usage.entries, held.usage.uses / 8) >= most
+            if large and not np.array_equal(attack.plan.units, self._emptied_at):
+                self._emptied_at = attack.plan.units.copy()
+                held.entries["status"], held.usage.entries, held.usage.uses = cache.EMPTY, 0, 0
+                state.pool.contains[:, : state.pool.state.solutions] = 0
+                state.pool.state.solutions = 0
+                state.pool.state.generation += 1
+            elif 3 * (held.usage.entries + 1) >= len(held.entries):
+                held = cache.with_entries_doubled(held)
+            held = held._replace(uses=grown(held.uses, held.usage.uses + len(state.marks)))
+        status.missing = held.usage.full = False
+        if held is not self._cells.cache or state is not self._cells:
+            self._cells = state._replace(cache=held)

@@ -1,0 +1,38 @@
+"""The attacker's branch and bound behind the `Responder` protocol."""
+
+import math
+
+from dadgame.algorithms.best_response import Response
+from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
+from dadgame.algorithms.branch_and_bound.attacker.solver import BestResponseSolver
+from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.frozen import Units
+from dadgame.game import Game
+from dadgame.runtime.clock import Clock, OutOfTime
+
+
+class SearchResponder:
+    """A `Responder` for the games that `attacker_refusal` accepts."""
+
+    def __init__(self, game: Game) -> None:
+        self._problem = Problem(game)
+        self._solver = BestResponseSolver(self._problem, Relaxations(self._problem))
+
+    def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
+        problem, kept = self._problem, self._problem.components
+        self._found = Response(problem.game.attacks.least, math.inf, -math.inf)
+        self._solver.begin(defense[kept], most=None if most is None else most[kept])
+        try:
+            problem.run(self._search, clock)
+        except OutOfTime:
+            return self._found._replace(stopped="time_limit")
+        except KeyboardInterrupt:
+            return self._found._replace(stopped="interrupted")
+        return self._found
+
+    def _search(self) -> None:
+        problem, solver, tree = self._problem, self._solver, self._solver.tree
+        while not solver.advance(-math.inf, 20 * problem.probe):
+            self._found = Response(problem.restore(tree.attack), tree.payoff, solver.floor)
+        tree.trim()
+        self._found = Response(problem.restore(tree.attack), tree.payoff, tree.payoff)

@@ -1,0 +1,90 @@
+"""Lowers the ceiling until it meets a defense that is proven to reach it."""
+
+import math
+from collections.abc import Iterator
+
+from dadgame.algorithms.branch_and_bound.defender.cutting_planes import CuttingPlanes
+from dadgame.runtime.tolerances import DEFAULT_GAP
+
+
+class BoundSearch(CuttingPlanes):
+    """Proving what a defense guarantees costs far more than finding a good attack on it.
+
+    So each defense faces a limited effort only, and is estimated to be worth what that leaves. An
+    estimate is never too low, so the ceilings hold. Only a candidate that no defense can beat is
+    put to the full proof.
+    """
+
+    round_cost = 0
+    """The defender's work in the latest round, so far."""
+
+    def steps(self) -> Iterator[None]:
+        """Work until the run is closed."""
+        parameters = self.problem.parameters
+        stride, patience = parameters.stride, parameters.patience * self.problem.probe
+        yield from self.separate(self.problem.defenses.least, -math.inf, patience)
+        while not self.run.closed:
+            last_cost = self.round_cost
+            if self.in_proof:
+                leeway = self._leeway(self.master.candidate.payoff)
+                yield from self.prove_candidate(math.inf, leeway)
+                # If its estimate fell, another round is due. See first how far it falls.
+                yield from self.prove_candidate(last_cost, leeway, to_the_end=True)
+                patience *= 1.3
+            else:
+                yield from self._round(self._next_cutoff(stride), max(patience, 0.7 * last_cost))
+                haste = 3.0 if self.round_cost > parameters.long_round else 1.5
+                stride = (
+                    haste * stride if self.round_cost <= haste * last_cost else parameters.stride
+                )
+
+    @property
+    def in_proof(self) -> bool:
+        """Is the candidate's estimate the ceiling?"""
+        return self.master.candidate.payoff >= self.run.ceiling
+
+    def _next_cutoff(self, stride: float) -> float:
+        """A high cutoff is cheap to refute, and gathers cuts for the next."""
+        ceiling, base = self.run.ceiling, max(self.master.candidate.payoff, self.run.floor)
+        if not self.problem.parameters.near * abs(base) <= ceiling - base < math.inf:
+            return base
+        return max(ceiling - stride * (ceiling - base), base)
+
+    def _round(self, cutoff: float, patience: float) -> Iterator[None]:
+        """Go through the defenses that might beat a cutoff, which rises with each that seems to.
+
+        A false candidate wastes the round, so the longer it is, the harder each is attacked.
+        """
+        run, master, tree, began = self.run, self.master, self.tree, self.tree.work
+        tree.start((self.problem.defenses.least, self.problem.defenses.most))
+        while not tree.finished and not run.closed:
+            cutoff = max(cutoff, master.candidate.payoff, run.floor + self._leeway(run.floor))
+            defense = tree.advance(master.above(cutoff))
+            self.round_cost = tree.work - began
+            if defense is not None:
+                effort = max(patience, 0.7 * self.round_cost)
+                payoff = yield from self.separate(defense, master.above(cutoff), effort)
+                cutoff = payoff if payoff > master.above(cutoff) else cutoff
+                tree.cut_off()
+            yield
+        if tree.finished:
+            run.cap(cutoff)
+
+    def _leeway(self, payoff: float) -> float:
+        """What a wide gap lets us leave unproven. The default gap is not worth using up."""
+        gap = self.run.gap
+        return (
+            0.99 * gap / (1 + gap) * abs(payoff) if gap > DEFAULT_GAP and payoff > -math.inf else 0
+        )
+
+    def trim_attack(self) -> None:
+        """Leave the run with an attack that reaches its bounds, and in which every unit counts."""
+        run, master, solver, tree = self.run, self.master, self.solver, self.solver.tree
+        assert run.defense is not None
+        solver.begin(run.defense[self.problem.components])
+        tree.score(run.attack[self.problem.components])
+        if tree.payoff > master.above(run.ceiling):
+            solver.advance(master.above(run.ceiling), math.inf)
+        tree.trim()
+        tied = run.floor < tree.payoff <= master.above(run.floor)  # a floor errs on the low side
+        master.offer(solver.defense, tree.attack, tree.payoff if tied else run.floor)

@@ -1,0 +1,75 @@
+"""The cuts of all attacks found so far, which all of the defender's searches share."""
+
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.attacker.tree import Cut
+from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import (
+    Cuts,
+    Extent,
+    Member,
+    Workspace,
+    new_workspace,
+    reallocate_all,
+)
+from dadgame.algorithms.branch_and_bound.kernels.cut_tree import Step
+from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.frozen import Units
+from dadgame.runtime.jit import grown
+from dadgame.runtime.records import zeros
+
+
+class CutPool:
+    """Owns the kernels' `Cuts`, and replaces their arrays as they fill up."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._contests, self._count = problem.contests, 0
+        relevant = np.zeros(0, dtype=np.uint32)
+        self.cuts = Cuts(zeros(Extent, 128), zeros(Member, 2048), zeros(Step, 8192), relevant)
+        self.longest = 1
+        """The most steps in one cut."""
+        self._workspace = new_workspace(problem.attacks, problem.contests)
+        self.best_attacks(problem.defenses.least, 0)  # compile here, where Ctrl-C can reach
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, cut: Cut) -> None:
+        """Pool a cut, numbering its factors by member instead of by component."""
+        width, cuts = self._contests.odds.shape[1], self.cuts
+        owners, states = np.divmod(cut.steps["factor"][1:], width)
+        components, members = np.unique(owners, return_inverse=True)
+        first_member, first_step, _ = cuts.extents[self._count].tolist()
+        last_member, last_step = first_member + len(components), first_step + len(cut.steps)
+        cuts = self.cuts = Cuts(
+            extents=grown(cuts.extents, self._count + 2),
+            members=grown(cuts.members, last_member),
+            steps=grown(cuts.steps, last_step),
+            relevant=np.union1d(cuts.relevant, components).astype(np.uint32),
+        )
+        cuts.members["component"][first_member:last_member] = components
+        cuts.members["attack"][first_member:last_member] = cut.attack[components]
+        cuts.steps[first_step:last_step] = cut.steps
+        cuts.steps["factor"][first_step + 1 : last_step] = members * width + states
+        cuts.extents["linear"][self._count] = (states == width - 1).all()
+        self._count += 1
+        cuts.extents[self._count] = last_member, last_step, False
+        self.longest = max(self.longest, len(cut.steps))
+
+    def best_attacks(self, defense: Units, count: int) -> list[Units]:
+        """The pooled attacks that promise the most against a defense, reallocated to suit it."""
+        cuts, self._workspace = self.cuts, self.fit(self._workspace)
+        bounds, units = np.zeros(self._count), np.zeros(len(cuts.members), dtype=np.int64)
+        reallocate_all(
+            self._contests, cuts, self._workspace, defense.astype(np.int32), bounds, units
+        )
+        attacks = []
+        for cut in np.argsort(bounds, kind="stable")[:count]:
+            members = slice(*cuts.extents["members"][cut : cut + 2])
+            attacks.append(np.zeros(len(defense), dtype=np.int64))
+            attacks[-1][cuts.members["component"][members]] = units[members]
+        return attacks
+
+    def fit(self, workspace: Workspace) -> Workspace:
+        """The workspace, with room for the longest cut."""
+        worth, reach = grown(workspace.worth, self.longest), grown(workspace.reach, self.longest)
+        return workspace._replace(worth=worth, reach=reach)

@@ -1,0 +1,86 @@
+"""The cutting-plane step that both of the defender's searches take."""
+
+import math
+from collections.abc import Generator, Iterator
+from functools import partial
+
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.attacker.solver import BestResponseSolver
+from dadgame.algorithms.branch_and_bound.defender.master import Candidate, Master
+from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree
+from dadgame.frozen import Units
+
+
+class CuttingPlanes:
+    """A tree that proposes defenses, and a solver that finds cuts for them.
+
+    Methods that work for long are generators, which yield every few milliseconds.
+    """
+
+    def __init__(self, master: Master) -> None:
+        self.master, self.run, self.problem = master, master.run, master.problem
+        self.solver = BestResponseSolver(master.problem, master.relaxations)
+        self.tree = DefenseTree(master.problem, master.pool)
+        self._attack_work = 0
+
+    def separate(
+        self, defense: Units, cutoff: float, effort: float
+    ) -> Generator[None, None, float]:
+        """Look for an attack that holds a defense to the cutoff, with limited effort.
+
+        Pool the best one found, and return what it leaves. A defense that withstood is proposed.
+        """
+        solver = self.solver
+        solver.begin(defense, partial(self.master.pool.best_attacks, defense))
+        yield from self._attack(solver, cutoff, effort, 0.0)
+        self._pool_cut(solver, withstood=solver.tree.payoff > cutoff)
+        return solver.tree.payoff
+
+    def prove_candidate(
+        self, effort: float, leeway: float = 0.0, to_the_end: bool = False
+    ) -> Iterator[None]:
+        """Work on the candidate's proof. Unless `to_the_end`, stop once its estimate falls."""
+        master, (defense, attack, estimate) = self.master, self.master.candidate
+        if self.run.closed:
+            return
+        if not np.array_equal(master.proof.defense, defense):
+            if np.array_equal(self.solver.defense, defense):  # keep what its separation proved
+                master.proof, self.solver = self.solver, master.proof
+            else:
+                master.proof.begin(defense, partial(master.pool.best_attacks, defense))
+        proof = master.proof
+        proof.tree.keep(attack, estimate)
+        stop_at = -math.inf if to_the_end else master.below(estimate)
+        yield from self._attack(proof, stop_at, effort, leeway)
+        if proof.tree.payoff < estimate:
+            self._pool_cut(proof, withstood=False)
+
+    def _attack(
+        self, solver: BestResponseSolver, stop_at: float, effort: float, leeway: float
+    ) -> Iterator[None]:
+        """Advance a solver, and pass each floor on to the run.
+
+        It ends early if the other search has meanwhile given the solver another defense.
+        """
+        tree, defense = solver.tree, solver.defense
+        until = tree.work + effort
+        while solver.defense is defense:
+            before = tree.work
+            over = solver.advance(stop_at, min(until - before, 100 * self.problem.probe), leeway)
+            self._attack_work += tree.work - before
+            self.master.offer(defense, tree.attack, solver.floor)
+            if over or tree.work >= until or self.run.closed:
+                return
+            yield
+
+    def _pool_cut(self, solver: BestResponseSolver, withstood: bool) -> None:
+        master, tree = self.master, solver.tree
+        master.pool.add(tree.score(tree.attack, with_cut=True))
+        if withstood or np.array_equal(solver.defense, master.candidate.defense):
+            master.propose(Candidate(solver.defense, tree.attack, tree.payoff))
+
+    @property
+    def work(self) -> int:
+        """The steps taken so far."""
+        return self.tree.work + self._attack_work

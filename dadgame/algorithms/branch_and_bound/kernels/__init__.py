@@ -1,0 +1,1 @@
+"""Compiled structures that both players' searches use."""

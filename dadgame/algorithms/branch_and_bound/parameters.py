@@ -1,0 +1,95 @@
+"""Every tuning number of the branch and bound. None affects whether an answer is right.
+
+Effort is counted in *steps* of about 10 ns and never in seconds, so that a result does not depend
+on the machine. A *probe* is the effort of a few dozen attacker's nodes in the game at hand.
+"""
+
+from typing import Literal
+
+import attrs
+
+
+@attrs.frozen(kw_only=True)
+class Parameters:
+    """The defaults were chosen on the games of `benchmarks/`."""
+
+    # Parallel search
+    workers: int = 8
+    """The parts that a long search is split into, whatever the number of threads."""
+    cache_workers: int = 2
+    """The same for a search on outcomes, where each part fills a cache of its own."""
+    epoch: int = 400_000
+    """The steps that a worker takes before the workers exchange their results."""
+    call: int = 2_000
+    """The steps charged for calling a kernel, so that no loop of calls is free."""
+
+    # The choice of the attacker's relaxation
+    relaxation: Literal["auto", "flows", "outcomes"] = "auto"
+    few_components: int = 50
+    """A least-cost flow with at most so many components is searched on outcomes."""
+    few_hazards: int = 8
+    """No flow with more components that can fail unattacked is."""
+
+    # The attacker's Lagrangian bound
+    root_trials: int = 16
+    """The most multipliers tried at the root."""
+    node_trials: int = 3
+    """The same at a node, which starts from its parent's best."""
+    multiplier_stride: int = 2
+    """The first step on the grid of multipliers. It doubles until it passes the best one."""
+    least_tangent: float = 0.3
+    """Below this tangent point, the plain sum of losses is usually the better bound."""
+    withheld_weight: float = 5.0
+    """In a target's branching score, the weight of the flow that closing it would release."""
+    excess_weight: float = 5.0
+    """The weight of its damage beyond the multiplier. Its damage itself has the weight 2."""
+
+    # The attacker's search on outcomes
+    max_outcomes: int = 4_000_000
+    """A worker forgets its cache of flows at this size, or at eight times as many uses."""
+    max_solutions: int = 32_768
+    """The size of the solution pool."""
+    rows_near_leaves: int = 32
+    """The pooled solutions that a node with two units left looks at to choose its branch."""
+    batch: int = 256
+    """The most outcomes sent to the operator at a time."""
+    solve_steps: int = 300
+    """The steps charged for each."""
+    cut_solves: tuple[int, int] = (200, 20)
+    """About the most outcomes that a cut solves for other defenses' sake: of flows, and others."""
+
+    # Best responses
+    probe: int = 100
+    """The steps of a probe, per arc or component."""
+    first_cutoff: float = 0.33
+    """The first cutoff lies this share of the way from the root's bound to the best attack."""
+    cutoff_growth: float = 6.0
+    """What each cutoff's tree should cost, as a multiple of the one before."""
+    polish_share: float = 0.15
+    """Of the effort on a defense so far, the share for local search around the best attack."""
+    restart_share: float = 0.4
+    """The share for local search around pooled attacks."""
+
+    # The defender's bound search
+    stride: float = 0.2
+    """A round's cutoff lies this share of the way from the ceiling to the candidate, or more."""
+    near: float = 0.1
+    """A candidate within this share of the ceiling is tested at once."""
+    patience: float = 8
+    """The least probes that a defense faces. It grows with each candidate that fails its proof."""
+    long_round: int = 10_000_000
+    """The steps from which a round counts as long, and the stride may grow faster."""
+
+    # The defender's large neighborhood search
+    head_start: int = 60_000_000
+    """The steps after which a plan to fall back on is worth its cost."""
+    neighborhood_share: float = 0.25
+    """Of the bound search's effort. It grows to 1 as a round nears `hopeless_round` steps."""
+    hopeless_round: int = 1_000_000_000
+    ambition: float = 0.3
+    """It aims at most this share of the way from the candidate to the ceiling."""
+    first_effort: int = 3_000_000
+    neighborhoods: int = 6
+
+
+DEFAULTS = Parameters()

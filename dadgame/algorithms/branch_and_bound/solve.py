@@ -1,0 +1,68 @@
+"""The search as a whole: one search closes the gap, and another secures a good plan meanwhile."""
+
+from functools import partial
+
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.defender.bound_search import BoundSearch
+from dadgame.algorithms.branch_and_bound.defender.master import Master
+from dadgame.algorithms.branch_and_bound.defender.neighborhood_search import NeighborhoodSearch
+from dadgame.algorithms.branch_and_bound.first_run import compile_on_two_cores
+from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.algorithms.run import Run
+from dadgame.game import Game
+from dadgame.recourse.network.operation import FlowOperation
+from dadgame.uncertainty.expectation import extreme_states
+
+
+def solve(game: Game, run: Run) -> None:
+    """Solve a game that `applicability.refusal` accepts."""
+    problem = Problem(game, run.threads)
+    if run.threads > 1:
+        compile_on_two_cores(problem)
+    _bracket(problem, run)
+    any_plan_guarantees, master = run.floor, Master(problem, run)
+    bounds = BoundSearch(master)
+    try:
+        problem.run(partial(_take_turns, bounds), run.clock)
+    finally:
+        if run.floor == any_plan_guarantees and run.candidate and not run.closed:
+            run.defense, run.attack, _ = run.candidate
+        run.details |= {
+            "attacks": len(master.pool),
+            "defender_nodes": bounds.tree.nodes,
+            "attacker_nodes": bounds.solver.tree.nodes + master.proof.tree.nodes,
+        }
+
+
+def _take_turns(bounds: BoundSearch) -> None:
+    """Share out the work by count and not by the clock, so that every run goes the same way."""
+    run, parameters = bounds.run, bounds.problem.parameters
+    neighborhoods, allowance, seen = None, 0.0, parameters.head_start
+    for _ in bounds.steps():
+        if bounds.work > seen and not bounds.in_proof:
+            if neighborhoods is None:
+                neighborhoods = NeighborhoodSearch(bounds.master)
+                steps = neighborhoods.steps()
+            share = parameters.neighborhood_share + bounds.round_cost / parameters.hopeless_round
+            allowance += neighborhoods.weight * min(share, 1) * (bounds.work - seen)
+            while neighborhoods.work < allowance and not run.closed and not bounds.in_proof:
+                next(steps)
+        seen = max(seen, bounds.work)
+    bounds.trim_attack()
+
+
+def _bracket(problem: Problem, run: Run) -> None:
+    """A monotone payoff lies between those with all components at their worst and best."""
+    game, kept, graph = problem.game, problem.components, problem.graph
+    (floor, ceiling), nothing = game.recourse.payoff_range, np.zeros_like(game.attacks.most)
+    if game.recourse.monotone:
+        operate = FlowOperation(graph, len(kept)) if graph else game.recourse.operation()
+        if not game.recourse.can_fail:
+            worst = extreme_states(game.prospects(game.defenses.least, game.attacks.most))[0]
+            floor = operate(worst[kept]).payoff
+        ceiling = operate(
+            extreme_states(game.prospects(game.defenses.most, nothing))[1][kept]
+        ).payoff
+    run.offer(game.defenses.least, nothing, floor)
+    run.cap(ceiling)

@@ -1,0 +1,37 @@
+"""Mutable structs with named fields, for kernels.
+
+A class with annotated fields describes the struct. `new` makes one and `zeros` an array of them,
+and both Python and kernels read and write the fields by name.
+"""
+
+from functools import cache
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+Index = Annotated[int, np.uint32]
+"""Unsigned, which spares kernels the test for a negative index."""
+Single = Annotated[float, np.float32]
+Struct = TypeVar("Struct")
+
+
+@cache
+def _dtype(struct: type) -> np.dtype[Any]:
+    hints = get_type_hints(struct, include_extras=True)
+    wide = {int: np.int64, float: np.float64, bool: np.bool_}
+    fields = [(name, wide.get(hint) or hint.__metadata__[0]) for name, hint in hints.items()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+def zeros(struct: type, *shape: int) -> NDArray[Any]:
+    """An array of structs."""
+    return np.zeros(shape, _dtype(struct))
+
+
+def new(struct: type[Struct], **fields: float) -> Struct:
+    """One struct, which a kernel changes in place. Fields that are not given are 0."""
+    made = zeros(struct, 1)[0]
+    for name, value in fields.items():
+        made[name] = value
+    return cast(Struct, made)
