@@ -13,9 +13,9 @@ from dadgame.doubts import doubts_to
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats, Ints
 from dadgame.game import Game
-from dadgame.io.building import FORMAT, build
 from dadgame.io.documents import parse_toml
 from dadgame.io.keys import Document
+from dadgame.io.scenario.building import FORMAT, build
 from dadgame.limits import MAX_SCENARIO_BYTES
 from dadgame.recourse.base import Components
 from dadgame.recourse.network.columns import FLAGS

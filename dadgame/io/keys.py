@@ -8,7 +8,7 @@ from typing import Any
 
 from dadgame import plugins
 from dadgame.errors import DadgameError, unknown
-from dadgame.io.cells import CellError, flag_of, is_number, name_of, number_of
+from dadgame.io.tabular.cells import CellError, flag_of, is_number, name_of, number_of
 
 Document = dict[str, Any]
 

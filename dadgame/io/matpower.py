@@ -9,8 +9,8 @@ import numpy as np
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats
 from dadgame.io.files import File, PathLike
-from dadgame.io.reading import Reading
-from dadgame.io.tables import check_size
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import check_size
 from dadgame.io.text import decode
 
 _MATRICES = ("bus", "gen", "branch", "dcline", "branchdc")

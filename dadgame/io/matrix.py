@@ -8,10 +8,10 @@ import numpy as np
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Floats
-from dadgame.io.cells import CellError, Cells, name_of
 from dadgame.io.files import File
 from dadgame.io.formats import read_sheet
-from dadgame.io.reading import Reading
+from dadgame.io.tabular.cells import CellError, Cells, name_of
+from dadgame.io.tabular.reading import Reading
 
 
 def read_cost_matrix(

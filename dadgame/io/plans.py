@@ -9,17 +9,17 @@ import attrs
 
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, number, unknown
-from dadgame.io.cells import Cells, is_number
-from dadgame.io.cleaning import TOTAL, without_units_row
-from dadgame.io.columns import Columns
 from dadgame.io.documents import parse_json
 from dadgame.io.export import unguarded
 from dadgame.io.files import File
 from dadgame.io.formats import memory, read_sheet, workbook
 from dadgame.io.keys import as_name, by_name, lookup, unquoted
-from dadgame.io.reading import Reading
 from dadgame.io.results import check_format
-from dadgame.io.tables import Sheet, Table
+from dadgame.io.tabular.cells import Cells, is_number
+from dadgame.io.tabular.cleaning import TOTAL, without_units_row
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import Sheet, Table
 from dadgame.io.text import decode
 from dadgame.recourse.network.columns import fold
 

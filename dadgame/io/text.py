@@ -9,7 +9,7 @@ from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.io.files import File
 from dadgame.io.foreign import refuse_binary
-from dadgame.io.reading import Reading
+from dadgame.io.tabular.reading import Reading
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",

@@ -9,13 +9,13 @@ import numpy as np
 
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Floats, Ints
-from dadgame.io.cells import Cells
-from dadgame.io.cleaning import Account, without_captions
-from dadgame.io.columns import Columns
 from dadgame.io.files import File
 from dadgame.io.formats import matrices, memory, read_sheet, tntp_trips, workbook
-from dadgame.io.reading import Reading
-from dadgame.io.tables import Table, check_size
+from dadgame.io.tabular.cells import Cells
+from dadgame.io.tabular.cleaning import Account, without_captions
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import Table, check_size
 from dadgame.io.text import decode
 from dadgame.recourse.base import node_name
 from dadgame.recourse.network.graph import Network

@@ -9,7 +9,6 @@ import attrs
 
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
-from dadgame.io.columns import Columns
 from dadgame.io.files import File
 from dadgame.io.foreign import refuse_text
 from dadgame.io.formats import (
@@ -25,8 +24,9 @@ from dadgame.io.formats import (
     workbook,
 )
 from dadgame.io.formats.base import Contents
-from dadgame.io.reading import Reading
-from dadgame.io.tables import HeaderTest, Sheet, Table
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import HeaderTest, Sheet, Table
 from dadgame.io.text import decode
 
 _READERS = (

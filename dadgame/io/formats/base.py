@@ -2,7 +2,7 @@
 
 import attrs
 
-from dadgame.io.tables import Table
+from dadgame.io.tabular.tables import Table
 
 
 @attrs.frozen(eq=False)

@@ -9,7 +9,7 @@ from itertools import islice
 from operator import itemgetter
 
 from dadgame.errors import DadgameError
-from dadgame.io.tables import HEADER_SEARCH, HeaderTest, Sheet, check_size
+from dadgame.io.tabular.tables import HEADER_SEARCH, HeaderTest, Sheet, check_size
 
 SEPARATORS = {
     "\t": "TSV",

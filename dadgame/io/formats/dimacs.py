@@ -3,9 +3,9 @@
 import attrs
 
 from dadgame.errors import DadgameError
-from dadgame.io.cells import is_number
 from dadgame.io.formats.base import Contents
-from dadgame.io.tables import Table, check_size
+from dadgame.io.tabular.cells import is_number
+from dadgame.io.tabular.tables import Table, check_size
 
 _LINES: dict[str, dict[str, tuple[str, ...]]] = {
     "max": {"a": ("tail", "head", "capacity"), "n": ("node", "role")},

@@ -7,10 +7,10 @@ from typing import Any
 
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
-from dadgame.io.cells import is_number, number_of
 from dadgame.io.formats.base import Contents
 from dadgame.io.formats.graphs import Record, Records, graph_contents
-from dadgame.io.tables import check_size
+from dadgame.io.tabular.cells import is_number, number_of
+from dadgame.io.tabular.tables import check_size
 
 _LINK = ("label", "source", "target")
 _FIELDS = {

@@ -8,11 +8,11 @@ import attrs
 
 from dadgame.doubts import counted, doubt
 from dadgame.errors import DadgameError
-from dadgame.io.cells import Cells
-from dadgame.io.columns import Columns
 from dadgame.io.formats.base import Contents
 from dadgame.io.formats.graphs import Record, Records
-from dadgame.io.reading import Reading
+from dadgame.io.tabular.cells import Cells
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.reading import Reading
 
 Point = tuple[float, float]
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 
 from dadgame.errors import DadgameError
-from dadgame.io.cells import Unreadable
 from dadgame.io.formats.base import Contents
 from dadgame.io.formats.graphs import Record, Records, graph_contents
+from dadgame.io.tabular.cells import Unreadable
 from dadgame.io.text import line_at
 from dadgame.limits import MAX_NESTING
 

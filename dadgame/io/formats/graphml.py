@@ -6,7 +6,7 @@ from xml.parsers import expat
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
 from dadgame.io.formats.graphs import Record, Records, graph_contents
-from dadgame.io.tables import check_size
+from dadgame.io.tabular.tables import check_size
 from dadgame.limits import MAX_NESTING
 
 _STRUCTURE = {"node": ("id",), "edge": ("source", "target")}

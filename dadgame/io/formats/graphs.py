@@ -6,7 +6,7 @@ import attrs
 
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.tables import Table, check_size
+from dadgame.io.tabular.tables import Table, check_size
 
 Record = dict[str, Any]
 

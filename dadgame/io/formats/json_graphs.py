@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from dadgame.errors import DadgameError
-from dadgame.io.columns import Columns
 from dadgame.io.documents import parse_json
 from dadgame.io.formats import geojson
 from dadgame.io.formats.base import Contents
 from dadgame.io.formats.graphs import Record, Records, graph_contents
 from dadgame.io.keys import yes_or_no
+from dadgame.io.tabular.columns import Columns
 from dadgame.recourse.base import node_name
 
 _LISTS = ("links", "edges", "arcs")

@@ -10,11 +10,11 @@ import numpy as np
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats
-from dadgame.io.cells import CellError, Cells, name_of
-from dadgame.io.columns import Columns
 from dadgame.io.formats.base import Contents
-from dadgame.io.reading import Reading
-from dadgame.io.tables import Sheet, Table, check_size
+from dadgame.io.tabular.cells import CellError, Cells, name_of
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import Sheet, Table, check_size
 
 
 def adjacency_in(sheet: Sheet, columns: Columns) -> Table | None:

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from dadgame.errors import DadgameError
-from dadgame.io.columns import Columns
-from dadgame.io.tables import Sheet, Table, check_size
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.tables import Sheet, Table, check_size
 from dadgame.recourse.base import node_name
 from dadgame.recourse.network.columns import fold
 

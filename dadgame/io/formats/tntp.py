@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.tables import Table, check_size
+from dadgame.io.tabular.tables import Table, check_size
 from dadgame.recourse.network.columns import fold
 
 _USUAL = (

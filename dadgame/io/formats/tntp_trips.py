@@ -5,7 +5,7 @@ import re
 
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
-from dadgame.io.tables import Table, check_size
+from dadgame.io.tabular.tables import Table, check_size
 
 _ORIGIN = re.compile(r"(?i)origin[ \t]*(\d+)(?:\.0*)?(?=[\s;]|$)")
 _DEMAND = r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?"

@@ -11,10 +11,10 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
-from dadgame.io.cells import Unreadable
 from dadgame.io.files import File
-from dadgame.io.reading import Reading
-from dadgame.io.tables import HEADER_SEARCH, HeaderTest, Sheet, check_size
+from dadgame.io.tabular.cells import Unreadable
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import HEADER_SEARCH, HeaderTest, Sheet, check_size
 from dadgame.limits import MAX_FILE_BYTES
 from dadgame.recourse.network.columns import fold
 

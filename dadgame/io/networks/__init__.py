@@ -11,14 +11,14 @@ import numpy as np
 
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
-from dadgame.io.cleaning import Account, Clean, clean, fill_defaults
-from dadgame.io.columns import Columns, find_header
-from dadgame.io.directions import settle_directions
 from dadgame.io.formats import read_contents
 from dadgame.io.formats.base import Contents
 from dadgame.io.keys import several, yes_or_no
-from dadgame.io.labels import with_node_names
-from dadgame.io.reading import Reading
+from dadgame.io.networks.directions import settle_directions
+from dadgame.io.networks.labels import with_node_names
+from dadgame.io.tabular.cleaning import Account, Clean, clean, fill_defaults
+from dadgame.io.tabular.columns import Columns, find_header
+from dadgame.io.tabular.reading import Reading
 from dadgame.recourse.network.columns import LABELS, QUANTITIES
 from dadgame.recourse.network.doubts import doubt_network
 from dadgame.recourse.network.graph import Network

@@ -7,11 +7,11 @@ from collections.abc import Collection
 import attrs
 
 from dadgame.doubts import doubt, some
-from dadgame.io.cells import Cells, name_of
-from dadgame.io.columns import Columns, find_header
 from dadgame.io.formats.base import Contents
-from dadgame.io.reading import Reading
-from dadgame.io.tables import Table
+from dadgame.io.tabular.cells import Cells, name_of
+from dadgame.io.tabular.columns import Columns, find_header
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import Table
 
 _COUNTER = re.compile(r"n?\d+")
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from dadgame.doubts import doubt
 from dadgame.frozen import Floats
-from dadgame.io.reading import Reading
-from dadgame.io.tables import Table
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import Table
 from dadgame.recourse.base import node_name
 from dadgame.recourse.network.columns import MISSING, NO, YES
 

@@ -11,13 +11,13 @@ import attrs
 from dadgame.doubts import doubt, doubts_to
 from dadgame.errors import DadgameError
 from dadgame.game import Game
-from dadgame.io.building import Built, build
 from dadgame.io.documents import parse_toml
 from dadgame.io.files import File, PathLike
 from dadgame.io.keys import Document
-from dadgame.io.operators import named_files
-from dadgame.io.overrides import overridden, parse_override, parse_value
-from dadgame.io.slips import likely_slips
+from dadgame.io.scenario.building import Built, build
+from dadgame.io.scenario.operators import named_files
+from dadgame.io.scenario.overrides import overridden, parse_override, parse_value
+from dadgame.io.scenario.slips import likely_slips
 from dadgame.io.text import decode
 from dadgame.limits import MAX_SCENARIO_BYTES
 

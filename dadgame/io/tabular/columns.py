@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from dadgame.errors import DadgameError, unknown
-from dadgame.io.cells import CellError, flag_of, is_number, name_of
 from dadgame.io.keys import standard_keys
-from dadgame.io.tables import Table
+from dadgame.io.tabular.cells import CellError, flag_of, is_number, name_of
+from dadgame.io.tabular.tables import Table
 from dadgame.recourse.network.columns import (
     ARC_COLUMNS,
     LABELS,

@@ -13,10 +13,10 @@ import numpy as np
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Floats
-from dadgame.io.cells import CellError, Cells, flag_of, is_number, name_of, number_of
-from dadgame.io.columns import Columns
-from dadgame.io.reading import Reading
-from dadgame.io.tables import HEADER_SEARCH, Table
+from dadgame.io.tabular.cells import CellError, Cells, flag_of, is_number, name_of, number_of
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import HEADER_SEARCH, Table
 from dadgame.recourse.network.columns import (
     FLAGS,
     LABELS,

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from dadgame import plugins
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
-from dadgame.io.cleaning import Account
 from dadgame.io.files import File
 from dadgame.io.keys import (
     Document,
@@ -24,7 +23,8 @@ from dadgame.io.keys import (
 from dadgame.io.matpower import read_case
 from dadgame.io.matrix import read_cost_matrix
 from dadgame.io.networks import DescribedNetwork, read_described_network
-from dadgame.io.reading import Reading
+from dadgame.io.tabular.cleaning import Account
+from dadgame.io.tabular.reading import Reading
 from dadgame.io.text import decode
 from dadgame.io.trips import read_trips
 from dadgame.recourse.base import Recourse

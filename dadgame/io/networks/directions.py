@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from dadgame.doubts import counted, doubt
-from dadgame.io.cleaning import Clean
 from dadgame.io.formats.base import Contents
+from dadgame.io.tabular.cleaning import Clean
 from dadgame.recourse.network.columns import DIRECTIONS, REVERSE, fold
 
 _EITHER_END = re.compile(r"bus|junction|^(?:node|vertex)(?:1|a)$")

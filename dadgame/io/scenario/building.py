@@ -10,7 +10,6 @@ from dadgame import plugins
 from dadgame.contests.parameters import made, parameters_of
 from dadgame.errors import DadgameError
 from dadgame.game import Game
-from dadgame.io.cleaning import Account
 from dadgame.io.files import File
 from dadgame.io.keys import (
     Document,
@@ -26,7 +25,8 @@ from dadgame.io.keys import (
     unquoted,
     yes_or_no,
 )
-from dadgame.io.operators import build_operator
+from dadgame.io.scenario.operators import build_operator
+from dadgame.io.tabular.cleaning import Account
 from dadgame.players import Attacker, Constraint, Defender, Operator
 from dadgame.recourse.base import Recourse
 from dadgame.recourse.network.operators import NetworkRecourse

@@ -1,0 +1,1 @@
+"""Tables of any format: their headers, their cells, and the clean columns made from them."""
