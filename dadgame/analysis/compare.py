@@ -10,10 +10,12 @@ from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.algorithms.responders import responder
 from dadgame.algorithms.run import Progress
 from dadgame.analysis.comparison import Comparison, TiedPlans
+from dadgame.analysis.one_unit import is_all_or_nothing, one_unit_model
 from dadgame.analysis.regret import at_least_as_good, require_real_model
 from dadgame.analysis.stages import Stages, finished
 from dadgame.analysis.ties import TieFinder
-from dadgame.errors import number, whole
+from dadgame.doubts import doubt
+from dadgame.errors import DadgameError, number, whole
 from dadgame.evaluators.evaluation import evaluate, with_response
 from dadgame.frozen import Units
 from dadgame.game import Game
@@ -40,8 +42,10 @@ def compare(
 ) -> Comparison:
     """Solve the game and its perfect-hardening model, and play that model's plan in the game.
 
-    Up to `max_ties` of the perfect model's tied optima are played too. `time_limit` covers the
-    whole comparison. `strategy` and `progress` apply to the real game; see `solve`.
+    That model also gives a component all its units or none, so a third is solved without that
+    rule, to tell the two assumptions apart. Up to `max_ties` of the perfect model's tied optima
+    are played too. `time_limit` covers the whole comparison. `strategy` and `progress` apply to
+    the real game; see `solve`.
     """
     preflight(game)
     require_real_model(strategy)
@@ -49,11 +53,12 @@ def compare(
     # A tie is a plan that matches the perfect model's optimum, which must therefore be exact.
     narrow = DEFAULT_GAP if gap is None else min(number(gap, "gap", most=1), DEFAULT_GAP)
     perfect = stages.needed(
-        lambda limit: solve(game, "perfect", time_limit=limit, gap=narrow, threads=threads), 1 / 3
+        lambda limit: solve(game, "perfect", time_limit=limit, gap=narrow, threads=threads), 1 / 5
     )
     played = stages.needed(
-        lambda limit: evaluate(game, perfect.defense, time_limit=limit, gap=gap), 1 / 3
+        lambda limit: evaluate(game, perfect.defense, time_limit=limit, gap=gap), 1 / 5
     )
+    one_unit, one_unit_plan = _one_unit(game, perfect, played, stages, narrow, gap, threads)
     imperfect = stages.needed(
         lambda limit: solve(
             game, strategy, time_limit=limit, gap=gap, threads=threads, progress=progress
@@ -63,11 +68,37 @@ def compare(
     ties, rivals = _score_ties(game, perfect, imperfect, max_ties, gap, stages)
     return Comparison(
         status=stages.status,
-        imperfect=at_least_as_good(imperfect, [played, *rivals]),
+        imperfect=at_least_as_good(imperfect, filter(None, [played, one_unit_plan, *rivals])),
         perfect=perfect,
         perfect_plan=played,
+        one_unit=one_unit,
+        one_unit_plan=one_unit_plan,
         ties=ties,
         quantity=game.recourse.quantity,
+        unit=game.operator.unit,
+    )
+
+
+def _one_unit(
+    game: Game, perfect: Solution, played: Evaluation, stages: Stages, narrow: float,
+    gap: float | None, threads: int | None,
+) -> tuple[Solution, Evaluation] | tuple[None, None]:  # fmt: skip
+    """The optimum if one unit protects for certain, and that plan in the real game."""
+    if game.continuous:
+        return None, None
+    if is_all_or_nothing(game):
+        return perfect, played
+    try:
+        model, strategy = one_unit_model(game)
+        best = stages.needed(
+            lambda limit: solve(model, strategy, time_limit=limit, gap=narrow, threads=threads),
+            1 / 5,
+        )
+    except DadgameError as error:  # its attacker is stronger, and may leave no solution
+        doubt(f"The loss is not split by assumption. If one unit were certain to work: {error}")
+        return None, None
+    return best, stages.needed(
+        lambda limit: evaluate(game, best.defense, time_limit=limit, gap=gap), 1 / 5
     )
 
 

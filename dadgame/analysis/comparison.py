@@ -8,6 +8,9 @@ import attrs
 from dadgame.analysis.regret import regret_bounds
 from dadgame.results import Evaluation, Result, Solution, Tabular, plans_table
 
+_CERTAINTY = "assuming that defenses and attacks always work"
+_RULE = "the model's rule of all-or-nothing units"
+
 
 @attrs.frozen(kw_only=True)
 class TiedPlans:
@@ -26,7 +29,11 @@ class TiedPlans:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Comparison(Tabular):
-    """What it costs to assume that hardening is perfect."""
+    """What it costs to assume that hardening is perfect.
+
+    The perfect model makes two assumptions: defenses and attacks always work, and a component gets
+    all its units or none. `one_unit` makes only the first, which splits the `loss` between them.
+    """
 
     status: Literal["complete", "time_limit", "stalled", "interrupted"]
     imperfect: Solution
@@ -35,13 +42,19 @@ class Comparison(Tabular):
     """The perfect model's best defense, valued by that model."""
     perfect_plan: Evaluation
     """That defense in the real game, against the best response."""
+    one_unit: Solution | None = None
+    """The best defense if one unit protects for certain. A continuous game has none."""
+    one_unit_plan: Evaluation | None = None
+    """That defense in the real game, against the best response."""
     ties: TiedPlans
     quantity: str = "value"
     """What the values measure, such as "flow" or "cost"."""
+    unit: str = ""
 
     def table(self) -> dict[str, list[Any]]:
-        """The best plan, and beside it the perfect model's, both as they fare in the real game."""
-        return plans_table({"": self.imperfect, "perfect_": self.perfect_plan})
+        """The best plan, and beside it the other models', all as they fare in the real game."""
+        plans = {"": self.imperfect, "perfect_": self.perfect_plan, "one_unit_": self.one_unit_plan}
+        return plans_table({prefix: plan for prefix, plan in plans.items() if plan is not None})
 
     @property
     def loss(self) -> float:
@@ -57,6 +70,20 @@ class Comparison(Tabular):
         return regret_bounds(self.imperfect, self.perfect_plan)
 
     @property
+    def loss_from_certainty(self) -> float | None:
+        """How much worse `one_unit_plan` does than the real optimum, as far as is proven."""
+        plan = self.one_unit_plan
+        return None if plan is None else regret_bounds(self.imperfect, plan)[0]
+
+    @property
+    def loss_from_all_or_nothing(self) -> float | None:
+        """The rest of the `loss`. It is negative where that rule happens to help."""
+        if (certainty := self.loss_from_certainty) is None:
+            return None
+        rest = self.loss - certainty
+        return rest if abs(rest) > 1e-9 * max(self.loss, certainty) else 0.0
+
+    @property
     def relative_loss(self) -> float | None:
         """The loss as a share of the real optimum; None if that is zero or unknown."""
         size = abs(self.imperfect.value)
@@ -64,10 +91,10 @@ class Comparison(Tabular):
 
     @property
     def sentence(self) -> str:
-        """The promise, what is delivered, the optimum and the loss, in plain words."""
+        """The promise, what is delivered, the optimum, the loss and its causes, in plain words."""
         delivered = known_value(self.perfect_plan)
         if self.perfect.status == "optimal" and self.perfect.settled:
-            promise = f"promises a {self.quantity} of {_figure(self.perfect.value)}"
+            promise = f"promises a {self.quantity} of {self._amount(self.perfect.value)}"
         else:
             promise = (
                 f"gives an unproven plan (that model's optimum is {known_value(self.perfect)})"
@@ -75,23 +102,56 @@ class Comparison(Tabular):
         return (
             f"Assuming perfect hardening {promise}; that plan's real expected {self.quantity} is "
             f"{delivered} and the best plan's is {known_value(self.imperfect)}, so {self._verdict}."
+            f" {self.causes_sentence}".rstrip()
+        )
+
+    @property
+    def causes_sentence(self) -> str:
+        """How much of the loss is due to each of the two assumptions, in plain words."""
+        plan, certainty = self.one_unit_plan, self.loss_from_certainty
+        rule = self.loss_from_all_or_nothing
+        if self.one_unit is None or plan is None or certainty is None or rule is None:
+            return f"That is the joint effect of {_CERTAINTY} and of {_RULE}." * bool(self.loss)
+        results = self.imperfect, self.perfect, self.perfect_plan, self.one_unit, plan
+        if not all(result.settled for result in results):
+            return f"Without {_RULE}, the plan found for that model delivers {known_value(plan)}."
+        if not rule:
+            return f"All of that comes from {_CERTAINTY}, and none from {_RULE}." * bool(certainty)
+        if not certainty:
+            return f"All of that comes from {_RULE}, and none from {_CERTAINTY}."
+        if rule > 0:
+            return (
+                f"Of that, {self._part(certainty)} comes from {_CERTAINTY}, and "
+                f"{self._part(rule)} from {_RULE}."
+            )
+        return (
+            f"On its own, {_CERTAINTY} loses {self._part(certainty)}; {_RULE} happens to win back "
+            f"{self._part(-rule)}."
+        )
+
+    def _amount(self, value: float) -> str:
+        return f"{_figure(value)} {self.unit}".rstrip()
+
+    def _part(self, loss: float) -> str:
+        size = abs(self.imperfect.value)
+        return self._amount(loss) + (
+            f" ({loss / size:.1%})" if loss and 0 < size < math.inf else ""
         )
 
     @property
     def _verdict(self) -> str:
         least, most = self.loss_bounds
-        share = f" ({self.relative_loss:.1%})" if self.relative_loss else ""
         if self.perfect_plan.status == "sampled":
             hedge = "about" if self.imperfect.settled else "at least about"
-            return f"the assumption loses {hedge} {_figure(least)}{share}"
+            return f"that model loses {hedge} {self._part(least)}"
         if self.imperfect.settled and self.perfect_plan.settled:
             if least > 0:
-                return f"the assumption loses {_figure(least)}{share}"
-            return "the assumption loses nothing with this plan"
+                return f"that model loses {self._part(least)}"
+            return "that model loses nothing with this plan"
         if least > 0:
-            return f"the assumption loses at least {_figure(least)}{share}"
+            return f"that model loses at least {self._part(least)}"
         if most < math.inf:
-            return f"the assumption loses at most {_figure(most)}"
+            return f"that model loses at most {self._amount(most)}"
         return "the loss is not yet known"
 
     @property

@@ -89,13 +89,13 @@ def _show(game: "Game", both: "Comparison") -> None:
     }
     if both.ties.count > 1 and both.ties.best and both.ties.worst:
         results |= {"Best tie": both.ties.best, "Worst tie": both.ties.worst}
-    promised = known_value(both.perfect)
+    promised = {name: known_value(both.perfect) for name in results if name != optimal}
+    if both.one_unit and both.one_unit_plan and both.one_unit != both.perfect:
+        results["One unit protects"] = both.one_unit_plan
+        promised["One unit protects"] = known_value(both.one_unit)
     show_table(
         ("Plan", "Promised", "Delivered"),
-        (
-            (name, None if name == optimal else promised, known_value(result))
-            for name, result in results.items()
-        ),
+        ((name, promised.get(name), known_value(result)) for name, result in results.items()),
         f"Expected {both.quantity} under the worst attack",
     )
     show_side_by_side(game, "Defense", {name: one.defense for name, one in results.items()})

@@ -18,14 +18,14 @@ def test_compare_shows_both_plans_and_the_loss(command, pipes, tmp_path):
     )
     assert (ran.status, ran.complaints) == (0, "")
     assert "promises a flow of 10" in ran.lines[1] and "loses 2 (23.1%)" in ran.lines[1]
-    assert {"Real optimum 8.66667", "Perfect model 10 6.66667", "big 2 2"} <= set(ran.lines)
+    assert {"Real optimum 8.66667", "Perfect model 10 6.66667", "big 2 2 1"} <= set(ran.lines)
     assert dg.load_result(saved).loss == pytest.approx(2)
 
 
 def test_compare_shows_the_best_and_the_worst_tie(command, pipes):
     ran = command("compare", pipes, "--set", "defender.max_units=1", "--set", "defender.budget=1",
                   "--set", "attacker.budget=2", "--set", "attacker.max_units=3")  # fmt: skip
-    assert "Component Real optimum Perfect model Best tie Worst tie" in ran.lines
+    assert "Component Real optimum Perfect model Best tie Worst tie One unit protects" in ran.lines
     assert "rates 2 plans equally" in ran.lines[-1]
 
 
