@@ -3,6 +3,8 @@ from .analysis.budget import LeastBudget as LeastBudget
 from .analysis.budget import least_budget as least_budget
 from .analysis.compare import compare as compare
 from .analysis.comparison import Comparison as Comparison
+from .analysis.fitting import Fit as Fit
+from .analysis.fitting import fit as fit
 from .analysis.margins import best_move as best_move
 from .analysis.margins import marginal_values as marginal_values
 from .analysis.sweeps.journal import load_sweep as load_sweep

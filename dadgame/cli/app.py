@@ -11,6 +11,7 @@ import typer
 from dadgame.version import __version__
 
 COMMANDS = {
+    "init": "init:init",
     "solve": "solve:solve",
     "evaluate": "evaluate:evaluate",
     "check": "check:check",
@@ -19,6 +20,7 @@ COMMANDS = {
     "whatif": "whatif:whatif",
     "sweep": "sweep:sweep",
     "budget": "budget:budget",
+    "fit": "fit:fit",
     "list": "listing:list_available",
     "report": "report:report",
     "plot": "plot:plots",

@@ -10,6 +10,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
+from dadgame import plugins
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, expect
 from dadgame.frozen import FrozenDict
@@ -24,7 +25,10 @@ from dadgame.results import Evaluation, Result, Solution, Tabular
 
 FORMAT = 1
 _NOT_WRITTEN = (".xls", ".ods", ".tsv", ".parquet", ".shp", ".gpkg", ".toml")
-_DERIVED = ("gap", "loss", "loss_bounds", "relative_loss", "sentence")
+_DERIVED = (
+    "aic",    "gap", "loss", "loss_bounds", "relative_loss", "loss_from_certainty",
+    "loss_from_all_or_nothing", "sentence",
+)  # fmt: skip
 """Properties that are written for the reader's convenience, and worked out again on loading."""
 
 
@@ -68,6 +72,7 @@ def load_result(path: PathLike) -> Any:
     """A result of any kind, as `save`, `--json` or the option `-o` wrote it."""
     from dadgame.analysis.budget import LeastBudget
     from dadgame.analysis.comparison import Comparison
+    from dadgame.analysis.fitting import Fit
     from dadgame.analysis.sweeps.table import Sweep
     from dadgame.analysis.whatif import WhatIf
     from dadgame.evaluators.impact import Impact
@@ -75,7 +80,7 @@ def load_result(path: PathLike) -> Any:
     file = File.read(path)
     text = "" if workbook.recognizes(file) else decode(file)
     saved = parse_json(file.name, text) if text.lstrip().startswith("{") else None
-    classes = Solution, Evaluation, Comparison, WhatIf, LeastBudget, Sweep, Impact
+    classes = Solution, Evaluation, Comparison, WhatIf, LeastBudget, Sweep, Impact, Fit
     kinds = {kind.__name__.lower(): kind for kind in classes}
     if isinstance(saved, dict) and "format" in saved:
         check_format(file.name, saved)
@@ -84,7 +89,12 @@ def load_result(path: PathLike) -> Any:
             f"{file.name} is not a result that dadgame saved as JSON. To read a plan from it, use "
             "read_plan, or --defense in a command."
         )
-    return _restored(kinds[saved["kind"]], saved, file.name)
+    result = _restored(kinds[saved["kind"]], saved, file.name)
+    if isinstance(result, Fit):  # a file holds no code, so the contest is found by its name
+        return attrs.evolve(
+            result, contest=plugins.build("contest", result.family, result.parameters)
+        )
+    return result
 
 
 def check_format(name: str, saved: Mapping[str, Any]) -> None:
@@ -126,6 +136,9 @@ def _restored(kind: Any, saved: Any, where: str) -> Any:
     if origin in (Union, UnionType):
         return None if saved is None else _restored(parts[0], saved, where)
     if origin is tuple and isinstance(saved, list) and (... in parts or len(saved) == len(parts)):
+        if parts == (float, float):  # an interval, which may be open at either end
+            ends = zip(saved, (-math.inf, math.inf), strict=True)
+            return tuple(far if end is None else _restored(float, end, where) for end, far in ends)
         return tuple(_restored(parts[0], inner, where) for inner in saved)
     if isinstance(saved, dict):
         if isinstance(origin, type) and issubclass(origin, Mapping):

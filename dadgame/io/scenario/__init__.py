@@ -1,6 +1,8 @@
 """Scenario files: a game written down in TOML, with the files that it names."""
 
 import hashlib
+import os
+import shlex
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -22,6 +24,10 @@ from dadgame.io.text import decode
 from dadgame.limits import MAX_SCENARIO_BYTES
 
 __all__ = ["Scenario", "load", "parse_override", "parse_value"]
+
+_NETWORK_SUFFIXES = (
+    ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".geojson", ".graphml", ".gml", ".tntp", ".inp", ".m",
+)  # fmt: skip
 
 
 def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Game:
@@ -47,8 +53,11 @@ class Scenario:
     @classmethod
     def read(cls, path: PathLike, overrides: Mapping[str, Any] | None = None) -> "Scenario":
         """Read a scenario and its files. What they say is checked by `game`."""
-        file = File.read(path, MAX_SCENARIO_BYTES)
-        document = parse_toml(file.name, decode(file))
+        try:
+            file = File.read(path, MAX_SCENARIO_BYTES)
+            document = parse_toml(file.name, decode(file))
+        except DadgameError as error:
+            raise _perhaps_a_network(path, error) from None
         return cls(Path(file.name), document, {}).with_overrides(overrides or {})
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
@@ -102,6 +111,17 @@ class Scenario:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.path, self.document, self.files)  # a built game stays behind
+
+
+def _perhaps_a_network(path: PathLike, error: DadgameError) -> DadgameError:
+    """The error for a file that is no scenario, with the way to one if it may hold a network."""
+    if not (isinstance(path, str | os.PathLike) and os.path.isfile(path)):
+        return error
+    name, suffix = os.fspath(path), Path(path).suffix.lower()
+    remedy = f"To write a scenario for a network file, run: dadgame init {shlex.quote(name)}"
+    if suffix in _NETWORK_SUFFIXES:
+        return DadgameError(f"{name} is not a scenario, which is a TOML file. {remedy}")
+    return error if suffix == ".toml" else DadgameError(f"{error} {remedy}")
 
 
 def _in_order(value: Any, depth: int = 0) -> Any:
