@@ -31,6 +31,8 @@ class OperatorCalls:
         self._bottoms = self._states[self._everyone, oracle.parts["bottom"]]
         self.has_losses = True
         """Has every solution so far come with its losses?"""
+        self.most_used = 0
+        """The most components that any solution so far has used."""
 
     def answer(self, cache: Cache) -> Cache:
         """Answer all requests. Return the cache, which may have had to grow."""
@@ -60,6 +62,7 @@ class OperatorCalls:
         )
         self.has_losses &= bool(np.isfinite(losses[used]).all())
         uses, counts, first = zeros(Use, used.sum()), used.sum(axis=1), cache.usage.uses
+        self.most_used = max(self.most_used, int(counts.max()))
         uses["component"], uses["loss"] = used.nonzero()[1], _rounded_up(losses[used])
         uses["drop"] = uses["loss"]
         cache = cache._replace(uses=grown(cache.uses, first + len(uses) + len(self._states)))

@@ -35,7 +35,7 @@ from dadgame.runtime.records import new, zeros
 
 _MAX_POOL_BYTES = 2**28
 _DENSE = 0.7
-"""A flow that uses more than this share of the components is of no use in another outcome."""
+"""A solution that uses more than this share of the components is of no use in other outcomes."""
 
 
 class OutcomeRelaxation:
@@ -154,7 +154,9 @@ class OutcomeRelaxation:
             self._problem.executor.check()
             self.counters.work += status.requests * self._problem.parameters.solve_steps
             held = self._calls.answer(held)
-            if not self._calls.has_losses and len(state.pool.solutions):
+            # Branching on dense pooled solutions would solve the outcomes that screening settles.
+            dense = status.screens and self._calls.most_used > _DENSE * len(state.marks)
+            if (dense or not self._calls.has_losses) and len(state.pool.solutions):
                 state = state._replace(pool=new_pool(len(state.marks), 0, 0))
         if held.usage.full:
             most = self._problem.parameters.max_outcomes
