@@ -37,7 +37,7 @@ def fit(
 ) -> None:
     """Estimate a contest's parameters from records of attacks or tests."""
     import dadgame as dg
-    from dadgame.io.overrides import parse_override
+    from dadgame.io.scenario.overrides import parse_override
 
     check_output(output)
     load_plugins(plugins)

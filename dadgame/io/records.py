@@ -10,11 +10,11 @@ import numpy as np
 from dadgame.doubts import doubt, some
 from dadgame.errors import DadgameError
 from dadgame.frozen import Floats
-from dadgame.io.cells import Cells
 from dadgame.io.files import File
 from dadgame.io.formats import memory, read_sheet
-from dadgame.io.reading import Reading
-from dadgame.io.tables import Table
+from dadgame.io.tabular.cells import Cells
+from dadgame.io.tabular.reading import Reading
+from dadgame.io.tabular.tables import Table
 from dadgame.recourse.network.unread import stem
 
 _COLUMNS = ("defense", "attack", "survived", "trials")

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from dadgame.frozen import Floats, Ints
-from dadgame.io.cells import is_number
 from dadgame.io.drafting.sources import Source
 from dadgame.io.networks import DescribedNetwork
+from dadgame.io.tabular.cells import is_number
 from dadgame.recourse.network.columns import DIRECTIONS, REVERSE
 from dadgame.recourse.network.graph import Network
 

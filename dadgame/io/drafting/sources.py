@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dadgame.errors import DadgameError
-from dadgame.io.cells import is_number
-from dadgame.io.columns import Columns
 from dadgame.io.files import File
 from dadgame.io.formats import read_sheet, workbook
 from dadgame.io.networks import DescribedNetwork, read_described_network
-from dadgame.io.reading import Reading
+from dadgame.io.tabular.cells import is_number
+from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.reading import Reading
 from dadgame.recourse.network.columns import QUANTITIES
 
 _ARCS = re.compile(r"(?i)(?<![a-z])(?:arcs?|edges?|links?|lines|pipes|net)(?![a-z])")

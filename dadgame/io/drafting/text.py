@@ -10,12 +10,12 @@ import tomli_w
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.doubts import doubts_to
 from dadgame.errors import DadgameError
-from dadgame.io.building import FORMAT
 from dadgame.io.documents import parse_toml
 from dadgame.io.drafting.guesses import Key, chance_columns, operator_keys
 from dadgame.io.drafting.sources import network_file, read_source, trips_file
 from dadgame.io.files import File
 from dadgame.io.scenario import Scenario
+from dadgame.io.scenario.building import FORMAT
 
 _MATPOWER = re.compile(rb"(?m)^[ \t]*\w+\.(?:bus|branch)\s*=")
 _PLAYERS = {
