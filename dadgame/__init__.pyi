@@ -30,15 +30,19 @@ from .evaluators.impact import Impact as Impact
 from .evaluators.impact import impact as impact
 from .evaluators.worst_outcome import worst_case as worst_case
 from .game import Game as Game
+from .hazard import Event as Event
+from .hazard import Hazard as Hazard
 from .io.networks import read_network as read_network
 from .io.plans import read_plan as read_plan
 from .io.results import load_result as load_result
 from .io.results import save as save
 from .io.scenario import load as load
 from .players import Attacker as Attacker
+from .players import AttackerType as AttackerType
 from .players import Constraint as Constraint
 from .players import Defender as Defender
 from .players import Operator as Operator
+from .players.risk import CVaR as CVaR
 from .plugins import register as register
 from .recourse.base import Components as Components
 from .recourse.base import Outcome as Outcome
@@ -66,6 +70,7 @@ from .results import Solution as Solution
 from .strategies.base import Strategy as Strategy
 from .strategies.deterministic_equivalent import DEF as DEF
 from .strategies.enumeration import Enumerate as Enumerate
+from .strategies.saa import SAA as SAA
 from .strategies.search import Search as Search
 from .strategies.solving import solve as solve
 from .strategies.sra import SRA as SRA

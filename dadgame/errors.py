@@ -55,6 +55,16 @@ def number(
     raise DadgameError(f"{what} must be {wanted}, not {value!r}.")
 
 
+def share(value: object, what: str, *, strict: bool = False) -> float:
+    """`value` as a chance or a share, from 0 (excluded if `strict`) to 1."""
+    try:
+        return number(value, what, most=1, strict=strict)
+    except DadgameError as error:
+        if isinstance(value, int | float) and 1 < value <= 100:
+            raise DadgameError(f"{error} For {value:g}%, write {value / 100:g}.") from None
+        raise
+
+
 def whole(value: object, what: str, least: int = 0, most: float = math.inf) -> int:
     """`value` as a whole number from `least` to `most`."""
     amount = number(value, what, least, most)

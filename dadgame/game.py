@@ -20,8 +20,11 @@ from dadgame.contests.curve import Curve as Curve
 from dadgame.contests.curve import curve_of
 from dadgame.contests.odds import Odds
 from dadgame.errors import DadgameError, unknown
-from dadgame.frozen import Floats, FrozenDict, Ints, Units
-from dadgame.players import AllocationSpace, Attacker, Defender, Operator
+from dadgame.frozen import Allocation, Floats, FrozenDict, Ints, Units
+from dadgame.hazard import Exposure, Hazard
+from dadgame.players import AllocationSpace, Attacker, AttackerType, Defender, Operator
+from dadgame.players.allocators import about_type
+from dadgame.players.risk import MEAN, CVaR
 from dadgame.recourse.base import Recourse
 
 
@@ -38,33 +41,53 @@ class Prospects(NamedTuple):
     chances: Floats
 
 
+class Opponent(NamedTuple):
+    """One type of attacker, and the game in which the defender is sure to face it."""
+
+    name: str
+    probability: float
+    game: "Game"
+
+
 @attrs.frozen(slots=False, repr=False)
 class Game:
     """A defender-attacker-operator game.
 
     `contest` decides every component, except those whose `contest` column picks one of the named
-    `contests`, and those that `component_contests` maps to their own.
+    `contests`, and those that `component_contests` maps to their own. With a `hazard`, the
+    attacker may be left out.
+
+    As an array, an attack has a unit count per component. If the attacker has types, it may have
+    one such row for each of `opponents`.
     """
 
     defender: Defender
-    attacker: Attacker
-    operator: Operator
+    attacker: Attacker = None  # type: ignore[assignment]
+    operator: Operator = None  # type: ignore[assignment]
     contest: Contest = attrs.field(factory=Tullock, converter=as_contest)
     contests: FrozenDict[str, Contest] = attrs.field(default={}, converter=_contests, kw_only=True)
     component_contests: FrozenDict[Any, Contest] = attrs.field(
         default={}, converter=_contests, kw_only=True
     )
+    hazard: Hazard | None = attrs.field(default=None, kw_only=True)
     name: str = attrs.field(default="", kw_only=True)
     description: str = attrs.field(default="", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
+        if not isinstance(self.hazard, Hazard | None):
+            raise DadgameError(
+                f"The game's hazard is a {type(self.hazard).__name__}. Pass Hazard([Event(...)])."
+            )
+        if self.attacker is None and self.hazard is not None:
+            object.__setattr__(self, "attacker", Attacker(0))
         for field, kind in (("defender", Defender), ("attacker", Attacker), ("operator", Operator)):
             if not isinstance(given := getattr(self, field), kind):
                 raise DadgameError(
                     f"The game's {field} is a {type(given).__name__}. Pass {kind.__name__}(...)."
                 )
         # Resolving names and tabulating now makes bad input fail where it is written.
-        _ = self.defenses, self.attacks, self._assignment if self.continuous else self.odds
+        _ = self.defenses, self.hazard and self.exposure
+        _ = self.attacks, self._assignment if self.continuous else self.odds
 
     @property
     def recourse(self) -> Recourse:
@@ -79,7 +102,83 @@ class Game:
     @property
     def continuous(self) -> bool:
         """Can either player spend fractions of a unit?"""
-        return self.defender.continuous or self.attacker.continuous
+        attackers = map(self.attacker.of_type, self.attacker.types or ())
+        fractions = [one.continuous for one in attackers] or [self.attacker.continuous]
+        return self.defender.continuous or any(fractions)
+
+    @property
+    def risk(self) -> CVaR:
+        """How outcomes are scored, which is by their mean unless the defender says otherwise."""
+        risk = self.defender.risk
+        return MEAN if risk is None or risk.neutral else risk
+
+    @property
+    def extensions(self) -> tuple[str, ...]:
+        """Which of a hazard, types and risk the game uses, by their keys in a scenario."""
+        used = {
+            "hazard": self.hazard is not None,
+            "attacker.types": bool(self.attacker.types),
+            "defender.risk": not self.risk.neutral,
+        }
+        return tuple(key for key in used if used[key])
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        """The hazard's events as arrays. Without a hazard there is one, in which nothing fails."""
+        return Exposure.of(self.hazard, self.recourse)
+
+    @property
+    def opponents(self) -> tuple[Opponent, ...]:
+        """The possible types of attacker. One without types is a single opponent with no name."""
+        return self._types or (Opponent("", 1.0, self),)
+
+    @cached_property
+    def _types(self) -> tuple[Opponent, ...]:
+        total, found = sum(kind.probability for kind in self.attacker.types), []
+        for kind in self.attacker.types:
+            with about_type(kind.name):
+                game = attrs.evolve(self, attacker=self.attacker.of_type(kind))
+            found.append(Opponent(kind.name, kind.probability / total, game))
+        return tuple(one for one in found if one.probability)
+
+    @property
+    def likeliest(self) -> int:
+        """The place of the likeliest of `opponents`."""
+        return int(np.argmax([one.probability for one in self.opponents]))
+
+    def by_type(self, attack: Units) -> list[tuple[Opponent, Units]]:
+        """Each opponent with its attack. A single row is played by all of them."""
+        rows = np.broadcast_to(attack, (len(self.opponents), len(self.components)))
+        return [
+            (one, row.astype(one.game.attacks.most.dtype))
+            for one, row in zip(self.opponents, rows, strict=True)
+        ]
+
+    def encode_attack(self, plan: Mapping[Any, Any]) -> Units:
+        """A user's attack as an array. With types it is one plan for all, or a plan by type."""
+        if not self._types:
+            return self.attacks.encode(plan)
+        plan = getattr(plan, "imperfect", plan)
+        plan = getattr(plan, "attacks", None) or plan
+        named = isinstance(plan, Mapping) and any(isinstance(one, Mapping) for one in plan.values())
+        known = [kind.name for kind in self.attacker.types]
+        for name in (name for name in plan if name not in known) if named else ():
+            raise DadgameError(f"In the attack: {unknown('type of attacker', name, known)}")
+        rows = []
+        for name, _, game in self._types:
+            with about_type(name):
+                if named and name not in plan:
+                    raise DadgameError("the attack has no plan for this type. Add one.")
+                rows.append(game.attacks.encode(plan[name] if named else plan))
+        return np.array(rows)
+
+    def decode_attack(self, attack: Units) -> dict[str, Any]:
+        """A result's `attack`, which is the likeliest type's, and its `attacks` by type."""
+        plans: dict[str, Allocation] = {
+            one.name: one.game.attacks.decode(row) for one, row in self.by_type(attack)
+        }
+        likeliest = plans[self.opponents[self.likeliest].name]
+        return {"attack": likeliest, "attacks": plans if self._types else {}}
 
     @cached_property
     def defenses(self) -> AllocationSpace:
@@ -89,7 +188,9 @@ class Game:
 
     @cached_property
     def attacks(self) -> AllocationSpace:
-        """The attacker's feasible plans."""
+        """The attacker's feasible plans. With types, those of the likeliest."""
+        if self._types:
+            return self._types[self.likeliest].game.attacks
         components = self.recourse.components
         return AllocationSpace.of(self.attacker, components, components.attack_costs)
 
@@ -125,7 +226,8 @@ class Game:
     def odds(self) -> Odds:
         """The contests as a table over whole units."""
         contests, which = self._assignment
-        traits = (which, self.defenses.in_place, self.defenses.most, self.attacks.most)
+        strongest = np.max([one.game.attacks.most for one in self.opponents], axis=0)
+        traits = (which, self.defenses.in_place, self.defenses.most, strongest)
         first, kind = _distinct_rows(*traits)
         kinds = [
             (contests[place], _plain(in_place), int(most_defense), int(most_attack))
@@ -141,7 +243,29 @@ class Game:
         return [curve_of(contest) for contest in contests], which
 
     def prospects(self, defense: Units, attack: Units) -> Prospects:
-        """What can happen to each component under a pair of plans, whole or fractional."""
+        """What can happen to each component on its own, over all types and events.
+
+        Types and events make the components' fates depend on each other: see `events`.
+        """
+        if not (self.hazard or self._types):
+            return self.contested(defense, attack)
+        chances = np.zeros(())
+        for one, row in self.by_type(attack):
+            events = one.game.events(defense, row)
+            given = np.tensordot(self.exposure.probabilities, [each.chances for each in events], 1)
+            chances = chances + one.probability * given
+        return Prospects(events[0].states, chances)
+
+    def events(self, defense: Units, attack: Units) -> list[Prospects]:
+        """The prospects in each event of `exposure`, within which fates are independent."""
+        states, chances = self.contested(defense, attack)
+        if self.hazard is None:
+            return [Prospects(states, chances)]
+        struck = self.exposure.strike(chances, self.defenses.in_place + defense)
+        return [Prospects(states, given) for given in struck]
+
+    def contested(self, defense: Units, attack: Units) -> Prospects:
+        """What the contests make of a pair of plans, whole or fractional, on a quiet day."""
         if not self.continuous:
             odds = self.odds
             return Prospects(odds.states[odds.kind], odds.table[odds.kind, defense, attack])
@@ -162,7 +286,8 @@ class Game:
         """The chance of staying whole, for each component that is attacked or can fail."""
         states, chances = self.prospects(defense, attack)
         whole = (chances * (states == 1)).sum(axis=1)
-        at_risk = np.flatnonzero((attack > 0) | ((chances > 0) & (states < 1)).any(axis=1))
+        attacked = np.atleast_2d(attack).any(axis=0)
+        at_risk = np.flatnonzero(attacked | ((chances > 0) & (states < 1)).any(axis=1))
         return {self.components[place]: float(whole[place]) for place in at_risk.tolist()}
 
     @cached_property
@@ -172,18 +297,17 @@ class Game:
         return float(min((state for state in states if state > 0), default=1.0))
 
     def with_perfect_hardening(self) -> "Game":
-        """The classic model of this game, in which one unit stands for a component's full cap."""
+        """The classic model of this game, in which one unit stands for a component's full cap.
+
+        A hardened component is safe from the hazard too. The others keep their chances in it.
+        """
         names = self.components
         # The network's own limits count real units, so the players' keys must override them.
         limited = [names[at] for cells in self.recourse.components.limits.values() for at in cells]
 
-        def all_or_nothing(space: AllocationSpace) -> dict[str, Any]:
+        def all_or_nothing(player: Defender | Attacker, space: AllocationSpace) -> dict[str, Any]:
             rows = [dict(zip(names, row.tolist(), strict=True)) for row in space.rows * space.caps]
-            sides = zip(
-                (self.defender if space is self.defenses else self.attacker).constraints,
-                rows[1:],
-                strict=True,
-            )
+            sides = zip(player.constraints, rows[1:], strict=True)
             return {
                 "budget": space.budget,
                 "unit_costs": rows[0],
@@ -195,16 +319,24 @@ class Game:
         hardened = [names[place] for place in np.flatnonzero(self.defenses.in_place)]
         required = [names[place] for place in np.flatnonzero(self.defenses.least)]
         defender = Defender(
-            **all_or_nothing(self.defenses),
+            **all_or_nothing(self.defender, self.defenses),
             required=dict.fromkeys(limited, 0) | dict.fromkeys(required, 1),
             existing=dict.fromkeys(limited, 0),
+            risk=self.defender.risk if self.hazard else None,
         )
+        types = [
+            AttackerType(name, probability, **all_or_nothing(game.attacker, game.attacks))
+            for name, probability, game in self._types
+        ]
+        limits = {"types": types} if types else all_or_nothing(self.attacker, self.attacks)
+        spared = self.defenses.in_place > 0
         safe = dict.fromkeys(hardened, _UNTOUCHABLE)
         return Game(
             defender,
-            Attacker(**all_or_nothing(self.attacks)),
+            Attacker(**limits),
             self.operator,
             component_contests=dict.fromkeys(names, Perfect()) | safe,
+            hazard=self.hazard and self.hazard.fully_mitigated(self.recourse, spared),
             name=self.name,
         )
 
@@ -217,9 +349,15 @@ class Game:
             parts += [space.rows, space.row_low, space.row_high]
         if self.continuous:
             for defense, attack in ((0.0, 0.37), (0.29, 0.11), (0.61, 0.83), (1.0, 1.0)):
-                parts += self.prospects(defense * self.defenses.most, attack * self.attacks.most)
+                parts += self.contested(defense * self.defenses.most, attack * self.attacks.most)
         else:
             parts += [self.odds.kind, self.odds.states, self.odds.table]
+        if self.hazard is not None:
+            parts += self.exposure
+        for name, probability, game in self._types:
+            parts += [name, probability, game.fingerprint]
+        if not self.risk.neutral:
+            parts += [float(self.risk.tail), float(self.risk.weight)]
         digest = hashlib.sha256()
         for part in parts:
             if isinstance(part, np.ndarray):
@@ -228,7 +366,8 @@ class Game:
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:
-        parts = (self.defender, self.attacker, self.recourse, self.contest)
+        parts: tuple[object, ...] = (self.defender, self.attacker, self.recourse, self.contest)
+        parts += (self.hazard,) if self.hazard else ()
         return f"Game({len(self.components):,} components, {', '.join(map(repr, parts))})"
 
 

@@ -5,6 +5,10 @@ MAX_UNITS = 1_000
 MAX_STATES = 101
 MAX_PROBABILITIES = 2_000_000
 """Defense levels × attack levels × states, summed over a game's contests."""
+MAX_ALTERNATIVES = 1_000
+"""Hazard events, or attacker types."""
+MAX_FAILURE_CHANCES = 20_000_000
+"""Hazard events × components."""
 MAX_FILE_BYTES = 250_000_000
 """Of any file, and of a workbook once unpacked."""
 MAX_SCENARIO_BYTES = 10_000_000

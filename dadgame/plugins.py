@@ -68,6 +68,8 @@ BUILT_IN: dict[Kind, dict[str, str]] = {
         "perfect": "dadgame.strategies.perfect:PerfectHardening",
         "enumerate": "dadgame.strategies.enumeration:Enumerate",
         "continuous": "dadgame.strategies.continuous:Continuous",
+        "mixture": "dadgame.strategies.mixture:Mixture",
+        "saa": "dadgame.strategies.saa:SAA",
     },
 }
 

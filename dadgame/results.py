@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
 import attrs
@@ -13,7 +14,7 @@ from dadgame.frozen import Allocation, FrozenDict
 from dadgame.version import __version__
 
 Stop = Literal["time_limit", "stalled", "interrupted"]
-Status = Literal["optimal", "time_limit", "stalled", "interrupted"]
+Status = Literal["optimal", "sampled", "time_limit", "stalled", "interrupted"]
 
 
 def _frozen(given: Mapping[str, Any]) -> FrozenDict[str, Any]:
@@ -112,6 +113,14 @@ class Result(Tabular):
     attack: Allocation = attrs.field(converter=_frozen)
     survival: FrozenDict[str, float] = attrs.field(default={}, converter=_frozen)
     """The chance of staying whole, for each component that is attacked or can fail."""
+    attacks: FrozenDict[str, Allocation] = attrs.field(default={}, converter=_frozen)
+    """If the attacker has types, the attack of each. `attack` is then that of the likeliest."""
+    by_type: FrozenDict[str, float] = attrs.field(default={}, converter=_frozen)
+    """The value against each type."""
+    by_event: FrozenDict[str, float] = attrs.field(default={}, converter=_frozen)
+    """If there is a hazard, the mean result given each event."""
+    interval: tuple[float, float] | None = None
+    """If `value` is an estimate from samples, its 95% confidence interval."""
     maximize: bool
     settings: FrozenDict[str, Any] = attrs.field(default={}, converter=_frozen)
     fingerprint: str = ""
@@ -157,11 +166,15 @@ class Solution(Result):
 
     `value` is the defender's side of the bracket: what `defense` is proven to guarantee.
     `attack` is the worst attack known against it. `details` holds the strategy's own counts.
+    With an `interval`, `value` is an estimate of the guarantee, from samples that had no part in
+    choosing the defense.
     """
 
     status: Status
     strategy: str
     seconds: float
+    estimated_gap: float | None = None
+    """After sampling, how much better the best defense may be, at 95% confidence. Not a proof."""
     history: tuple[Bounds, ...] = ()
     candidate: Candidate | None = None
     """If the solve was cut short: a defense that seems to do better than `value`, unproven."""
@@ -173,7 +186,9 @@ class Solution(Result):
 
 @attrs.frozen(kw_only=True, repr=False)
 class Evaluation(Result):
-    """How a defense fares. `value` is the mean of `distribution`, the outcomes under `attack`.
+    """How a defense fares. `distribution` holds the outcomes under the attack, over all types.
+
+    `value` is their mean, or the score that `Defender.risk` gives them.
 
     With the status "exact" the bounds meet, to within the gap asked for. After "time_limit",
     "stalled" or "interrupted" they bracket the value against the best response. With "sampled",
@@ -182,7 +197,6 @@ class Evaluation(Result):
 
     status: Literal["exact", "sampled", "time_limit", "stalled", "interrupted"]
     distribution: Distribution
-    interval: tuple[float, float] | None = None
 
     def __repr__(self) -> str:
         return self._summary(self.status)
@@ -190,11 +204,14 @@ class Evaluation(Result):
 
 def plans_table(results: Mapping[str, Result]) -> dict[str, list[Any]]:
     """The plans of several results side by side, with each one's key before its headers."""
+    parts: Iterable[Mapping[str, float]]
     parts = (part for one in results.values() for part in (one.defense, one.attack, one.survival))
+    parts = chain(parts, (plan for one in results.values() for plan in one.attacks.values()))
     names = list(dict.fromkeys(name for part in parts for name in part))
     table: dict[str, list[Any]] = {"component": names}
     for prefix, result in results.items():
-        for header, plan in (("defense", result.defense), ("attack", result.attack)):
+        by_type = ((f"attack_{name}", plan) for name, plan in result.attacks.items())
+        for header, plan in (("defense", result.defense), ("attack", result.attack), *by_type):
             table[prefix + header] = [plan.get(name, 0) for name in names]
         table[f"{prefix}survival"] = [  # a solution from release 1 does not have it
             result.survival.get(name, None if name in result.attack else 1.0) for name in names

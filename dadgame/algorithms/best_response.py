@@ -7,12 +7,22 @@ from dadgame.runtime.clock import Clock
 
 
 class Response(NamedTuple):
-    """An attack, the payoff that it leaves, and a floor under what any attack can leave."""
+    """An attack, the payoff that it leaves, and a floor under what any attack can leave.
+
+    If the attacker has types, `attack` has a row for each, and the payoffs are weighted sums.
+    """
 
     attack: Units
     payoff: float
     floor: float
     stopped: Literal["time_limit", "stalled", "interrupted"] | None = None
+    estimated: bool = False
+    """Whether the attack and its payoff come from samples, the same ones in every response."""
+
+    @property
+    def lowest(self) -> float:
+        """For comparing responses with each other: the floor, or else the estimate."""
+        return self.payoff if self.estimated else self.floor
 
 
 class Responder(Protocol):

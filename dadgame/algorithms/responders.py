@@ -6,7 +6,8 @@ import attrs
 
 from dadgame.algorithms.best_response import Responder, Response
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
-from dadgame.errors import NoFeasiblePlanError
+from dadgame.algorithms.sample_average.applicability import responses_need_samples
+from dadgame.errors import NoFeasiblePlanError, UnsupportedGameError
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
@@ -17,7 +18,25 @@ _FEW_ATTACKS = 1_000  # fewer are scored one by one sooner than a search or a MI
 
 
 def responder(game: Game, gap: float | None = None) -> Responder:
+    """The fastest exact responder, or one that samples if hazards leave no exact one in reach."""
+    if responses_need_samples(game):
+        from dadgame.algorithms.sample_average.attacker import SampledResponder
+
+        return SampledResponder(game, exact_responder)
+    return exact_responder(game, gap)
+
+
+def exact_responder(game: Game, gap: float | None = None) -> Responder:
     """The fastest exact responder for this game."""
+    if game.extensions:
+        from dadgame.algorithms.mixture.attacker import MixtureResponder
+
+        if game.continuous and game.extensions != ("attacker.types",):
+            raise UnsupportedGameError(
+                "With a hazard or defender.risk, a best response needs whole units. Set "
+                "continuous = false, or give the attack to be scored."
+            )
+        return MixtureResponder(game, lambda plain: exact_responder(plain, gap))
     if game.continuous:
         from dadgame.algorithms.continuous.attacker import ContinuousResponder
 

@@ -10,6 +10,7 @@ from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.results import Bounds, relative_gap
 from dadgame.runtime.clock import Clock
+from dadgame.uncertainty.summary import Summary
 
 Progress = Callable[[Bounds], None]
 
@@ -40,6 +41,9 @@ class Run:
         self.attack: Units = np.zeros_like(game.attacks.most)
         self.candidate: tuple[Units, Units, float] | None = None
         """The defense that seems best, the worst attack found on it, and what that leaves."""
+        self.summary: Summary | None = None
+        """From a strategy that samples: what `defense` is estimated to be worth."""
+        self.estimated_gap: float | None = None
         self.details: dict[str, Any] = {}
         """The strategy's own counts, as plain JSON data."""
         self.history: list[Bounds] = []

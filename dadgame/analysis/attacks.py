@@ -29,9 +29,10 @@ def worst_attacks(
 
     An attack is distinct if every smaller attack inside it does less harm. So none wastes a unit,
     and none is a worse one with padding. There may be fewer than `attacks` of them.
+    If the attacker has types, these are the attacks of the likeliest.
     """
     preflight(game)
-    units = game.defenses.encode(defense)
+    game, units = game.opponents[game.likeliest].game, game.defenses.encode(defense)
     ranked = AttackRanking(game, units, Clock()).worst_first()
     return tuple(score(game, units, attack) for attack in islice(ranked, whole(attacks, "attacks")))
 
@@ -75,7 +76,7 @@ class AttackRanking:
 
     def _trimmed(self, response: Response) -> Units:
         """A part of the attack that does the same harm, and of which no smaller part does."""
-        precision = max(response.payoff - response.floor, FEASIBILITY * abs(response.payoff))
+        precision = max(response.payoff - response.lowest, FEASIBILITY * abs(response.payoff))
         attack, enough = response.attack, response.payoff + precision
         while True:
             parts = map(self._best_within, self._excluding(attack, attack))

@@ -9,6 +9,7 @@ import numpy as np
 
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.algorithms.responders import responder
+from dadgame.algorithms.sample_average.applicability import solving_needs_samples
 from dadgame.analysis.stages import Stages, stop_if
 from dadgame.errors import NoFeasiblePlanError, number
 from dadgame.game import Game
@@ -16,6 +17,7 @@ from dadgame.results import Bounds, Solution, Tabular
 from dadgame.runtime.clock import Clock, OutOfTime, Stalled
 from dadgame.runtime.tolerances import DEFAULT_GAP, FEASIBILITY, TIE
 from dadgame.strategies.base import Strategy
+from dadgame.strategies.saa import SAA
 from dadgame.strategies.solving import solve
 
 
@@ -24,10 +26,11 @@ class LeastBudget(Tabular):
     """The least defense budget found that guarantees `target`, and the best plan that it buys.
 
     No budget below `lower_bound` does. With the status "unreachable", none does at all. With
-    "stalled", the bounds at some budget could not be moved off the target.
+    "stalled", the bounds at some budget could not be moved off the target. With "sampled",
+    estimates decided which budgets are enough, and only `lower_bound` is proven.
     """
 
-    status: Literal["optimal", "unreachable", "time_limit", "stalled", "interrupted"]
+    status: Literal["optimal", "sampled", "unreachable", "time_limit", "stalled", "interrupted"]
     target: float
     budget: float | None
     lower_bound: float
@@ -60,8 +63,9 @@ def least_budget(
     with stages.optional() as clock:
         search.run(clock)
     proven: Literal["optimal", "unreachable"] = "optimal" if search.solution else "unreachable"
+    status = proven if stages.status == "complete" else stages.status
     return LeastBudget(
-        status=proven if stages.status == "complete" else stages.status,
+        status="sampled" if search.sampled and status in ("optimal", "stalled") else status,
         target=target,
         budget=search.enough if search.solution else None,
         lower_bound=min(search.needed, search.enough),
@@ -99,11 +103,14 @@ class _BudgetSearch:
         """The least budget that is left to try. It passes `needed` after an undecided one."""
         self.enough = math.inf
         self.solution: Solution | None = None
+        self.sampled = False
+        """Whether an estimate stood in for a proof."""
 
     def run(self, clock: Clock) -> None:
         self._try(self.needed, clock)
         if self.solution is None and self._hopeless(clock):
-            self.needed = self._untried = math.inf
+            self._untried = math.inf
+            self.needed = self.needed if self.sampled else math.inf
         while self.solution is None and self._untried < math.inf:
             # Large budgets are much harder to solve, so overshoot by half at most.
             self._try(max(self._rounded(1.5 * self._untried), self._cheapest), clock)
@@ -162,7 +169,11 @@ class _BudgetSearch:
 
         for gap in self._gaps:
             solution = self._solve(game, clock, gap, stop_once_known)
-            if enough := verdict(solution.lower_bound, solution.upper_bound):
+            enough = verdict(solution.lower_bound, solution.upper_bound)
+            if enough is None and solution.status == "sampled":
+                self.sampled = True
+                enough = verdict(solution.value, solution.value) or None
+            if enough:
                 cost = game.defenses.prices @ game.defenses.encode(solution.defense)
                 self.enough, self.solution = min(_tidy(cost), game.defenses.budget), solution
             if solution.status == "interrupted" or (
@@ -175,7 +186,10 @@ class _BudgetSearch:
 
     def _solve(self, game: Game, clock: Clock, gap: float, progress: Any = None) -> Solution:
         limit = None if clock.limit == math.inf else clock.remaining
-        return solve(game, time_limit=limit, gap=gap, progress=progress, **self._options)
+        options = self._options
+        if progress and options["strategy"] == "auto" and solving_needs_samples(game):
+            options = options | {"strategy": SAA(replications=0)}  # a verdict needs no gap
+        return solve(game, time_limit=limit, gap=gap, progress=progress, **options)
 
     def _payoffs(self, lower: float, upper: float) -> tuple[float, float]:
         return (lower, upper) if self._game.recourse.maximize else (-upper, -lower)
@@ -189,6 +203,7 @@ class _BudgetSearch:
             return False
         response = responder(rich).respond(rich.defenses.most, clock)
         stop_if(response.stopped)
+        self.sampled |= response.estimated
         return response.payoff < self._goal
 
 

@@ -13,7 +13,7 @@ from dadgame.analysis.comparison import Comparison, TiedPlans
 from dadgame.analysis.one_unit import is_all_or_nothing, one_unit_model
 from dadgame.analysis.regret import at_least_as_good, require_real_model
 from dadgame.analysis.stages import Stages, finished
-from dadgame.analysis.ties import TieFinder
+from dadgame.analysis.ties import TieFinder, mixture_ties
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, number, whole
 from dadgame.evaluators.evaluation import evaluate, with_response
@@ -122,7 +122,8 @@ def _score_ties(
         if not scored:
             return None
         response, defense = scored[place]
-        plans = game.defenses.decode(defense), game.attacks.decode(response.attack)
+        attack = game.decode_attack(response.attack)
+        plans = game.defenses.decode(defense), attack["attacks"] or attack["attack"]
         result = stages.needed(lambda limit: evaluate(game, *plans, time_limit=limit), 1 / 2)
         return with_response(result, response)
 
@@ -144,13 +145,18 @@ def _tied_plans(
     When the cap cuts the list short, it has then seen both ends of the range.
     """
     classic = game.with_perfect_hardening()
-    finder = TieFinder(classic, game.recourse.sign * perfect.value, clock)
+    payoff = game.recourse.sign * perfect.value
     order = np.argsort([-imperfect.defense.get(name, 0) for name in game.components], kind="stable")
     reported = (game.defenses.encode(perfect.defense) > 0).astype(np.int64)
     first = [] if classic.defenses.room(reported).any() else [reported]
-    ends = zip(finder.plans(order.tolist()), finder.plans(order[::-1].tolist()), strict=False)
+    if classic.extensions:
+        others = mixture_ties(classic, payoff, clock)
+    else:
+        finder = TieFinder(classic, payoff, clock)
+        ends = zip(finder.plans(order.tolist()), finder.plans(order[::-1].tolist()), strict=False)
+        others = chain.from_iterable(ends)
     seen = set()
-    for hardened in chain(first, chain.from_iterable(ends)):
+    for hardened in chain(first, others):
         if (key := tuple(np.flatnonzero(hardened))) not in seen:
             seen.add(key)
             yield in_full(game.defenses, hardened)

@@ -51,7 +51,8 @@ def marginal_values(game: Game, defense: Mapping[Any, float]) -> tuple[MarginalV
     """What one more or one less unit is worth on each component, the most useful addition first.
 
     Only the caps apply: the extra unit may exceed the budget. On a component that is left out,
-    there is no unit to remove and one more would change nothing.
+    there is no unit to remove and one more would change nothing. Where hazards put exact scores out
+    of reach, the changes are estimates from one common sample.
     """
     preflight(game)
     return Neighborhood(game, game.defenses.encode(defense), Clock()).marginal_values()
@@ -81,7 +82,7 @@ class Neighborhood:
     def marginal_values(self) -> tuple[MarginalValue, ...]:
         """See the function of the same name."""
         sign, listed = self._game.recourse.sign, []
-        at_stake = (self._defense > 0) | (self._base.attack > 0)
+        at_stake = (self._defense > 0) | np.atleast_2d(self._base.attack).any(axis=0)
         for component in np.flatnonzero(at_stake | self._may_matter()).tolist():
             more = self._gain_of_one_more(component) if self._up[component] else None
             less = self._gain(self._moved(component, None)) if self._down[component] else None
@@ -102,7 +103,7 @@ class Neighborhood:
                 best, ends = self._gain(moved), move
         source, target = (None if end is None else self._game.components[end] for end in ends)
         response = self._respond(self._moved(*ends)) if best else self._base
-        return Move(source, target, self._game.recourse.sign * response.floor + 0.0, best)
+        return Move(source, target, self._game.recourse.sign * response.lowest + 0.0, best)
 
     def _moves(self) -> Iterator[tuple[float, int | None, int | None]]:
         """(The most that it can gain, source, target) for each move that might help.
@@ -153,7 +154,7 @@ class Neighborhood:
         """The change in the guaranteed payoff, or 0 if it is within the responses' precision."""
         base, other = self._base, self._respond(defense)
         noise = FEASIBILITY * max(abs(base.payoff), abs(other.payoff))
-        apart = max(other.floor - base.payoff, base.floor - other.payoff)
+        apart = max(other.lowest - base.payoff, base.lowest - other.payoff)
         return other.payoff - base.payoff if apart > noise else 0.0
 
     def _respond(self, defense: Units) -> Response:

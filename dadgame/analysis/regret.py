@@ -11,14 +11,19 @@ from dadgame.strategies.base import Strategy
 
 
 def regret_bounds(optimum: Solution, plan: Evaluation) -> tuple[float, float]:
-    """The least and the most by which a plan falls short of the optimum, without rounding noise."""
+    """The least and the most by which a plan falls short of the optimum, without rounding noise.
+
+    A value from samples counts at its estimate.
+    """
     low, high = (
         (plan.value,) * 2 if plan.status == "sampled" else (plan.lower_bound, plan.upper_bound)
     )
     if optimum.maximize:
-        least, most = optimum.lower_bound - high, optimum.upper_bound - low
+        found = optimum.value if optimum.interval else optimum.lower_bound
+        least, most = found - high, optimum.upper_bound - low
     else:
-        least, most = low - optimum.upper_bound, high - optimum.lower_bound
+        found = optimum.value if optimum.interval else optimum.upper_bound
+        least, most = low - found, high - optimum.lower_bound
     noise = 1e-9 * abs(plan.value) if math.isfinite(plan.value) else 0.0
     return least if least > noise else 0.0, most if most > noise else 0.0
 
@@ -26,7 +31,8 @@ def regret_bounds(optimum: Solution, plan: Evaluation) -> tuple[float, float]:
 def at_least_as_good(optimum: Solution, plans: Iterable[Evaluation]) -> Solution:
     """A solution that has a gap, with its defense replaced by any plan proven to be better."""
     sign = 1 if optimum.maximize else -1
-    for plan in () if optimum.status == "optimal" and optimum.settled else plans:
+    final = optimum.interval or (optimum.status == "optimal" and optimum.settled)
+    for plan in () if final else plans:
         guarantee = plan.lower_bound if plan.maximize else plan.upper_bound
         if sign * guarantee > sign * optimum.value:
             low, high = max(optimum.lower_bound, guarantee), max(optimum.upper_bound, guarantee)
@@ -39,6 +45,9 @@ def at_least_as_good(optimum: Solution, plans: Iterable[Evaluation]) -> Solution
                 upper_bound=high,
                 defense=plan.defense,
                 attack=plan.attack,
+                attacks=plan.attacks,
+                by_type=plan.by_type,
+                by_event=plan.by_event,
                 survival=plan.survival,
                 history=(*optimum.history, Bounds(optimum.seconds, low, high)),
             )

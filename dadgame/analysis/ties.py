@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dadgame.algorithms.mixture.attacker import MixtureResponder
+from dadgame.algorithms.mixture.defender import DefenseSearch
 from dadgame.algorithms.responders import responder
 from dadgame.analysis.stages import finished
 from dadgame.frozen import Bools, Floats, Ints, Units
@@ -19,6 +21,16 @@ TIE = 1e-9
 
 Group = int
 """A set of components, with one bit for each."""
+
+
+def mixture_ties(classic: Game, payoff: float, clock: Clock) -> Iterator[Units]:
+    """What `TieFinder` finds, for a classic game with a hazard or types of attacker."""
+    intact = classic.recourse.operation()(np.ones(len(classic.components))).payoff
+    target = payoff - max(TIE * abs(payoff), 1e-14 * abs(intact), 1e-300)
+    attacker = MixtureResponder(classic, lambda plain: responder(plain, TIE))
+    for hardened, _ in DefenseSearch(classic, attacker, clock).defenses(lambda: target):
+        if not classic.defenses.room(hardened).any():
+            yield hardened
 
 
 class _Node(NamedTuple):

@@ -144,8 +144,9 @@ def _details(
         details["best_move"] = neighborhood.best_move()
     with stages.optional(1 / 3) as clock:
         found: tuple[Evaluation, ...] = ()
-        for attack in islice(AttackRanking(game, defense, clock, gap).worst_first(), attacks):
-            scored = score(game, defense, attack, clock=clock)
+        own = game.opponents[game.likeliest].game
+        for attack in islice(AttackRanking(own, defense, clock, gap).worst_first(), attacks):
+            scored = score(own, defense, attack, clock=clock)
             stop_if(scored.status)
             details["worst_attacks"] = found = (*found, scored)
         details["worst_attacks"] = found

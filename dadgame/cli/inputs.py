@@ -92,13 +92,13 @@ def pick_strategy(name: str, solver: str | None, game: "Game") -> "str | Strateg
 
     from dadgame.plugins import parameters
     from dadgame.solvers import solver_name
-    from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
+    from dadgame.strategies.registry import fastest, strategy_named
 
     solver, chosen = solver_name(solver), name
     if name == "auto":
-        valid = (one for one in FASTEST_FIRST if strategy_named(one).refusal(game) is None)
-        if (chosen := next(valid, name)) == name:
+        if (valid := fastest(game)) is None:
             return name  # `solve` explains why none applies
+        chosen = valid.name
     if "solver" in parameters("strategy", chosen):
         return strategy_named(chosen, solver=solver)
     remedy = f"Drop --solver, or use --strategy sra to run on {solver}."

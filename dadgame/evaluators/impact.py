@@ -1,6 +1,6 @@
 """`impact`: who loses service under a pair of plans, and what each component carries."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any, Literal
 
@@ -10,7 +10,7 @@ import numpy as np
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.errors import DadgameError, whole
 from dadgame.evaluators.evaluation import DEFAULT_SAMPLES, evaluate
-from dadgame.evaluators.scoring import MAX_CELLS, Scoring
+from dadgame.evaluators.scoring import Scoring, cell_limit
 from dadgame.frozen import Allocation, FrozenDict, Units
 from dadgame.game import Game
 from dadgame.recourse.base import Metering, Usage
@@ -18,7 +18,7 @@ from dadgame.results import Tabular
 from dadgame.runtime.clock import Clock
 from dadgame.runtime.tolerances import FEASIBILITY
 from dadgame.uncertainty.expectation import solved_cells
-from dadgame.uncertainty.sampling import sampled_states
+from dadgame.uncertainty.sampling import Strata
 
 TIES = "Where several ways to operate are equally good, this shows one of them."
 
@@ -67,7 +67,7 @@ class Impact(Tabular):
 def impact(
     game: Game,
     defense: Mapping[Any, float],
-    attack: Mapping[Any, float] | None = None,
+    attack: Mapping[Any, Any] | None = None,
     *,
     samples: int | None = None,
     seed: int = 0,
@@ -77,6 +77,7 @@ def impact(
     """Each node's expected unmet demand and each component's expected use.
 
     Without an `attack`, the attacker plays its best response. The options are those of `evaluate`.
+    The means are over all events and all types of attacker.
     """
     preflight(game)
     if game.recourse.metering() is None:
@@ -90,8 +91,8 @@ def impact(
         limit = scoring.clock(0.7).limit
         worst = evaluate(game, defense, samples=samples, seed=seed, time_limit=limit, gap=gap)
         scoring.note(None if worst.status in ("exact", "sampled") else worst.status)
-        attack = worst.attack
-    return measure(game, units, game.attacks.encode(attack), scoring, samples, whole(seed, "seed"))
+        attack = worst.attacks or worst.attack
+    return measure(game, units, game.encode_attack(attack), scoring, samples, whole(seed, "seed"))
 
 
 def measure(
@@ -101,17 +102,17 @@ def measure(
     """The impact of a pair of plans that are given as arrays, for an operator with flows."""
     metering = game.recourse.metering()
     assert metering is not None
-    prospects, totals = game.prospects(defense, attack), _Totals(metering, len(game.components))
+    strata, totals = Strata(game, defense, attack), _Totals(metering, len(game.components))
     exact = False
-    if samples is None:
+    if samples is None and (most := cell_limit(game, strata)) is not None:
         with scoring.step(1 / 2) as clock:
-            cells = solved_cells(totals.solve, prospects, clock)
-            for outcome, chance in islice(cells, MAX_CELLS):
-                totals.add(outcome, chance)
-            exact = next(cells, None) is None
+            exact = all(
+                _add_cells(totals, solved_cells(totals.solve, prospects, clock), weight, most)
+                for weight, prospects in zip(strata.weights, strata.prospects, strict=True)
+            )
     if not exact:
         totals = _Totals(metering, len(game.components))
-        draws = islice(sampled_states(prospects, seed), samples or DEFAULT_SAMPLES)
+        draws = islice(strata.mixed(seed), samples or DEFAULT_SAMPLES)
         totals.add(totals.solve(next(draws)), 1)
         with scoring.step(1) as clock:
             for states in draws:
@@ -125,10 +126,19 @@ def measure(
         demand=FrozenDict(metering.demand),
         flows=FrozenDict(zip(game.components, flows.tolist(), strict=True)),
         defense=game.defenses.decode(defense),
-        attack=game.attacks.decode(attack),
+        attack=game.decode_attack(attack)["attack"],
         samples=None if exact else round(totals.weight),
         fingerprint=game.fingerprint,
     )
+
+
+def _add_cells(
+    totals: "_Totals", cells: Iterator[tuple[Usage, float]], weight: float, most: int
+) -> bool:
+    """False if there are more than `most`."""
+    for outcome, chance in islice(cells, most):
+        totals.add(outcome, weight * chance)
+    return next(cells, None) is None
 
 
 class _Totals:

@@ -4,18 +4,36 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from dadgame.game import Prospects
-from dadgame.recourse.base import Recourse
+import numpy as np
+
+from dadgame.frozen import Units
+from dadgame.game import Game
 from dadgame.results import Stop
 from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.uncertainty import reach
 from dadgame.uncertainty.expectation import outcomes
 from dadgame.uncertainty.outcome_cache import remembering
-from dadgame.uncertainty.sampling import sampled_payoffs
+from dadgame.uncertainty.sampling import Estimator, Strata
+from dadgame.uncertainty.summary import Part, Summary, summarize
 
 MAX_CELLS = 30_000
 """Past this many cells, an exact score gives way to sampling."""
 GRACE = 0.1
 """The seconds that a score gets even when time is up, so that a quick one is still exact."""
+
+
+def cell_limit(game: Game, strata: Strata) -> int | None:
+    """How many cells of a stratum to list; None if a hazard makes that not worth trying.
+
+    With extensions, whatever `solve` scores exactly must be listed here too.
+    """
+    if not (game.extensions or reach.has_hazards(game)):
+        return MAX_CELLS
+    most, operate = reach.most_cells(game), game.recourse.operation()
+    for states, chances in strata.prospects:
+        if reach.cell_count(game, operate, states, chances > 0, 4 * most) > 4 * most:
+            return None
+    return 10 * most if game.extensions else MAX_CELLS
 
 
 class _GraceClock(Clock):
@@ -47,31 +65,29 @@ class Scoring:
         if stopped is not None and self.stopped != "interrupted":
             self.stopped = stopped
 
-    def exact(
-        self, recourse: Recourse, prospects: Prospects, share: float
-    ) -> list[tuple[float, float]] | None:
-        """Each (payoff, chance). None if they are too many, also for this share of the time."""
+    def listed(self, game: Game, defense: Units, attack: Units, share: float) -> Summary | None:
+        """The exact score. None if the cells are too many, also for this share of the time."""
+        strata, operate = Strata(game, defense, attack), game.recourse.operation()
+        if (most := cell_limit(game, strata)) is None:
+            return None
+        operate, parts = remembering(operate) if len(strata.weights) > 1 else operate, []
         with self.step(share) as clock:
-            cells = list(islice(outcomes(recourse.operation(), prospects, clock), MAX_CELLS + 1))
-            if len(cells) <= MAX_CELLS:
-                return cells
+            for prospects in strata.prospects:
+                cells = list(islice(outcomes(operate, prospects, clock), most + 1))
+                if len(cells) > most:
+                    return None
+                parts.append(Part(*np.array(cells).T))
+            return summarize(game, strata.by_type(parts), sampled=False)
         return None
 
     def sampled(
-        self, recourse: Recourse, prospects: Prospects, samples: int, seed: int
-    ) -> list[float]:
-        """The payoffs of random outcomes: as many as time allows, and at least two."""
-
-        def draws(count: int) -> Iterator[float]:
-            operate = remembering(recourse.operation())
-            return islice(sampled_payoffs(operate, prospects, seed), count)
-
-        payoffs: list[float] = []
+        self, game: Game, defense: Units, attack: Units, samples: int, seed: int
+    ) -> Summary:
+        """The score from random outcomes: as many as time allows, and at least two."""
+        estimator = Estimator(game, defense, attack, seed)
         with self.step(1) as clock:
-            for payoff in draws(samples):
-                clock.check()
-                payoffs.append(payoff)
-        return payoffs if len(payoffs) >= 2 else list(draws(2))
+            estimator.extend(samples, clock)
+        return estimator.summary()
 
     @contextmanager
     def step(self, share: float) -> Iterator[Clock]:

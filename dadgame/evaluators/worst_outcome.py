@@ -1,7 +1,7 @@
 """`worst_case`: the worst outcome that any affordable attack makes possible, however unlikely."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice, product
 from typing import Any, NamedTuple
 
@@ -23,6 +23,10 @@ MAX_LISTED = 200_000
 """The most outcomes that are tried one by one, where damage can help the operator."""
 
 
+_Given = Callable[[Units], Prospects]
+"""What an attack on the defense can lead to, in one event."""
+
+
 class _Worst(NamedTuple):
     """An outcome that `attack` makes possible, and a floor under every other."""
 
@@ -39,12 +43,17 @@ def worst_case(
 
     `distribution` holds that one outcome, and `settings["states"]` the components that are damaged
     in it. `survival` has their real chances. With a status other than "exact", `value` is possible
-    and the bounds bracket the worst.
+    and the bounds bracket the worst. It is the worst over all events and all types of attacker, and
+    `attack` is that of the type which makes it possible.
     """
     preflight(game)
     units, scoring = game.defenses.encode(defense), Scoring(Clock(time_limit))
-    search = _by_fractions if game.attacker.continuous else _by_whole_units
-    worst = search(game, units, scoring)
+    events = range(len(game.exposure.names))
+    found = [[_search(one.game, units, at, scoring) for at in events] for one in game.opponents]
+    by_type = [min(row, key=lambda one: one.payoff) for row in found]
+    kind = int(np.argmin([one.payoff for one in by_type]))
+    worst = by_type[kind]._replace(floor=min(one.floor for row in found for one in row))
+    own, attacks = game.opponents[kind].game, np.array([one.attack for one in by_type])
     if worst.floor < worst.payoff - TIE * abs(worst.payoff):
         scoring.note(scoring.stopped or "stalled")
     sign, names = game.recourse.sign, game.components
@@ -56,10 +65,11 @@ def worst_case(
         lower_bound=low,
         upper_bound=high,
         defense=game.defenses.decode(units),
-        attack=game.attacks.decode(worst.attack),
+        attack=own.attacks.decode(worst.attack),
+        attacks=game.decode_attack(attacks)["attacks"],
         maximize=game.recourse.maximize,
         distribution=Distribution((value,), (1.0,), game.recourse.maximize),
-        survival=game.survival(units, worst.attack),
+        survival=own.survival(units, worst.attack),
         settings={
             "states": {
                 names[at]: float(worst.states[at]) for at in np.flatnonzero(worst.states < 1)
@@ -69,10 +79,19 @@ def worst_case(
     )
 
 
-def _by_whole_units(game: Game, defense: Units, scoring: Scoring) -> _Worst:
+def _search(game: Game, defense: Units, event: int, scoring: Scoring) -> _Worst:
+    def given(attack: Units) -> Prospects:
+        return game.events(defense, attack)[event]
+
+    if game.attacker.continuous:
+        return _by_fractions(game, defense, given, scoring)
+    return _by_whole_units(game, given, scoring)
+
+
+def _by_whole_units(game: Game, given: _Given, scoring: Scoring) -> _Worst:
     """The best response in the game where every component ends in its lowest possible state."""
     most = game.attacks.most
-    levels = [game.prospects(defense, most.clip(max=a)) for a in range(most.max(initial=0) + 1)]
+    levels = [given(most.clip(max=a)) for a in range(most.max(initial=0) + 1)]
     lowest = np.column_stack([extreme_states(level)[0] for level in levels])
     certain = certain_game(game.recourse, game.attacker, lowest)
     response = responder(certain, TIE).respond(certain.defenses.least, scoring.clock(0.9))
@@ -83,7 +102,7 @@ def _by_whole_units(game: Game, defense: Units, scoring: Scoring) -> _Worst:
     )
     if game.recourse.monotone or (game.attacks.packing and _fewer_units_suffice(levels, lowest)):
         return worst._replace(floor=max(worst.floor, _floor(game, lowest.min(axis=1))))
-    return _by_listing(game, defense, game.attacks.plans(), worst, scoring)
+    return _by_listing(game, given, game.attacks.plans(), worst, scoring)
 
 
 def _fewer_units_suffice(levels: list[Prospects], lowest: Floats) -> bool:
@@ -97,7 +116,7 @@ def _fewer_units_suffice(levels: list[Prospects], lowest: Floats) -> bool:
     return all(map(reached, range(len(levels))))
 
 
-def _by_fractions(game: Game, defense: Units, scoring: Scoring) -> _Worst:
+def _by_fractions(game: Game, defense: Units, given: _Given, scoring: Scoring) -> _Worst:
     """In most contests any amount of attack has a chance, so spread it over all components."""
     space = game.attacks
     reach = np.where(space.affordable(space.least) > 0, space.most, space.least)
@@ -108,13 +127,13 @@ def _by_fractions(game: Game, defense: Units, scoring: Scoring) -> _Worst:
         start = response.attack
     mixes = (start + 0.5**halvings * (reach - start) for halvings in range(20))
     attack = next((mix for mix in mixes if space.allows(mix)), start)
-    states = extreme_states(game.prospects(defense, attack))[0]
-    lowest = extreme_states(game.prospects(defense, reach))[0]
+    states = extreme_states(given(attack))[0]
+    lowest = extreme_states(given(reach))[0]
     worst = _Worst(game.recourse.operation()(states).payoff, states, attack, _floor(game, lowest))
     if game.recourse.monotone:
         return worst
-    worst = _by_listing(game, defense, iter([attack]), worst, scoring)
-    everything = (game.prospects(defense, attack).chances[reach > 0] > 0).all()
+    worst = _by_listing(game, given, iter([attack]), worst, scoring)
+    everything = (given(attack).chances[reach > 0] > 0).all()
     return worst if everything else worst._replace(floor=game.recourse.payoff_range[0])
 
 
@@ -127,13 +146,11 @@ def _floor(game: Game, lowest: Floats) -> float:
 
 
 def _by_listing(
-    game: Game, defense: Units, attacks: Iterator[Units], worst: _Worst, scoring: Scoring
+    game: Game, given: _Given, attacks: Iterator[Units], worst: _Worst, scoring: Scoring
 ) -> _Worst:
     """Try every possible outcome of these attacks."""
     operate, floor = remembering(game.recourse.operation()), game.recourse.payoff_range[0]
-    outcomes = (
-        (one, states) for one in attacks for states in _possible(game.prospects(defense, one))
-    )
+    outcomes = ((one, states) for one in attacks for states in _possible(given(one)))
     with scoring.step(1) as clock:
         for attack, states in islice(outcomes, MAX_LISTED):
             if worst.payoff <= floor + TIE * abs(floor) < math.inf:

@@ -65,11 +65,23 @@ def describe(game: Game, with_operator: bool = True) -> Document:
         "description": game.description,
         "defender": _plain(game.defender, components),
         "attacker": _plain(game.attacker, components),
+        "hazard": _hazard(game, with_operator),
         "contest": _contest(game.contest),
         "contests": {name: _contest(contest) for name, contest in named.items()},
         "operator": operator,
     }
     return {key: value for key, value in document.items() if value or key == "name"}
+
+
+def _hazard(game: Game, with_operator: bool) -> Any:
+    """The network is described without a hazard's columns, so their chances go by component."""
+    table = _plain(game.hazard, game.recourse.components)
+    if game.hazard is not None and with_operator:
+        for keys, event in zip(table["events"], game.hazard.events, strict=True):
+            if isinstance(event.failure, str):
+                chances = zip(game.components, event.chances(game.recourse).tolist(), strict=True)
+                keys["failure"] = {name: chance for name, chance in chances if chance}
+    return table
 
 
 def _plain(value: Any, components: Components | None = None, key: str = "") -> Any:

@@ -44,7 +44,8 @@ def read_plan(plan: Any, role: str = "defense") -> dict[str, float]:
         return _from_table(*_table(memory.plan_sheet(plan, role, _NAME_HEADERS), role))
     result = getattr(plan, "imperfect", None) or getattr(plan, "solution", None) or plan
     if hasattr(result, "defense") and hasattr(result, "attack"):
-        return dict(getattr(result, role))
+        by_type = getattr(result, "attacks", None) if role == "attack" else None
+        return dict(by_type or getattr(result, role))
     if isinstance(plan, Mapping):
         return _from_object(f"The {role}", plan, role)
     if isinstance(plan, str) and plan.lstrip().startswith(("{", "[")):
@@ -65,7 +66,7 @@ def _file(plan: Any) -> File:
         raise DadgameError(f'{error} A plan is a file, or JSON such as {{"a->b": 2}}.') from None
 
 
-def _from_object(name: str, given: Any, role: str) -> dict[str, float]:
+def _from_object(name: str, given: Any, role: str) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise DadgameError(f'{name} must map components to units, as in {{"a->b": 2}}.')
     if given.get("type") == "FeatureCollection":
@@ -73,7 +74,10 @@ def _from_object(name: str, given: Any, role: str) -> dict[str, float]:
     if any(isinstance(value, Mapping) for value in given.values()):
         if "format" in given:
             check_format(name, given)
-        given = lookup(given.get("imperfect") or given.get("solution") or given, role)
+        given = given.get("imperfect") or given.get("solution") or given
+        if role == "attack" and (by_type := _by_type(given)):
+            return {kind: _from_object(name, plan, "attack") for kind, plan in by_type.items()}
+        given = lookup(given, role)
         if not isinstance(given, Mapping):
             raise DadgameError(
                 f"{name} holds no single {role}. Use a result saved by solve, evaluate or "
@@ -84,6 +88,23 @@ def _from_object(name: str, given: Any, role: str) -> dict[str, float]:
         for component, amount in by_name(given, name).items()
     }
     return _without_zeros(units)
+
+
+def _by_type(given: Any) -> Mapping[str, Any] | None:
+    """An attack for each type of attacker: a result's, or an object of nothing but plans."""
+    if not isinstance(given, Mapping):
+        return None
+    if lookup(given, "attack") is not None or lookup(given, "defense") is not None:
+        given = given.get("attacks")
+    plans = given.values() if isinstance(given, Mapping) else [None]
+    flat = all(
+        isinstance(plan, Mapping) and not any(map(_is_table, plan.values())) for plan in plans
+    )
+    return given if flat else None
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, Mapping)
 
 
 def _from_features(name: str, features: Any, role: str) -> dict[str, Any]:

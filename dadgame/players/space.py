@@ -233,6 +233,13 @@ class AllocationSpace:
             )
         return None
 
+    def no_plan(self) -> NoFeasiblePlanError:
+        """The error for limits that a search has found no plan to meet."""
+        plan = "defense" if self.role == "defender" else "attack"
+        return NoFeasiblePlanError(
+            f"No {plan} meets {self.role}.constraints. Loosen them.", self.role
+        )
+
     def room(self, units: Units) -> Bools:
         """Which components could take one more unit, the rest of the plan unchanged?"""
         totals = (self.rows @ units)[:, None] + self.rows

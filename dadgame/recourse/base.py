@@ -161,6 +161,15 @@ class Screening(Protocol):
         ...
 
 
+@runtime_checkable
+class Batching(Protocol):
+    """An `Operation` that gives many payoffs at once faster than it gives as many outcomes."""
+
+    def payoffs(self, states: Floats) -> Floats:
+        """The payoff at each row of states[outcome, component]."""
+        ...
+
+
 class Recourse(ABC):
     """The operator's problem. Only `maximize`, `components` and `operation` are required.
 
@@ -206,6 +215,13 @@ class Recourse(ABC):
     def flow_graph(self) -> FlowGraph | None:
         """The problem as a network flow, which the compiled search needs."""
         return None
+
+    def chance_column(self, header: str) -> Floats:
+        """The column of the problem's own table that holds a chance for each component."""
+        raise DadgameError(
+            f"{header!r:.80} would name a column, but a {type(self).__name__} has none. Give one "
+            "chance for all components, or a table of chances by component."
+        )
 
     def identity(self) -> Sequence[object]:
         """Arrays and plain values that tell this problem from any other, for fingerprints.

@@ -32,21 +32,29 @@ class Stake(NamedTuple):
 
 
 def plans_of(game: Game, result: Result) -> tuple[Units, Units]:
-    """A result's defense and attack as units per component."""
+    """A result's defense and attack as units per component, with a row for each type."""
     expect(game, Game, "The first argument must be the Game")
     expect(result, Result, "Pass a Solution or an Evaluation")
     # A solve stopped at once holds the least plans, which need not meet the side constraints.
-    defense, attack = (
+    plans = [(game.defenses, result.defense)]
+    plans += [
+        (one.game.attacks, result.attacks.get(one.name, result.attack)) for one in game.opponents
+    ]
+    defense, *attacks = (
         space.least if plan == space.decode(space.least) else space.encode(plan)
-        for space, plan in ((game.defenses, result.defense), (game.attacks, result.attack))
+        for space, plan in plans
     )
-    return defense, attack
+    return defense, np.array(attacks) if game.attacker.types else attacks[0]
 
 
 def stakes(game: Game, result: Result) -> list[Stake]:
-    """The components that are defended, attacked or at risk: the most fought over first."""
+    """The components that are defended, attacked or at risk: the most fought over first.
+
+    With types of attacker, `attack` is the most that any type puts there.
+    """
     defense, attack = plans_of(game, result)
     states, chances = game.prospects(defense, attack)
+    attack = np.atleast_2d(attack).max(axis=0)
     survival = 1 - (chances * (states < 1)).sum(axis=1)
     columns = (defense, game.defenses.in_place, attack, survival.clip(0, 1))
     touched = np.flatnonzero((defense + game.defenses.in_place + attack > 0) | (survival < 1))

@@ -10,10 +10,18 @@ class Strategy(ABC):
     """A way to find the best defense."""
 
     name: str = "custom"
+    extended: bool = False
+    """True only if it honors a hazard, types of attacker and risk. If not, it refuses them."""
 
     def refusal(self, game: Game) -> str | None:
         """Why this strategy cannot solve the game, as a clause; None if it can."""
         return None
+
+    def obstacle(self, game: Game) -> str | None:
+        """The `refusal`, or before that the extensions that the strategy knows nothing of."""
+        if game.extensions and not self.extended:
+            return f"it does not model {' or '.join(game.extensions)}"
+        return self.refusal(game)
 
     @abstractmethod
     def solve(self, game: Game, run: Run) -> None:

@@ -2,12 +2,14 @@
 
 import itertools
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
 from dadgame.algorithms.run import Run
-from dadgame.errors import NoFeasiblePlanError
+from dadgame.frozen import Floats, Units
 from dadgame.game import Game, Prospects
 from dadgame.recourse.base import Operation
 from dadgame.strategies.base import Strategy
@@ -22,6 +24,7 @@ class Enumerate(Strategy):
     """
 
     name = "enumerate"
+    extended = True
 
     max_pairs: int = 20_000_000
 
@@ -29,7 +32,8 @@ class Enumerate(Strategy):
         if game.continuous:
             return "continuous plans cannot be listed"
         enough = self.max_pairs + 1
-        if game.defenses.count(enough) * game.attacks.count(enough) > self.max_pairs:
+        attacks = sum(one.game.attacks.count(enough) for one in game.opponents)
+        if game.defenses.count(enough) * attacks > self.max_pairs:
             return (
                 f"there are more than {self.max_pairs:,} pairs of plans to try; lower the "
                 "budgets, or raise Enumerate(max_pairs=...)"
@@ -38,42 +42,53 @@ class Enumerate(Strategy):
 
     def solve(self, game: Game, run: Run) -> None:
         operate = remembering(game.recourse.operation())
-        attacks = []
-        for attack in game.attacks.plans():
-            run.clock.check()
-            attacks.append(attack)
-        if not attacks:
-            raise NoFeasiblePlanError(
-                "No attack meets attacker.constraints. Loosen them.", "attacker"
-            )
+        types = [(one, _attacks(one.game, run)) for one in game.opponents]
         for defense in game.defenses.plans():
-            least, worst = math.inf, 0
-            for place, attack in enumerate(attacks):
-                payoff = _expectation(operate, game.prospects(defense, attack), run)
-                if payoff < least:
-                    least, worst = payoff, place
-                if least <= run.floor:
-                    break
-            else:
-                run.offer(defense, attacks[worst], least)
-            attacks.insert(0, attacks.pop(worst))  # likely to beat the next defense too
+            total = 0.0
+            for place, ((_, probability, own), attacks) in enumerate(types, 1):
+                least, worst = math.inf, 0
+                for at, attack in enumerate(attacks):
+                    if (payoff := _score(own, operate, defense, attack, run)) < least:
+                        least, worst = payoff, at
+                    if place == len(types) and total + probability * least <= run.floor:
+                        break
+                attacks.insert(0, attacks.pop(worst))  # likely to beat the next defense too
+                total += probability * least
+            if total > run.floor:
+                rows = np.array([attacks[0] for _, attacks in types])
+                run.offer(defense, rows if game.attacker.types else rows[0], total)
         if run.defense is None:
-            raise NoFeasiblePlanError(
-                "No defense meets defender.constraints. Loosen them.", "defender"
-            )
+            raise game.defenses.no_plan()
         run.cap(run.floor)
 
 
-def _expectation(operate: Operation, prospects: Prospects, run: Run) -> float:
+def _attacks(game: Game, run: Run) -> list[Units]:
+    attacks = []
+    for attack in game.attacks.plans():
+        run.clock.check()
+        attacks.append(attack)
+    if not attacks:
+        raise game.attacks.no_plan()
+    return attacks
+
+
+def _score(game: Game, operate: Operation, defense: Units, attack: Units, run: Run) -> float:
+    masses: defaultdict[float, float] = defaultdict(float)
+    events = zip(game.exposure.probabilities.tolist(), game.events(defense, attack), strict=True)
+    for probability, prospects in events:
+        for states, chance in _scenarios(prospects):
+            run.clock.check()
+            masses[operate(states).payoff] += probability * chance
+    return float(game.risk.score(np.array([*masses]), np.array([*masses.values()])))
+
+
+def _scenarios(prospects: Prospects) -> Iterator[tuple[Floats, float]]:
     choices = [
         [(state, chance) for state, chance in zip(states, chances, strict=True) if chance > 0]
         for states, chances in zip(
             prospects.states.tolist(), prospects.chances.tolist(), strict=True
         )
     ]
-    total = 0.0
     for scenario in itertools.product(*choices):
-        run.clock.check()
-        chance = math.prod(chance for _, chance in scenario)
-        total += chance * operate(np.array([state for state, _ in scenario])).payoff
-    return total
+        states = np.array([state for state, _ in scenario])
+        yield states, math.prod(chance for _, chance in scenario)

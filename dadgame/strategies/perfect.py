@@ -12,7 +12,8 @@ from dadgame.players import AllocationSpace
 from dadgame.players.knapsack import filled
 from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.strategies.base import Strategy
-from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
+from dadgame.strategies.registry import fastest
+from dadgame.strategies.saa import SAA
 
 
 @attrs.frozen
@@ -23,28 +24,37 @@ class PerfectHardening(Strategy):
     """
 
     name = "perfect"
+    extended = True
 
     def refusal(self, game: Game) -> str | None:
         try:
             classic = game.with_perfect_hardening()
         except DadgameError:
             return "hardening each of defender.required in full breaks the defender's limits"
-        if _fastest(classic) is None:
+        if fastest(classic) is None:
             return "no exact strategy can solve its all-or-nothing form"
         return None
 
     def solve(self, game: Game, run: Run) -> None:
         classic = game.with_perfect_hardening()
-        strategy, order = _fastest(classic), _most_used_first(game)
+        strategy, order = fastest(classic), _most_used_first(game)
         assert strategy is not None
         run.details["solved_by"] = strategy.name
 
         def offer(hardened: Units, attack: Units, guarantee: float) -> None:
-            run.offer(in_full(game.defenses, hardened), in_full(game.attacks, attack), guarantee)
+            rows = [in_full(one.game.attacks, row) for one, row in game.by_type(attack)]
+            attack = np.array(rows) if game.attacker.types else rows[0]
+            run.offer(in_full(game.defenses, hardened), attack, guarantee)
+
+        def completed(hardened: Units) -> Units:
+            """An estimate holds only for the plan that was sampled."""
+            return (
+                hardened if isinstance(strategy, SAA) else _spend_the_rest(classic, hardened, order)
+            )
 
         def relay(_: object = None) -> None:
             if inner.defense is not None:
-                offer(_spend_the_rest(classic, inner.defense, order), inner.attack, inner.floor)
+                offer(completed(inner.defense), inner.attack, inner.floor)
             run.cap(inner.ceiling)
 
         # The wider default gap of a continuous game is not needed for all-or-nothing plans.
@@ -57,9 +67,10 @@ class PerfectHardening(Strategy):
         finally:
             relay()
             run.details |= inner.details
+            run.summary, run.estimated_gap = inner.summary, inner.estimated_gap
         assert inner.defense is not None
-        hardened = _spend_the_rest(classic, inner.defense, order)
-        if inner.attack[hardened > inner.defense].any():
+        hardened = completed(inner.defense)
+        if inner.attack[..., hardened > inner.defense].any():
             response = responder(classic, gap).respond(hardened, run.clock)
             if response.stopped == "interrupted":
                 raise KeyboardInterrupt
@@ -70,11 +81,6 @@ class PerfectHardening(Strategy):
 def in_full(space: AllocationSpace, chosen: Units) -> Units:
     """A plan of the classic model, in the units of the game that it came from."""
     return np.asarray((chosen * space.caps).astype(space.most.dtype))
-
-
-def _fastest(classic: Game) -> Strategy | None:
-    strategies = map(strategy_named, FASTEST_FIRST)
-    return next((strategy for strategy in strategies if strategy.refusal(classic) is None), None)
 
 
 def _most_used_first(game: Game) -> Ints:
@@ -88,4 +94,6 @@ def _spend_the_rest(classic: Game, hardened: Units, order: Ints) -> Units:
 
     The guarantee holds: hardening only takes options from an attacker who is free to hold back.
     """
-    return filled(classic.defenses, hardened, order) if classic.attacks.packing else hardened
+    free = all(one.game.attacks.packing for one in classic.opponents)
+    harmless = classic.hazard is None or classic.recourse.monotone  # else a failure may help
+    return filled(classic.defenses, hardened, order) if free and harmless else hardened

@@ -1,11 +1,26 @@
 """The strategies by name. `dadgame.plugins` lists them."""
 
 from dadgame import plugins
+from dadgame.algorithms.sample_average.applicability import solving_needs_samples
 from dadgame.errors import DadgameError
+from dadgame.game import Game
 from dadgame.strategies.base import Strategy
 
 FASTEST_FIRST = ("search", "sra", "enumerate", "continuous")
-"""The exact strategies in the order that `auto` tries them."""
+"""The exact strategies for a game without extensions."""
+
+
+def order_for(game: Game) -> tuple[str, ...]:
+    """The strategies that `auto` tries on this game, in turn."""
+    if solving_needs_samples(game):
+        return ("saa",)
+    return ("mixture",) if game.extensions else FASTEST_FIRST
+
+
+def fastest(game: Game) -> Strategy | None:
+    """The strategy that `auto` takes, if any applies."""
+    strategies = map(strategy_named, order_for(game))
+    return next((strategy for strategy in strategies if strategy.obstacle(game) is None), None)
 
 
 def strategy_named(name: str, **options: object) -> Strategy:

@@ -1,6 +1,7 @@
 """`solve`: pick a strategy, run it within its limits, and report what it proved."""
 
 import os
+from typing import Any
 
 import attrs
 
@@ -8,11 +9,13 @@ from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.algorithms.feasibility.resolution import check_resolution
 from dadgame.algorithms.run import Progress, Run
 from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
+from dadgame.evaluators.scoring import Scoring
+from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.results import Candidate, Solution, Status
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.strategies.base import Strategy
-from dadgame.strategies.registry import FASTEST_FIRST, strategy_named
+from dadgame.strategies.registry import order_for, strategy_named
 
 
 def solve(
@@ -29,7 +32,8 @@ def solve(
     `gap` is the relative distance between the bounds that counts as optimal: 1e-6 by default, and
     1e-3 in a continuous game. After `time_limit` seconds, or Ctrl-C, the best defense so far comes
     back with proven bounds. `threads` limits the cores used, and `progress` is called with the
-    `Bounds` whenever they move.
+    `Bounds` whenever they move. Where hazards put an exact score out of reach, the status is
+    "sampled": see `SAA`.
     """
     preflight(game)
     chosen = _choose(game, strategy)
@@ -39,8 +43,9 @@ def solve(
     status: Status = "optimal"
     try:
         chosen.solve(game, run)
+        status = "optimal" if run.summary is None else "sampled"
     except OutOfTime as stop:
-        status = "optimal" if run.closed else stop.status
+        status = "optimal" if run.closed and run.summary is None else stop.status
     except KeyboardInterrupt:
         status = "interrupted"
     if status == "optimal" and not run.closed:
@@ -52,17 +57,23 @@ def solve(
     check_resolution(game, defense, run.attack, max(run.floor, run.ceiling, key=abs))
     bounds = run.bounds
     options = attrs.asdict(chosen) if attrs.has(type(chosen)) else {}  # type: ignore[arg-type]
+    fields: dict[str, Any] = {"value": bounds.lower if game.recourse.maximize else bounds.upper}
+    if run.summary is not None:
+        fields = run.summary.within(bounds.lower, bounds.upper).fields()
+    elif game.extensions and chosen.name != "perfect" and status != "interrupted":
+        fields |= _breakdown(game, defense, run)
     return Solution(
         status=status,
-        value=bounds.lower if game.recourse.maximize else bounds.upper,
+        **fields,
         lower_bound=bounds.lower,
         upper_bound=bounds.upper,
         defense=game.defenses.decode(defense),
-        attack=game.attacks.decode(run.attack),
+        **game.decode_attack(run.attack),
         survival=game.survival(defense, run.attack),
         maximize=game.recourse.maximize,
         strategy=chosen.name,
         seconds=bounds.seconds,
+        estimated_gap=run.estimated_gap,
         history=(*run.history, bounds),
         candidate=_candidate(game, run),
         details=run.details,
@@ -82,17 +93,23 @@ def _candidate(game: Game, run: Run) -> Candidate | None:
     )
 
 
+def _breakdown(game: Game, defense: Units, run: Run) -> dict[str, Any]:
+    """The value by type and by event, if there is time to list the outcomes."""
+    summary = Scoring(run.clock).listed(game, defense, run.attack, 1)
+    return {} if summary is None else {"by_type": summary.by_type, "by_event": summary.by_event}
+
+
 def _choose(game: Game, strategy: str | Strategy) -> Strategy:
     """The strategy asked for, if it applies; for "auto", the fastest one that does."""
     refusals = {}
     if strategy != "auto":
         asked = strategy if isinstance(strategy, Strategy) else strategy_named(str(strategy))
-        if (reason := asked.refusal(game)) is None:
+        if (reason := asked.obstacle(game)) is None:
             return asked
         refusals[asked.name] = reason
-    for name in FASTEST_FIRST:
+    for name in order_for(game):
         other = strategy_named(name)
-        if (reason := other.refusal(game)) is not None:
+        if (reason := other.obstacle(game)) is not None:
             refusals.setdefault(name, reason)
         elif strategy == "auto":
             return other

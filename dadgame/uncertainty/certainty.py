@@ -1,4 +1,4 @@
-"""Games without chance, in which the attacker alone decides each state."""
+"""Games with less chance than a given one: with none, or with none but the attacker's."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from dadgame.contests import Table
 from dadgame.frozen import Floats
 from dadgame.game import Game
 from dadgame.players import Attacker, Defender, Operator
@@ -21,6 +22,29 @@ def certain_game(recourse: Recourse, attacker: Attacker, states: Floats) -> Game
     required = [names[place] for place in recourse.components.limits.get("required", ())]
     nobody = Defender(0, required=dict.fromkeys(required, 0))
     return Game(nobody, attacker, Operator(recourse), component_contests=chosen)
+
+
+def without_hazards(game: Game) -> Game:
+    """A risk-neutral game with monotone contests, in which only what is attacked can fail.
+
+    A state's chance of being reached is taken given that it would be reached unattacked.
+    """
+    odds, space, names = game.odds, game.defenses, game.components
+    at_least = odds.table[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    calm = at_least[:, :, :1]
+    given = np.divide(at_least, calm, out=np.zeros(at_least.shape), where=calm > 0).clip(max=1)
+    given = np.minimum.accumulate(np.minimum.accumulate(given, axis=3), axis=2)
+    chances = -np.diff(np.maximum.accumulate(given, axis=1), axis=3, append=0)
+    contests = [
+        Table(states=states[:own], probabilities=table[..., :own])
+        for states, table in zip(odds.states, chances, strict=True)
+        for own in [len(np.unique(states))]
+    ]
+    free = dict.fromkeys(names, 0)
+    caps = dict(zip(names, space.most.tolist(), strict=True))
+    defender = Defender(0, unit_costs=free, caps=caps, existing=free, required=free)
+    chosen: dict[str, Any] = dict(zip(names, (contests[kind] for kind in odds.kind), strict=True))
+    return Game(defender, game.attacker, game.operator, component_contests=chosen)
 
 
 @attrs.frozen

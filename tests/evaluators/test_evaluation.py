@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binom
 
 import dadgame as dg
-from dadgame.evaluators import evaluation, scoring
+from dadgame.evaluators import evaluation
 from tests.evaluators.brute import OPERATORS, Brute, game_on
 from tests.games import flow_game
 
@@ -168,15 +168,14 @@ def test_a_long_chain_is_scored_without_listing_its_states():
 
 
 def test_too_many_outcomes_are_sampled_and_said_to_be(monkeypatch):
-    monkeypatch.setattr(scoring, "MAX_CELLS", 100)
     monkeypatch.setattr(evaluation, "DEFAULT_SAMPLES", 1000)
     game = parallel_pipes(30, dg.Table(survival=[[0.9, 0.4], [0.9, 0.4]]), dg.Attacker(2))
 
     scored = dg.evaluate(game, {})
 
     assert (scored.status, len(scored.attack)) == ("sampled", 2)
-    assert scored.interval[0] < 28 * 0.9 + 2 * 0.4 < scored.interval[1]
-    assert (scored.lower_bound, scored.upper_bound) == (0, 30)
+    assert scored.distribution.mean == pytest.approx(28 * 0.9 + 2 * 0.4, abs=0.2)
+    assert (scored.lower_bound, scored.upper_bound) == pytest.approx((26, 26))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """What must be settled before a game is solved or evaluated."""
 
-from dadgame.algorithms.feasibility.states import rule_out_breakdown
+from dadgame.algorithms.feasibility.states import rule_out_breakdown, worst_cases
 from dadgame.errors import DadgameError
 from dadgame.game import Game
 
@@ -16,9 +16,11 @@ def preflight(game: Game) -> None:
         )
     graph = game.recourse.flow_graph()
     if game.recourse.can_fail:
-        rule_out_breakdown(game)
+        for own, lowest in worst_cases(game):
+            rule_out_breakdown(own, lowest)
     elif graph is not None and graph.shortage.any() and game.fingerprint not in _cleared:
         from dadgame.algorithms.feasibility.demand import rule_out_shortage
 
-        rule_out_shortage(game, graph)
+        for own, lowest in worst_cases(game):
+            rule_out_shortage(own, graph, lowest)
         _cleared.add(game.fingerprint)

@@ -4,9 +4,8 @@ import attrs
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.responder import SearchResponder
-from dadgame.algorithms.feasibility.states import lowest_states
 from dadgame.errors import DadgameError
-from dadgame.frozen import Bools
+from dadgame.frozen import Bools, Floats
 from dadgame.game import Game
 from dadgame.players import Attacker
 from dadgame.recourse.base import Components, Operation, Recourse
@@ -17,15 +16,15 @@ from dadgame.runtime.tolerances import FEASIBILITY
 from dadgame.uncertainty.certainty import certain_game
 
 
-def rule_out_shortage(game: Game, graph: FlowGraph) -> None:
+def rule_out_shortage(game: Game, graph: FlowGraph, lowest: Floats) -> None:
     """Check all demands without a penalty, and then apart those that their sum would hide."""
     hard = np.isin(graph.tail, graph.head[graph.shortage]) & (graph.head == SINK)
     while hard.any():
-        _require_delivery(game, graph, hard)
+        _require_delivery(game, graph, hard, lowest)
         hard &= graph.capacity < FEASIBILITY * graph.capacity[hard].sum()
 
 
-def _require_delivery(game: Game, graph: FlowGraph, hard: Bools) -> None:
+def _require_delivery(game: Game, graph: FlowGraph, hard: Bools, lowest: Floats) -> None:
     """Play the attacker's luckiest case against the most that can pass these arcs to the sink."""
     unmet = np.isin(graph.head, graph.tail[graph.head == SINK]) & (graph.tail == SOURCE)
     wanted = float(graph.capacity[hard].sum())
@@ -35,7 +34,6 @@ def _require_delivery(game: Game, graph: FlowGraph, hard: Bools) -> None:
     recourse = _Delivery(
         game.recourse.components, delivery.keep(hard | ~unmet & (graph.head != SINK))
     )
-    lowest = lowest_states(game)
     attacker = Attacker(0)
     if not game.attacker.continuous:
         sides = game.attacker.constraints if game.attacks.packing else ()

@@ -1,5 +1,7 @@
 """Refuses a game in which an attack can leave the operator without any solution."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dadgame.errors import DadgameError
@@ -10,14 +12,14 @@ from dadgame.uncertainty.expectation import extreme_states
 MAX_TRIALS = 5_000
 
 
-def rule_out_breakdown(game: Game) -> None:
+def rule_out_breakdown(game: Game, lowest: Floats) -> None:
     """Meet a failing state if any pair of plans can lead to one, so that the operation raises.
 
     A strategy may never visit that state, and would then call a finite value optimal. An attack
     that breaks the problem must break each solution found on the way, so it is enough to branch
     on the components that the current solution needs.
     """
-    operate, attacks, lowest = game.recourse.operation(), game.attacks, lowest_states(game)
+    operate, attacks = game.recourse.operation(), game.attacks
     everyone = np.arange(len(lowest))
     pending, seen = [np.zeros(len(lowest), dtype=np.int64)], set()
     while pending:
@@ -39,8 +41,20 @@ def rule_out_breakdown(game: Game) -> None:
             )
 
 
+def worst_cases(game: Game) -> Iterator[tuple[Game, Floats]]:
+    """Each type's game, with the `lowest_states` in each event that can strike other components."""
+    for _, _, own in game.opponents:
+        contested, struck = lowest_states(own), np.zeros((1, len(game.components)), dtype=bool)
+        if game.hazard is not None:
+            strength = game.defenses.in_place + game.defenses.least
+            struck = game.exposure.failure * (1 - game.exposure.mitigation) ** strength > 0
+        bottom = own.events(game.defenses.least, own.attacks.least)[0].states[:, :1]
+        for fails in np.unique(struck, axis=0) if len(struck) > 1 else struck:
+            yield own, np.where(fails[:, None], bottom, contested)
+
+
 def lowest_states(game: Game) -> Floats:
-    """[component, attack]: the lowest state that so many units, or fewer, can lead to."""
+    """[component, attack]: the lowest state that the contest gives so many units, or fewer."""
     if game.continuous:  # such contests are monotone, so the least defense is the weakest
         attacks = game.attacks
         if attacks.continuous:  # it can touch at once all that no limit of 0 shields
@@ -49,7 +63,7 @@ def lowest_states(game: Game) -> Floats:
             tries = [
                 np.minimum(attacks.most, units) for units in range(attacks.most.max(initial=0) + 1)
             ]
-        prospects = (game.prospects(game.defenses.least, attack) for attack in tries)
+        prospects = (game.contested(game.defenses.least, attack) for attack in tries)
         return np.column_stack([extreme_states(each)[0] for each in prospects])
     odds = game.odds
     lowest = np.where(odds.table > 0, odds.states[:, None, None], 1.0).min(axis=-1)[odds.kind]

@@ -19,6 +19,7 @@ from dadgame.io.networks.labels import with_node_names
 from dadgame.io.tabular.cleaning import Account, Clean, clean, fill_defaults
 from dadgame.io.tabular.columns import Columns, find_header
 from dadgame.io.tabular.reading import Reading
+from dadgame.recourse.network.chances import Unread
 from dadgame.recourse.network.columns import LABELS, QUANTITIES
 from dadgame.recourse.network.doubts import doubt_network
 from dadgame.recourse.network.graph import Network
@@ -108,9 +109,17 @@ def read_described_network(
     told = None if directed is None else yes_or_no(directed, "directed")
     usual = settle_directions(links, main, told)
     network = Network.from_tables(links.columns, node_columns, usual)
+    unread = (*_unread(links), *(column for _, table in points for column in _unread(table)))
+    network = attrs.evolve(network, unread=unread)
     doubt_network(network)
     accounts = (links.account(main.format), *(table.account(kind) for kind, table in points))
     return DescribedNetwork(network, main, accounts)
+
+
+def _unread(read: Clean) -> Iterator[Unread]:
+    for place, header in enumerate(read.table.headers):
+        if header and place not in read.matched.values():
+            yield Unread(header, read.table.columns[place], read.columns.get("node"))
 
 
 def _node_contents(nodes: Any, columns: Columns, reading: Reading) -> Contents:

@@ -26,16 +26,17 @@ from dadgame.io.keys import (
     yes_or_no,
 )
 from dadgame.io.scenario.operators import build_operator
+from dadgame.io.scenario.uncertainty import hazard_of, risk_of
 from dadgame.io.tabular.cleaning import Account
-from dadgame.players import Attacker, Constraint, Defender, Operator
+from dadgame.players import Attacker, AttackerType, Constraint, Defender, Operator
 from dadgame.recourse.base import Recourse
 from dadgame.recourse.network.operators import NetworkRecourse
 
 FORMAT = 1
 _SECTIONS = ("operator", "defender", "attacker")
-_KEYS = ("format", "name", "description", *_SECTIONS, "contest", "contests")
+_KEYS = ("format", "name", "description", *_SECTIONS, "contest", "contests", "hazard")
 
-Player = TypeVar("Player", Defender, Attacker)
+Part = TypeVar("Part")
 
 
 class Built(NamedTuple):
@@ -55,54 +56,71 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
             f"This version of dadgame reads format = {FORMAT}, not {given!r:.40}. Correct it, or "
             "upgrade dadgame."
         )
-    keys = standard_keys(document, "", _KEYS, _SECTIONS)
-    defender, attacker = _player(Defender, keys["defender"]), _player(Attacker, keys["attacker"])
+    needed = _SECTIONS if lookup(document, "hazard") is None else ("operator", "defender")
+    keys = standard_keys(document, "", _KEYS, needed)
+    defender = Defender(**_player_fields(Defender, keys["defender"], "defender"))
+    attacker = Attacker(**_player_fields(Attacker, keys.get("attacker", {"budget": 0}), "attacker"))
+    hazard = hazard_of(keys["hazard"]) if "hazard" in keys else None
     contest = _contest(keys.get("contest", {}), "contest")
     contests = {
         key: _contest(table, f"contests.{key}")
         for key, table in by_name(keys.get("contests", {}), "contests").items()
     }
-    operator, model, accounts = _operator(keys["operator"], files)
+    failures = [event.failure for event in hazard.events] if hazard else []
+    columns = [failure for failure in failures if isinstance(failure, str)]
+    operator, model, accounts = _operator(keys["operator"], files, columns)
     game = Game(
         _without_closed(defender, operator.recourse),
         _without_closed(attacker, operator.recourse),
         operator,
         contest,
         contests=contests,
+        hazard=_without_closed(hazard, operator.recourse),
         name=as_text(keys.get("name", name), "name"),
         description=as_text(keys.get("description", ""), "description"),
     )
     return Built(game, model, accounts)
 
 
-def _operator(given: Any, files: Mapping[str, File]) -> tuple[Operator, str, tuple[Account, ...]]:
+def _operator(
+    given: Any, files: Mapping[str, File], columns: list[str]
+) -> tuple[Operator, str, tuple[Account, ...]]:
     if isinstance(given, Operator):  # as `describe` may leave it
         return given, type(given.recourse).__name__, ()
     table = respelt(as_table(given, "operator"), ["unit"])
     unit = as_text(table.pop("unit", ""), "operator.unit")
-    recourse, model, accounts = build_operator(table, files)
+    recourse, model, accounts = build_operator(table, files, columns)
     return Operator(recourse, unit=unit or recourse.unit), model, accounts
 
 
-def _player(player: type[Player], table: Any) -> Player:
-    keys = standard_keys(table, player.role, attrs.fields_dict(player), ["budget"])
-    return player(**{key: _player_field(player.role, key, keys[key]) for key in keys})
+def _player_fields(kind: type[Any], table: Any, where: str) -> dict[str, Any]:
+    needed = [] if lookup(table, "types") else ["budget"]
+    needed = ["name", "probability"] if kind is AttackerType else needed
+    keys = standard_keys(table, where, attrs.fields_dict(kind), needed)
+    return {key: _player_field(where, key, keys[key]) for key in keys}
 
 
-def _without_closed(player: Player, recourse: Recourse) -> Player:
-    """A player's limits on a component stay valid when a column closes it."""
-    if not (isinstance(recourse, NetworkRecourse) and recourse.network.closed):
-        return player
+def _without_closed(part: Part, recourse: Recourse) -> Part:
+    """What a player or a hazard says of a component stays valid when a column closes it."""
+    if not (part and isinstance(recourse, NetworkRecourse) and recourse.network.closed):
+        return part
     closed = recourse.network.closed - {*recourse.components.names}
 
     def kept(keys: Any) -> Any:
         open_ = [key for key in keys if key not in closed or _finds(recourse, key)]
         return {key: keys[key] for key in open_} if isinstance(keys, Mapping) else open_
 
-    fields = ("unit_costs", "caps", "forbidden", "required", "existing")
-    changes = {key: kept(getattr(player, key)) for key in fields if hasattr(player, key)}
-    sides = [attrs.evolve(side, weights=kept(side.weights)) for side in player.constraints]
-    return attrs.evolve(player, constraints=sides, **changes)
+    def cleared(one: Any) -> Any:
+        changes = {}
+        for field, value in attrs.asdict(one, recurse=False).items():
+            if field in ("constraints", "types", "events") and value:
+                changes[field] = list(map(cleared, value))
+            elif isinstance(value, Mapping | tuple):
+                changes[field] = kept(value)
+        return attrs.evolve(one, **changes)
+
+    without: Part = cleared(part)
+    return without
 
 
 def _finds(recourse: Recourse, key: Any) -> bool:
@@ -110,15 +128,25 @@ def _finds(recourse: Recourse, key: Any) -> bool:
     return locate is not None and locate(key) is not None
 
 
-def _player_field(role: str, key: str, value: Any) -> Any:
-    where = f"{role}.{key}"
+def _player_field(table: str, key: str, value: Any) -> Any:
+    where = f"{table}.{key}"
+    if key == "risk":
+        return risk_of(value)
+    if key == "types":
+        return [
+            AttackerType(**_player_fields(AttackerType, one, f"{where}.{place}"))
+            for place, one in enumerate(several(value), 1)
+        ]
+    if key == "name":
+        return as_name(value, where)
     if key == "continuous":
         return yes_or_no(value, where)
     if key == "constraints":
         return [_constraint(one, f"{where}.{place}") for place, one in enumerate(several(value), 1)]
     if key == "forbidden" or (key == "required" and not isinstance(value, Mapping)):
         return [_component(one, where) for one in several(value)]
-    return unquoted(value) if key in ("budget", "max_units") else by_name(value, where)
+    numeric = key in ("budget", "max_units", "probability")
+    return unquoted(value) if numeric else by_name(value, where)
 
 
 def _component(given: Any, where: str) -> Any:

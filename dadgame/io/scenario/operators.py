@@ -1,7 +1,9 @@
 """Builds the operator's problem from a scenario's [operator] table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
+
+import attrs
 
 from dadgame import plugins
 from dadgame.doubts import doubt
@@ -17,6 +19,7 @@ from dadgame.io.keys import (
     plugin_name,
     respelt,
     several,
+    spelling,
     standard_keys,
     unquoted,
 )
@@ -63,8 +66,8 @@ def named_files(document: Document) -> dict[str, str]:
     return {key: name for key in keys if isinstance(name := lookup(table, key), str)}
 
 
-def build_operator(table: Document, files: Files) -> BuiltOperator:
-    """The problem of the model that the table names."""
+def build_operator(table: Document, files: Files, spared: Sequence[str] = ()) -> BuiltOperator:
+    """The problem of the model that the table names. The `spared` columns have another use."""
     keys = respelt(table, ["model"])
     if "model" not in keys:
         raise DadgameError(
@@ -84,8 +87,17 @@ def build_operator(table: Document, files: Files) -> BuiltOperator:
         return _transportation_matrix(keys, files)
     parameters = plugins.parameters("operator", model)
     if "graph" in parameters:
-        return _network_operator(model, list(parameters), keys, files)
+        if spared:
+            keys[spelling(keys, "ignore")] = [*several(lookup(keys, "ignore", [])), *spared]
+        built = _network_operator(model, list(parameters), keys, files)
+        return built._replace(accounts=tuple(_using(one, spared) for one in built.accounts))
     return BuiltOperator(plugins.build("operator", model, respelt(keys, parameters)), model)
+
+
+def _using(account: Account, headers: Sequence[str]) -> Account:
+    named = {name: name for name in account.ignored if fold(name) in map(fold, headers)}
+    ignored = tuple(name for name in account.ignored if name not in named)
+    return attrs.evolve(account, used={**account.used, **named}, ignored=ignored)
 
 
 def _network_operator(

@@ -14,7 +14,7 @@ from dadgame.limits import MAX_NESTING
 
 _BY_NAME = {
     "unitcosts", "caps", "required", "existing", "weights", "components",
-    "supply", "demand", "penalty",
+    "supply", "demand", "penalty", "failure",
 }  # fmt: skip
 """Tables whose keys are the user's own names, which may hold dots and must match exactly."""
 _TEXT_KEYS = {"source", "sink", "name", "description", "unit", "tail", "head", "node", "component"}
@@ -27,7 +27,8 @@ def parse_override(text: str) -> tuple[str, Any]:
     if not (equals and key):
         raise DadgameError(f"{text!r} sets nothing. Write KEY=VALUE, as in defender.budget=8.")
     *tables, last = map(fold, key.split("."))
-    if last in _TEXT_KEYS and "columns" not in tables and not value.startswith(("[", '"', "'")):
+    is_text = last in _TEXT_KEYS and not {"columns", "risk"} & {*tables}
+    if is_text and not value.startswith(("[", '"', "'")):
         return key, value  # as a number, the node 1.10 would become 1.1
     return key, parse_value(value)
 

@@ -8,6 +8,7 @@ import numpy as np
 from dadgame.doubts import doubt, some
 from dadgame.errors import DadgameError, unknown
 from dadgame.recourse.base import node_name
+from dadgame.recourse.network.chances import Unread
 from dadgame.recourse.network.columns import (
     ARC_COLUMNS,
     DIRECTIONS,
@@ -28,8 +29,8 @@ Cells = dict[Any, list[Any]]
 
 def graph_tables(
     graph: Any, columns: Renamings, reads: Collection[str]
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The arcs and the nodes, for a model that `reads` these quantities."""
+) -> tuple[dict[str, Any], dict[str, Any], tuple[Unread, ...]]:
+    """The arcs, the nodes and the other attributes, for a model that `reads` these quantities."""
     if not hasattr(graph, "is_directed"):
         raise DadgameError(
             f"Expected a networkx graph, not a {type(graph).__name__}. For a file or a pandas "
@@ -65,7 +66,13 @@ def graph_tables(
         doubt("No edge has a `cost`, so shipping is free. Add it, or name it in `columns`.")
     if lonely := [node for node, degree in graph.degree if not degree]:
         doubt(f"No arc touches the node {some(lonely)}. Check its spelling.")
-    return arcs | ends, nodes | {"node": list(points)}
+    unread = tuple(
+        Unread(str(name), cells, names)
+        for table, names in ((on_edges, None), (on_nodes, list(points)))
+        for name, cells in table.items()
+        if name not in theirs.values()
+    )
+    return arcs | ends, nodes | {"node": list(points)}, unread
 
 
 def _merged_nodes(graph: Any) -> dict[str, dict[str, Any]]:

@@ -12,6 +12,7 @@ from dadgame.errors import DadgameError, flag, unknown
 from dadgame.frozen import Bools, Floats, Ints
 from dadgame.recourse.base import Components, node_name
 from dadgame.recourse.network.attributes import Renamings, graph_tables
+from dadgame.recourse.network.chances import Owners, Unread, chances_in
 from dadgame.recourse.network.columns import (
     ARC_COLUMNS,
     LIMITS,
@@ -59,6 +60,9 @@ class Network:
     among the last arcs. For each of those, this is the arc of the way there."""
     closed: frozenset[str] = frozenset()
     """The names that the rows which were left out would have had as components."""
+    rows: Ints = attrs.Factory(lambda: np.zeros(0, dtype=np.int64))
+    """Each arc's row in the table that it came from."""
+    unread: tuple[Unread, ...] = ()
 
     @classmethod
     def from_tables(
@@ -109,6 +113,7 @@ class Network:
             node_labels=node_labels,
             returns=ways.returns,
             closed=frozenset(left_out),
+            rows=ways.rows,
         )
 
     @classmethod
@@ -119,7 +124,8 @@ class Network:
 
         Blanks raise a doubt in the quantities that the model `reads`.
         """
-        network = cls.from_tables(*graph_tables(graph, columns or {}, reads), graph.is_directed())
+        arcs, nodes, unread = graph_tables(graph, columns or {}, reads)
+        network = attrs.evolve(cls.from_tables(arcs, nodes, graph.is_directed()), unread=unread)
         doubt_network(network)
         return network
 
@@ -157,6 +163,12 @@ class Network:
     def node_column(self, column: str, default: float) -> Floats:
         """A node column, with `default` for blanks."""
         return _filled(self.node_data.get(column), len(self.nodes), default)
+
+    def chance_column(self, header: str) -> Floats:
+        """Each component's chance in one of the `unread` columns."""
+        of_nodes = dict(zip(self.nodes, self.node_owners.tolist(), strict=True))
+        owners = Owners(self.components.names, self.rows, self.arc_owners, of_nodes)
+        return chances_in(header, self.unread, owners)
 
     def arc_name(self, arc: int) -> str:
         """An arc by its ends, for messages."""

@@ -27,6 +27,15 @@ class FlowOperation:
         np.maximum.at(needs, graph.owner[used], np.clip(load, 1e-300, shares[used]))
         return Outcome(payoff, needs[:-1])
 
+    def payoffs(self, states: Floats) -> Floats:
+        """The payoff at each row of states. Rows that differ little from the last are quickest."""
+        shares = np.column_stack([states, np.ones(len(states))])[:, self._graph.owner]
+        payoffs = np.empty(len(states))
+        for row, capacities in enumerate(whole_capacities(self._graph, shares)):
+            self._capacities[:] = capacities
+            payoffs[row] = reoptimize(self._compiled)
+        return payoffs
+
     def flows(self) -> Floats:
         """What each arc of the flow graph carries in the last solution."""
         return np.asarray(self._flows * self._compiled.unit)

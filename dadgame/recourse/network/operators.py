@@ -77,6 +77,9 @@ class SingleCommodity(NetworkRecourse):
     def flow_graph(self) -> FlowGraph:
         return self._graph
 
+    def chance_column(self, header: str) -> Floats:
+        return self.network.chance_column(header)
+
     def identity(self) -> Sequence[object]:
         return self._identity
 

@@ -1,0 +1,1 @@
+"""Implicit enumeration for games with a hazard, types of attacker or risk."""

@@ -1,0 +1,1 @@
+"""Sample average approximation, for hazards with too many outcomes to list."""

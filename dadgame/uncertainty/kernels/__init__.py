@@ -1,0 +1,1 @@
+"""Compiled code for the outcomes of plans."""
