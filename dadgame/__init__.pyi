@@ -59,6 +59,7 @@ from .report.comparison import plot_comparison as plot_comparison
 from .report.contest import plot_contest as plot_contest
 from .report.convergence import plot_convergence as plot_convergence
 from .report.distribution import plot_distribution as plot_distribution
+from .report.impact import plot_impact as plot_impact
 from .report.network import plot_network as plot_network
 from .report.page import write_report as write_report
 from .report.partition import plot_partition as plot_partition

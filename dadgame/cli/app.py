@@ -14,6 +14,7 @@ COMMANDS = {
     "init": "init:init",
     "solve": "solve:solve",
     "evaluate": "evaluate:evaluate",
+    "impact": "impact:impact",
     "check": "check:check",
     "example": "check:example",
     "compare": "compare:compare",

@@ -68,9 +68,11 @@ def show_heading(game: "Game", status: str) -> None:
 
 def show_side_by_side(game: "Game", title: str, plans: Mapping[str, Mapping[str, float]]) -> None:
     """Print plans as the columns of one table, with a row for each component that any uses."""
+    from dadgame.cli.service import labeled
+
     used = {name for plan in plans.values() for name in plan}
     rows = (
-        (name, *(plan.get(name) for plan in plans.values()))
+        (labeled(game, name), *(plan.get(name) for plan in plans.values()))
         for name in game.components
         if name in used
     )
@@ -96,7 +98,7 @@ def _show(game: "Game", both: "Comparison") -> None:
     show_table(
         ("Plan", "Promised", "Delivered"),
         ((name, promised.get(name), known_value(result)) for name, result in results.items()),
-        f"Expected {both.quantity} under the worst attack",
+        f"Expected {both.quantity} under the worst attack{both.unit and ', '}{both.unit}",
     )
     show_side_by_side(game, "Defense", {name: one.defense for name, one in results.items()})
     show_side_by_side(game, "Worst attack", {name: one.attack for name, one in results.items()})

@@ -41,20 +41,24 @@ def evaluate(
     import dadgame as dg
     from dadgame.cli.readout import show_evaluation
     from dadgame.cli.risk import Risk
+    from dadgame.cli.yardsticks import MOMENT, PATIENCE
     from dadgame.io.plans import read_plan
+    from dadgame.runtime.clock import Clock
 
     _check_numbers(seed, threshold, tail, time_limit, gap)
     check_output(output)
     game = read_game(scenario, overrides, plugins)
     plans = read_plan(defense, "defense"), None if attack is None else read_plan(attack, "attack")
+    clock = Clock(time_limit)
     with working("Evaluating"):
         evaluation = dg.evaluate(
             game, *plans, samples=samples, seed=seed, time_limit=time_limit, gap=gap
         )
+    spare = Clock(max(min(clock.remaining, max(clock.seconds, PATIENCE)), MOMENT))
     risk = Risk.of(evaluation.distribution, tail, threshold)
     deliver(
         evaluation,
-        lambda: show_evaluation(game, evaluation, risk, attack_given=attack is not None),
+        lambda: show_evaluation(game, evaluation, risk, attack is not None, spare),
         as_json,
         output,
         interrupted=evaluation.status == "interrupted",

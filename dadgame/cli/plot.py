@@ -36,6 +36,7 @@ Attack = Annotated[
 _SOLVED = {
     "network": "The network with the defense, the attack and the chances of surviving.",
     "plan": "The defense and the attack as bars, for any operator.",
+    "impact": "Who loses service, or else what each component carries.",
     "distribution": "The chance of each outcome.",
     "compare": "The perfect model's plan beside the best plan.",
     "convergence": "The bounds against time.",
@@ -65,10 +66,10 @@ def _solved_plot(
 
     kind, given = str(context.info_name), defense is not None or attack is not None
     _check_image(output)
-    if given and (result is not None or kind not in ("network", "plan", "distribution")):
+    if given and (result is not None or kind not in ("network", "plan", "impact", "distribution")):
         raise DadgameError(
-            "--defense and --attack apply to the network, plan and distribution plots, and not "
-            "together with --result. Drop them."
+            "--defense and --attack apply to the network, plan, impact and distribution plots, and "
+            "not together with --result. Drop them."
         )
     game = read_game(scenario, overrides, plugins)
     if kind == "network":

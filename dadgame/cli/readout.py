@@ -7,12 +7,17 @@ import attrs
 from dadgame.cli import yardsticks
 from dadgame.cli.progress import working
 from dadgame.cli.risk import Risk
+from dadgame.cli.service import labeled, show_shortfalls, show_worst_case
 from dadgame.cli.terminal import amount, note, percent, say, show_table
 from dadgame.errors import DadgameError
+from dadgame.evaluators.impact import impact_of
+from dadgame.evaluators.worst_outcome import worst_case
 from dadgame.frozen import Allocation
 from dadgame.game import Game
 from dadgame.report.stakes import Stake, plans_of, stakes
+from dadgame.report.wording import measure, with_unit
 from dadgame.results import Candidate, Evaluation, Solution
+from dadgame.runtime.clock import Clock
 
 MAX_HAZARDS = 20
 """How many unattacked components that can fail are listed."""
@@ -40,7 +45,10 @@ def show_solution(game: Game, solution: Solution) -> None:
     touched = [one._replace(survival=survival.get(one.name, 1)) for one in stakes(game, solution)]
     worst = "Worst attack" if solution.status == "optimal" else "Worst attack found"
     _show_plans(game, touched, worst)
-    _show_values(model, played)
+    clock = yardsticks.spare_time(solution)
+    if solution.strategy != "perfect":
+        _show_consequences(game, solution, Clock(clock.remaining / 2))
+    _show_values(model, played, Clock(max(clock.remaining, yardsticks.MOMENT)))
     if solution.candidate is not None:
         _show_candidate(game, solution.candidate, solution.defense)
 
@@ -56,7 +64,9 @@ def _show_candidate(game: Game, candidate: Candidate, defense: Allocation) -> No
         show_table(("Component", "Units"), candidate.defense.items(), "Most promising defense")
 
 
-def show_evaluation(game: Game, evaluation: Evaluation, risk: Risk, attack_given: bool) -> None:
+def show_evaluation(
+    game: Game, evaluation: Evaluation, risk: Risk, attack_given: bool, clock: Clock
+) -> None:
     """Print the score, both plans, and the spread of outcomes."""
     _show_name(game)
     stopped, quantity = STOPPED.get(evaluation.status), game.recourse.quantity
@@ -64,7 +74,8 @@ def show_evaluation(game: Game, evaluation: Evaluation, risk: Risk, attack_given
         evaluation.status == "sampled" and "attack" not in evaluation.settings
     )
     attack = "Given attack" if attack_given else "Worst attack" if proven else "Worst attack found"
-    say(f"The expected {quantity} is {amount(evaluation.value)} under the {attack.lower()}.")
+    value = with_unit(game, amount(evaluation.value))
+    say(f"The expected {quantity} is {value} under the {attack.lower()}.")
     if evaluation.interval is not None:
         say(
             f"This is an estimate from {evaluation.settings['samples']:,} samples, with a 95% "
@@ -78,7 +89,25 @@ def show_evaluation(game: Game, evaluation: Evaluation, risk: Risk, attack_given
         say(" ".join(remarks))
     _show_plans(game, stakes(game, evaluation), attack)
     among = "" if evaluation.interval is None else ", among the samples"
-    risk.show(f"The {quantity} that can result{among}", evaluation.maximize)
+    risk.show(f"The {quantity} that can result from this attack{among}", evaluation.maximize)
+    _show_consequences(game, evaluation, clock)
+
+
+def _show_consequences(game: Game, result: Solution | Evaluation, clock: Clock) -> None:
+    """Who loses service, and the worst possible outcome, as far as the clock allows."""
+    defense, attack = plans_of(game, result)
+    if result.status == "interrupted" or not game.defenses.allows(defense):
+        return
+    with working("Finding the worst possible outcome"):
+        impact = impact_of(game, defense, attack, Clock(clock.remaining / 2))
+        if impact is not None and impact.status == "interrupted":
+            raise KeyboardInterrupt
+        worst = worst_case(game, result.defense, time_limit=clock.remaining)
+    if impact is not None:
+        show_shortfalls(game, impact)
+    show_worst_case(game, worst)
+    if worst.status == "interrupted":
+        raise KeyboardInterrupt
 
 
 def _show_name(game: Game) -> None:
@@ -89,7 +118,9 @@ def _show_name(game: Game) -> None:
 def _verdict(game: Game, solution: Solution) -> list[str]:
     took = f"{solution.strategy}, {solution.seconds:.2f} s"
     side = "at least" if solution.maximize else "at most"
-    promise = f"an expected {game.recourse.quantity} of {side} {amount(solution.value)}"
+    promise = (
+        f"an expected {game.recourse.quantity} of {side} {with_unit(game, amount(solution.value))}"
+    )
     if solution.status == "optimal":
         within = f" to within {percent(solution.gap)}" if solution.gap > 1e-6 else ""
         sentences = [f"This defense is optimal{within} ({took})."]
@@ -118,37 +149,42 @@ def _show_plans(game: Game, touched: list[Stake], attack_title: str) -> None:
     spent = sum(one.defense * game.defenses.prices[one.component] for one in defended)
     show_table(
         ("Component", "Units"),
-        ((one.name, one.defense) for one in defended),
+        ((labeled(game, one.name), one.defense) for one in defended),
         f"Defense (spends {amount(spent)} of {amount(game.defenses.budget)})",
     )
     spent = sum(one.attack * game.attacks.prices[one.component] for one in attacked)
     show_table(
         ("Component", "Units", "Defense", "Survives"),
-        ((one.name, one.attack, one.strength, percent(one.survival)) for one in attacked),
+        (
+            (labeled(game, one.name), one.attack, one.strength, percent(one.survival))
+            for one in attacked
+        ),
         f"{attack_title} (spends {amount(spent)} of {amount(game.attacks.budget)})",
     )
     if hazards:
         listed = f" (the {MAX_HAZARDS} likeliest of {len(hazards):,})"
         show_table(
             ("Component", "Defense", "Survives"),
-            ((one.name, one.strength, percent(one.survival)) for one in hazards[:MAX_HAZARDS]),
+            (
+                (labeled(game, one.name), one.strength, percent(one.survival))
+                for one in hazards[:MAX_HAZARDS]
+            ),
             f"Can fail unattacked{listed if len(hazards) > MAX_HAZARDS else ''}",
         )
 
 
-def _show_values(game: Game, solution: Solution) -> None:
+def _show_values(game: Game, solution: Solution, clock: Clock) -> None:
     """The yardsticks come last, so that trouble with them never costs the plan."""
     rows: list[yardsticks.Row] = [("With this defense", solution.value)]
     stopped = None
     try:
         with working("Finding the worst attack on the undefended system"):
-            clock = yardsticks.spare_time(solution)
             rows.insert(0, yardsticks.unattacked(game, plans_of(game, solution)[0]))
             response = yardsticks.undefended(game, clock, solution.settings.get("gap"))
         rows.append((yardsticks.undefended_label(game), yardsticks.bracket(game, response)))
         stopped = response.stopped
     except DadgameError as error:
         note(f"Note: the undefended value is unknown. {error}")
-    show_table(("", ""), rows, f"Expected {game.recourse.quantity}")
+    show_table(("", ""), rows, measure(game, "Expected"))
     if stopped == "interrupted":
         raise KeyboardInterrupt

@@ -22,6 +22,9 @@ def report(
         Path, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")
     ],
     result: SavedResult = None,
+    defense: Annotated[
+        str | None, typer.Option(metavar="PLAN", help="Judge your own plan against the best.")
+    ] = None,
     strategy: options.StrategyName = "auto",
     solver: options.SolverName = None,
     time_limit: options.TimeLimit = None,
@@ -46,9 +49,17 @@ def report(
     game = read_game(scenario, overrides, plugins)
     chosen = pick_strategy(strategy, solver, game)
     saved = None if result is None else dg.load_result(result)
+    own = None if defense is None else dg.read_plan(defense)
     with working() as progress:
         findings = investigate(
-            game, saved, time_limit, strategy=chosen, gap=gap, threads=threads, progress=progress
+            game,
+            saved,
+            time_limit,
+            own,
+            strategy=chosen,
+            gap=gap,
+            threads=threads,
+            progress=progress,
         )
     with finishing():
         with working("Drawing"):

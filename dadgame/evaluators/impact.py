@@ -154,3 +154,9 @@ class _Totals:
         parts = np.where(short, usage.unserved, 0), short, usage.flows
         self.sums = [total + weight * part for total, part in zip(self.sums, parts, strict=True)]
         self.weight += weight
+
+
+def impact_of(game: Game, defense: Units, attack: Units, clock: Clock) -> Impact | None:
+    """`measure`, or None for an operator without flows."""
+    metered = game.recourse.metering() is not None
+    return measure(game, defense, attack, Scoring(clock)) if metered else None

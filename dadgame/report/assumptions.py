@@ -1,10 +1,11 @@
 """What the recommendation rests on, in plain words."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from dadgame.contests.base import Contest
+from dadgame.contests.base import Contest, checked_probabilities, checked_states
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace, Attacker, Defender
@@ -12,7 +13,8 @@ from dadgame.recourse.network.operators import MaxFlow, MinCostFlow, NetworkReco
 from dadgame.recourse.power.operator import DCPower
 from dadgame.recourse.trips.operator import MultiCommodity
 from dadgame.report.contest import contests_in_use
-from dadgame.report.wording import amount, counted, listed
+from dadgame.report.names import capitalized, node_titles, title
+from dadgame.report.wording import amount, counted, listed, percent
 
 MAX_CONTESTS = 4
 
@@ -21,8 +23,8 @@ def assumptions(game: Game) -> dict[str, str]:
     """Each topic with its sentences."""
     return {
         "The system": _system(game),
-        "The defender": _player(game.defender, game.defenses),
-        "The attacker": _player(game.attacker, game.attacks)
+        "The defender": _player(game, game.defender, game.defenses),
+        "The attacker": _player(game, game.attacker, game.attacks)
         + " It sees the defense, knows the system, and does the most harm that it can on average.",
         "Chance": "Each component's fate depends only on the units of defense and attack on it, "
         "and is independent of the others'. The plan seeks the best average, not the best worst "
@@ -41,9 +43,49 @@ def contest_captions(game: Game) -> tuple[list[tuple[str, str]], int]:
 
 
 def _contest(game: Game, contest: Contest, members: list[int]) -> str:
-    everything = len(members) == len(game.components)
-    names = "any component" if everything else listed([game.components[at] for at in members])
-    return f"What defense buys against each strength of attack, on {names}. Contest: {contest!r}."
+    """What the contest means, in chances at a few amounts that the players can reach."""
+    subject = "A component"
+    if len(members) < len(game.components):
+        more = [f"{len(members) - 3:,} more"] * (len(members) > 3)
+        subject = f"Each of {listed([*(title(game, at) for at in members[:3]), *more])}"
+        subject = capitalized(title(game, members[0]), game) if len(members) == 1 else subject
+    defenses = _levels((game.defenses.in_place + game.defenses.most)[members].max())
+    attacks, states = _levels(game.attacks.most[members].max()), checked_states(contest)
+    verb = (
+        "survives {} with a chance of"
+        if states.tolist() == [0, 1]
+        else "keeps after {}, on average,"
+    )
+
+    def chances(attack: float) -> list[str]:
+        return [
+            percent(float(states @ checked_probabilities(contest, d, attack))) for d in defenses
+        ]
+
+    sentences: list[str] = []
+    for attack in attacks if len(attacks) == 1 or set(chances(0)) != {"100%"} else attacks[1:]:
+        blow = f"{counted(attack, 'unit')} of attack" if attack else "no attack"
+        if sentences:
+            sentences.append(f"After {blow}, it is {listed(chances(attack))}.")
+            continue
+        first, *others = chances(attack)
+        parts = [f"{first}{' of its capacity' * verb.endswith(',')} if undefended"]
+        parts += [
+            f"{chance} with {counted(units, 'unit')}{' of defense' * (units == defenses[1])}"
+            for units, chance in zip(defenses[1:], others, strict=True)
+        ]
+        sentences.append(
+            f"{subject} {verb.format(blow if attack else 'a day without attack')} {listed(parts)}."
+        )
+    return " ".join(sentences)
+
+
+def _levels(most: float) -> list[float]:
+    """No units, one, and the most."""
+    return [
+        int(units) if units % 1 == 0 else units
+        for units in sorted({0.0, min(1.0, most), float(most)})
+    ]
 
 
 def _system(game: Game) -> str:
@@ -53,7 +95,7 @@ def _system(game: Game) -> str:
     task = f"runs what is left so as to {aim} the {recourse.quantity}"
     if not isinstance(recourse, NetworkRecourse):
         return f"{exposed} After the attack, the operator {task}."
-    route = f"from {_ends(recourse.source, 'source')} to {_ends(recourse.sink, 'sink')}"
+    route = f"from {_ends(game, recourse.source, 'source')} to {_ends(game, recourse.sink, 'sink')}"
     if isinstance(recourse, MaxFlow):
         task = f"sends as much as it can {route}"
     elif isinstance(recourse, ShortestPath):
@@ -73,15 +115,20 @@ def _system(game: Game) -> str:
     )
 
 
-def _ends(names: tuple[str, ...], noun: str) -> str:
-    return listed(names) if 0 < len(names) <= 3 else counted(len(names), noun)
+def _ends(game: Game, names: tuple[str, ...], noun: str) -> str:
+    return (
+        listed(node_titles(game, list(names))) if 0 < len(names) <= 3 else counted(len(names), noun)
+    )
 
 
-def _player(player: Defender | Attacker, space: AllocationSpace) -> str:
-    names = space.components.names
+def _player(game: Game, player: Defender | Attacker, space: AllocationSpace) -> str:
+    def titles(places: Iterable[int]) -> list[str]:
+        return [title(game, at) if count < 6 else "" for count, at in enumerate(map(int, places))]
 
     def with_units(units: Units) -> str:
-        return listed([f"{names[at]} ({amount(units[at])})" for at in np.flatnonzero(units)], 6)
+        places = np.flatnonzero(units)
+        named = zip(titles(places), units[places], strict=True)
+        return listed([f"{name} ({amount(held)})" for name, held in named], 6)
 
     prices = np.unique(space.prices).tolist() or [1]
     price = " to ".join(dict.fromkeys(amount(end, 6) for end in (prices[0], prices[-1])))
@@ -91,18 +138,15 @@ def _player(player: Defender | Attacker, space: AllocationSpace) -> str:
         + (", in any fraction." if player.continuous else "."),
     ]
     columns = space.components.limits
-    caps = {
-        names[at]: cap
-        for at, cap in columns.get(
-            "max_defense" if player.role == "defender" else "max_attack", {}
-        ).items()
-    }
-    if caps := caps | dict(player.caps):
-        own = [f"{name} ({amount(cap)})" for name, cap in caps.items()]
+    caps = dict(columns.get("max_defense" if player.role == "defender" else "max_attack", {}))
+    if caps := caps | {
+        space.components.index(key, "caps"): cap for key, cap in player.caps.items()
+    }:
+        own = [f"{name} ({amount(caps[at])})" for name, at in zip(titles(caps), caps, strict=True)]
         parts.append(f"Other caps hold for {listed(own, 6)}.")
     barred = {space.components.index(key, "forbidden") for key in player.forbidden}
     if barred := barred.union(columns.get("forbidden", ()) if player.role == "defender" else ()):
-        parts.append(f"Off limits: {listed([names[place] for place in sorted(barred)], 6)}.")
+        parts.append(f"Off limits: {listed(titles(sorted(barred)), 6)}.")
     if space.in_place.any():
         parts.append(f"Already in place: {with_units(space.in_place)}.")
     if space.least.any():
@@ -112,6 +156,6 @@ def _player(player: Defender | Attacker, space: AllocationSpace) -> str:
         limits = listed(
             [f"{word} {amount(side, 9)}" for word, side in sides if math.isfinite(side)]
         )
-        members = listed([names[place] for place in np.flatnonzero(space.rows[row])], 6)
+        members = listed(titles(np.flatnonzero(space.rows[row])), 6)
         parts.append(f"Limit {name}: the weighted units on {members} add up to {limits}.")
     return " ".join(parts)

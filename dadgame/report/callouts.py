@@ -11,6 +11,7 @@ from dadgame.report import style
 from dadgame.report.geometry import Geometry
 from dadgame.report.labels import Placer, text_size
 from dadgame.report.layout import terminals
+from dadgame.report.names import node_label
 from dadgame.report.stakes import Stake
 from dadgame.report.wording import amount, percent
 
@@ -88,7 +89,7 @@ def _name_nodes(
         return set()
     size = 8.5 if geometry.spacing > 60 else 7.5
     for node in nodes:
-        text = style.literal(names[node], 24)
+        text = style.literal(node_label(recourse.network, node), 24)
         center = placer.place(geometry.nodes[node], text_size(text, size), (7, 12, 17))
         if center is not None:
             halo = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75}
@@ -102,6 +103,8 @@ def _is_obvious(network: Network, stake: Stake, named: set[str]) -> bool:
     """Do the nodes' labels already say which component this is?"""
     if stake.name in named:
         return True
+    if stake.name in network.component_labels:
+        return False
     arc = int(np.argmax(network.arc_owners == stake.component))
     ends = {network.nodes[network.tails[arc]], network.nodes[network.heads[arc]]}
     return stake.name == network.arc_name(arc) and ends <= named
@@ -118,7 +121,7 @@ def _call_out(ax: Axes, placer: Placer, anchor: Floats, stake: Stake, with_name:
     ]
     content: OffsetBox = HPacker(pad=0, sep=6, children=[*pieces])
     if with_name:
-        name = style.literal(stake.name, 28)
+        name = style.literal(stake.title, 32)
         heading = TextArea(name, textprops={"size": 8, "color": style.INK})
         content = VPacker(pad=0, sep=2, align="center", children=[heading, content])
         size = np.array([max(size[0], text_size(name, 8)[0]), 2 * size[1]])

@@ -7,11 +7,14 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from dadgame.analysis.comparison import Comparison
+from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import score
+from dadgame.evaluators.impact import Impact, impact_of
 from dadgame.game import Game
-from dadgame.report import comparison, convergence, distribution, network, partition, plan
+from dadgame.report import comparison, convergence, distribution, impact, network, partition, plan
 from dadgame.report.stakes import plans_of, stakes
-from dadgame.results import Evaluation
+from dadgame.report.wording import measure
+from dadgame.results import Evaluation, Result
 from dadgame.runtime.clock import Clock
 
 Drawing = tuple[Callable[[Axes], object], tuple[float, float], bool]
@@ -20,13 +23,18 @@ Drawing = tuple[Callable[[Axes], object], tuple[float, float], bool]
 
 def drawing(kind: str, game: Game, result: Any, clock: Clock | None = None) -> Drawing:
     """How to draw the plot `kind` of a result. Of a comparison, most take the best plan."""
-    quantity, fill = game.recourse.quantity, kind in ("network", "compare")
+    quantity, fill = measure(game), kind in ("network", "compare")
     best = result.imperfect if isinstance(result, Comparison) else result
     plot: Callable[..., Axes]
     match kind:
         case "network":
             size = network.network_size(network.network_of(game))
-            plot = partial(network.plot_network, game, best)
+            plot = partial(network.plot_network, game, best, impact=_impact(game, best, clock))
+        case "impact":
+            if (found := _impact(game, best, clock)) is None:
+                raise DadgameError("This operator has no flows or demands. Use the `plan` plot.")
+            size = impact.impact_size(found)
+            plot = partial(impact.plot_impact, game, found)
         case "plan":
             size = plan.plan_size(len(stakes(game, best)))
             plot = partial(plan.plot_plan, game, best)
@@ -45,3 +53,7 @@ def drawing(kind: str, game: Game, result: Any, clock: Clock | None = None) -> D
             size = partition.partition_size(best)
             plot = partial(partition.plot_partition, best)
     return lambda ax: plot(ax=ax), size, fill
+
+
+def _impact(game: Game, result: Result, clock: Clock | None) -> Impact | None:
+    return impact_of(game, *plans_of(game, result), clock or Clock())

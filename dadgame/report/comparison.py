@@ -54,14 +54,15 @@ def _titles(comparison: Comparison) -> list[tuple[str, str]]:
     digits = digits_for(*(result.value for result in results))
     promised, delivered, best = (known(result, digits) for result in results)
     quantity = style.literal(comparison.quantity)
+    unit = style.literal(f" {comparison.unit}".rstrip())
     proven = comparison.imperfect.status == "optimal"
     return [
         (
             "Planned as if hardening were perfect",
-            f"promised {quantity}: {promised}; really: {delivered}",
+            f"promised {quantity}: {promised}; really: {delivered}{unit}",
         ),
         (
             "Planned for hardening that can fail" + " (unproven)" * (not proven),
-            f"expected {quantity}: {best}",
+            f"expected {quantity}: {best}{unit}",
         ),
     ]

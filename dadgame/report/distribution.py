@@ -35,7 +35,8 @@ def plot_distribution(
     else:
         ax.set_xlim(mean - 10 * width, mean + 10 * width)
     better = "higher" if distribution.maximize else "lower"
-    across = f"{(quantity or 'result').capitalize()} ({better} is better)"
+    name = quantity or "result"
+    across = f"{name[:1].upper()}{name[1:]} ({better} is better)"
     style.chart(ax, across, "Share of samples" if evaluation.interval else "Chance")
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share * 100:g}%"))
     ax.locator_params(axis="x", nbins=7)

@@ -1,5 +1,6 @@
 """The numbers behind a report."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import attrs
@@ -12,15 +13,29 @@ from dadgame.analysis.regret import at_least_as_good
 from dadgame.analysis.stages import Stages
 from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import evaluate, score
+from dadgame.evaluators.impact import Impact, impact_of
+from dadgame.evaluators.worst_outcome import worst_case
 from dadgame.frozen import Units
 from dadgame.game import Game
+from dadgame.report.budget_curve import BudgetPoint, budget_curve
 from dadgame.report.stakes import plans_of
 from dadgame.results import Evaluation, Result, Solution
 from dadgame.runtime.clock import Clock
 from dadgame.strategies.solving import solve
 
-SOLVING_SHARE = 0.75
-"""Of a time limit. The rest is for the plan's outcomes, and for the undefended system."""
+SOLVING_SHARE = 0.65
+"""Of a time limit. The rest is for the plan's outcomes, and for what puts them in proportion."""
+PATIENCE = 10.0
+"""The seconds for the worst cases and impacts, and again for other budgets, after a quick solve."""
+
+
+class Assessment(NamedTuple):
+    """A defense under the worst attack known. The others are None if there was no time."""
+
+    outcome: Evaluation
+    worst: Evaluation | None = None
+    """The worst outcome that any attack makes possible."""
+    impact: Impact | None = None
 
 
 class Findings(NamedTuple):
@@ -28,11 +43,15 @@ class Findings(NamedTuple):
 
     game: Game
     solution: Solution
-    outcome: Evaluation
-    """The recommended plan under the worst attack known."""
+    plan: Assessment
+    own: Assessment | None
+    """The user's own plan."""
+    perfect: Assessment | None
+    bare: Assessment
+    """With no more defense than is in place or required, as are `unattacked` and `calm`."""
     unattacked: Evaluation
-    undefended: Evaluation
-    """With no more defense than is in place or required, as is `unattacked`."""
+    calm: Impact | None
+    curve: list[BudgetPoint]
     comparison: Comparison | None
     obstacle: str
     """Why there is no comparison, if one was tried."""
@@ -51,10 +70,16 @@ def investigate(
     game: Game,
     result: Comparison | Result | None = None,
     time_limit: float | None = None,
+    defense: Mapping[Any, float] | None = None,
     **solving: Any,
 ) -> Findings:
-    """Work out whatever `result` does not hold. `solving` are further options of `solve`."""
+    """Work out whatever `result` does not hold. `solving` are further options of `solve`.
+
+    `defense` is the user's own plan, to be judged against the best.
+    """
     preflight(game)
+    if defense is not None:
+        game.defenses.encode(defense)
     stages, obstacle = Stages(time_limit), ""
     if result is None:
         try:
@@ -79,14 +104,50 @@ def investigate(
         # The attack is given, so a score that was cut short is an estimate like any other.
         return attrs.evolve(found, status="sampled") if found.interval else found
 
+    def played(plan: Mapping[Any, float]) -> Evaluation:
+        return stages.needed(lambda limit: evaluate(game, plan, time_limit=limit, gap=gap), 1 / 3)
+
+    own = None if defense is None else played(defense)
+    solution = at_least_as_good(solution, filter(None, [own]))
     outcome = scored(*plans_of(game, solution), 1 / 4)
-    unattacked = scored(least, np.zeros_like(game.attacks.least), 1 / 3)
-    undefended = stages.needed(
-        lambda limit: evaluate(game, game.defenses.decode(least), time_limit=limit, gap=gap)
+    no_attack = np.zeros_like(game.attacks.least)
+    unattacked, undefended = scored(least, no_attack, 1 / 4), played(game.defenses.decode(least))
+
+    def spare(share: float) -> Stages:
+        """For what the report can do without, and so need not call it cut short."""
+        limit, patience = stages.limit(share), max(PATIENCE, 2 * solution.seconds)
+        return Stages(patience if limit is None else min(limit, patience))
+
+    extra = spare(1 / 2)
+    plan, yours, bare = (
+        None if one is None else _assessed(game, one, extra) for one in (outcome, own, undefended)
     )
+    assert plan is not None and bare is not None
+    perfect = None if comparison is None else _assessed(game, comparison.perfect_plan, extra, False)
+    calm = None
+    with extra.optional() as clock:
+        calm = impact_of(game, least, no_attack, clock)
+    stages.note("interrupted" if extra.status == "interrupted" else "")
+    extra = spare(1)
+    curve = budget_curve(game, solution, extra, gap=gap, threads=solving.get("threads"))
+    stages.note("interrupted" if extra.status == "interrupted" else "")
     return Findings(
-        game, solution, outcome, unattacked, undefended, comparison, obstacle, stages.status
-    )
+        game, solution, plan, yours, perfect, bare, unattacked, calm, curve, comparison, obstacle,
+        stages.status,
+    )  # fmt: skip
+
+
+def _assessed(game: Game, outcome: Evaluation, stages: Stages, metered: bool = True) -> Assessment:
+    found, (defense, attack) = Assessment(outcome), plans_of(game, outcome)
+    if stages.limit() == 0 or not game.defenses.allows(defense):
+        return found
+    worst = stages.needed(lambda limit: worst_case(game, outcome.defense, time_limit=limit), 1 / 5)
+    found = found._replace(worst=worst)
+    with stages.optional(1 / 4) as clock:
+        if metered and (impact := impact_of(game, defense, attack, clock)) is not None:
+            stages.note(impact.status)
+            found = found._replace(impact=impact)
+    return found
 
 
 def check_origin(game: Game, result: object) -> None:

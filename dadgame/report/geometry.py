@@ -1,13 +1,14 @@
 """A network's shape on the page, in points."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.frozen import Floats
+from dadgame.frozen import Bools, Floats, FrozenDict
 from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import NetworkRecourse
-from dadgame.report.layout import positions
+from dadgame.report.layout import courses, positions
 
 MAX_DETAILED = 600
 """With more arcs than this, arrowheads and curves would only blur the picture."""
@@ -22,6 +23,13 @@ class Geometry(NamedTuple):
     arcs: Floats
     spacing: float
     """The room around a typical node."""
+    courses: Mapping[int, Floats] = FrozenDict()
+    """The whole line of each arc that has a geometry. `arcs` holds evenly spaced points on it."""
+
+    def lines(self, chosen: Bools | None = None) -> list[Floats]:
+        """What to draw for all arcs, or for those chosen."""
+        arcs = range(len(self.arcs)) if chosen is None else np.flatnonzero(chosen).tolist()
+        return [self.courses.get(arc, self.arcs[arc]) for arc in arcs]
 
     @property
     def detailed(self) -> bool:
@@ -36,17 +44,31 @@ class Geometry(NamedTuple):
 
 def slenderness(recourse: NetworkRecourse) -> float:
     """The network's height as a share of its width."""
-    width, height = np.ptp(positions(recourse), axis=0)
+    width, height = np.ptp(np.vstack([positions(recourse), *courses(recourse).values()]), axis=0)
     return float(height / width) if width > 0 else np.inf
 
 
 def fitted(recourse: NetworkRecourse, low: Floats, high: Floats) -> Geometry:
     """The network as large as fits between two corners, undistorted."""
-    network, points = recourse.network, positions(recourse)
-    points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
-    extent = np.ptp(points, axis=0)
+    network, given = recourse.network, courses(recourse)
+    everything = np.vstack([positions(recourse), *given.values()])
+    corner, size = everything.min(axis=0), np.ptp(everything, axis=0).max() or 1
+    extent = np.ptp(everything, axis=0) / size
     scale = (np.maximum(high - low, 1) / np.maximum(extent, 1e-6)).min()
-    nodes = (points - extent / 2) * scale + (low + high) / 2
+
+    def placed(points: Floats) -> Floats:
+        return np.asarray(((points - corner) / size - extent / 2) * scale + (low + high) / 2)
+
+    plain = _without_courses(network, placed(positions(recourse)), low, high)
+    lines = {arc: placed(line) for arc, line in given.items() if len(line) > 2}
+    for arc, line in lines.items():
+        along = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
+        stops = np.linspace(0, along[-1], plain.arcs.shape[1])
+        plain.arcs[arc] = np.column_stack([np.interp(stops, along, axis) for axis in line.T])
+    return plain._replace(courses=lines)
+
+
+def _without_courses(network: Network, nodes: Floats, low: Floats, high: Floats) -> Geometry:
     tails, heads = nodes[network.tails], nodes[network.heads]
     lengths = np.hypot(*(heads - tails).T)
     spacing = float(min(np.median(lengths), 1.5 * np.sqrt(np.prod(high - low) / len(nodes))))

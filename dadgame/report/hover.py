@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.frozen import Floats
+from dadgame.frozen import Floats, FrozenDict
 from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report.geometry import MAX_VECTOR, Geometry
@@ -26,7 +26,11 @@ class Target(NamedTuple):
 
 
 def targets(
-    recourse: NetworkRecourse, geometry: Geometry, marked: list[Stake], height: float
+    recourse: NetworkRecourse,
+    geometry: Geometry,
+    marked: list[Stake],
+    height: float,
+    unserved: Mapping[str, float] = FrozenDict(),
 ) -> list[Target]:
     """The arcs, the nodes over them, and the marked components; of a huge network only those."""
     network, by_place = recourse.network, {stake.component: stake for stake in marked}
@@ -42,14 +46,14 @@ def targets(
         arcs.sort(key=lambda arc: network.arc_owners[arc] not in by_place)
         details = "\n\n".join(_arc(recourse, arc, by_place) for arc in arcs[:MAX_BUNDLE])
         chosen = network.arc_owners[arcs[0]] in by_place
-        points = _points(geometry.arcs[arcs[0], ::2], height)
+        points = _points(geometry.courses.get(arcs[0], geometry.arcs[arcs[0], ::2]), height)
         found.append(Target(points, max(reach, 7 * chosen), details, chosen))
     (sources, sinks), (source, sink) = terminals(recourse), recourse.end_words
     words = [f" ({source} and {sink})", f" ({source})", f" ({sink})"]
     roles = np.select([sources & sinks, sources, sinks], words, "")
     for node in np.flatnonzero(np.isin(network.node_owners, list(by_place)) | everything).tolist():
         points, owner = _points(geometry.nodes[[node, node]], height), network.node_owners[node]
-        details = _node(recourse, node, roles[node], by_place)
+        details = _node(recourse, node, roles[node], by_place, unserved.get(network.nodes[node], 0))
         found.append(Target(points, 1.7 * reach, details, owner in by_place))
     return found if geometry.detailed else sorted(found, key=lambda target: target.marked)
 
@@ -58,15 +62,24 @@ def _arc(recourse: NetworkRecourse, arc: int, marked: Mapping[int, Stake]) -> st
     network = recourse.network
     name, owner = network.arc_name(arc), int(network.arc_owners[arc])
     fate = _fate(network, name, owner, marked) if owner >= 0 else ["Cannot be attacked"]
-    return "\n".join(map(one_line, [name, *_numbers(recourse, network.arc_data, arc), *fate]))
+    heading = _heading(name, network.arc_labels.get("label", {}).get(arc))
+    return "\n".join(map(one_line, [heading, *_numbers(recourse, network.arc_data, arc), *fate]))
 
 
-def _node(recourse: NetworkRecourse, node: int, role: str, marked: Mapping[int, Stake]) -> str:
+def _node(
+    recourse: NetworkRecourse, node: int, role: str, marked: Mapping[int, Stake], short: float
+) -> str:
     network = recourse.network
     name, owner = network.nodes[node], int(network.node_owners[node])
     fate = _fate(network, name, owner, marked) if owner >= 0 else []
     numbers = _numbers(recourse, network.node_data, node)
-    return "\n".join(map(one_line, [name + role, *numbers, *fate]))
+    numbers += [f"Expected unmet demand: {amount(short)}"] if short else []
+    heading = _heading(name, network.node_labels.get("label", {}).get(node))
+    return "\n".join(map(one_line, [heading + role, *numbers, *fate]))
+
+
+def _heading(name: str, label: str | None) -> str:
+    return name if label in (None, name) else f"{label} [{name}]"
 
 
 def _numbers(recourse: NetworkRecourse, data: Mapping[str, Floats], row: int) -> list[str]:

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from dadgame.frozen import Bools, Floats
+from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import NetworkRecourse
 
 PIVOTS = 40
@@ -18,7 +19,7 @@ MAX_REFINED = 1_200
 def positions(recourse: NetworkRecourse) -> Floats:
     """[node, (x, y)]. The same network always gets the same picture."""
     network = recourse.network
-    given = np.column_stack([network.node_column(axis, np.nan) for axis in "xy"])
+    given = _on_page(_given(network), network)
     placed = np.isfinite(given.sum(axis=1))
     ends = np.append(network.tails, network.heads), np.append(network.heads, network.tails)
     links = coo_array((np.ones(len(ends[0])), ends), shape=(len(given),) * 2).tocsr()
@@ -31,6 +32,49 @@ def positions(recourse: NetworkRecourse) -> Floats:
     if len(points) <= MAX_REFINED:
         points = _refined(points, _hops(links))
     return _left_to_right(points, sources, sinks)
+
+
+def courses(recourse: NetworkRecourse) -> dict[int, Floats]:
+    """The points of each arc that has a geometry, from its tail to its head.
+
+    A line whose ends are far from its nodes is in another projection, and is left out.
+    """
+    network, nodes, found = recourse.network, positions(recourse), {}
+    near = np.ptp(nodes, axis=0).max() / 10
+    lines = network.arc_labels.get("geometry", {})
+    points = _on_page(np.vstack([np.zeros((0, 2)), *lines.values()]), network)
+    starts = np.cumsum([len(line) for line in lines.values()], dtype=int)
+    for arc, line in zip(lines, np.split(points, starts), strict=False):
+        ends = nodes[[network.tails[arc], network.heads[arc]]]
+        way = min(line, line[::-1], key=lambda way: np.abs(way[[0, -1]] - ends).sum())
+        if np.abs(way[[0, -1]] - ends).max() <= near:
+            found[arc] = np.vstack([ends[0], way[1:-1], ends[1]])
+    return found
+
+
+def _given(network: Network) -> Floats:
+    return np.column_stack([network.node_column(axis, np.nan) for axis in "xy"])
+
+
+def _on_page(points: Floats, network: Network) -> Floats:
+    """Longitudes shrink by the cosine of the latitude, so that distances keep their proportions.
+
+    The nodes' positions count as degrees if they are in range, and unlike those of a sketch, which
+    start near 0 or are whole numbers far apart. Near the equator it makes no difference.
+    """
+    given = _given(network)
+    if not len(given := given[np.isfinite(given.sum(axis=1))]):
+        return points
+    longitudes, latitudes = given.T
+    sketch = np.ptp(latitudes) > 0.75 * np.abs(latitudes).max()
+    sketch |= not (given % 1).any() and np.ptp(given, axis=0).max() > 20
+    if sketch or (np.abs(given) > [180, 90]).any():
+        return points
+    across = np.ptp(longitudes % 360) < np.ptp(longitudes) / 2  # the date line
+    shrink = np.cos(np.radians((latitudes.min() + latitudes.max()) / 2))
+    return np.column_stack(
+        [shrink * (points[:, 0] % 360 if across else points[:, 0]), points[:, 1]]
+    )
 
 
 def terminals(recourse: NetworkRecourse) -> tuple[Bools, Bools]:

@@ -3,10 +3,13 @@
 import math
 from typing import NamedTuple
 
-from dadgame.report.distribution import TAIL
+from dadgame.analysis.regret import regret_bounds
+from dadgame.game import Game
+from dadgame.report.budget_curve import BudgetPoint
 from dadgame.report.findings import Findings
+from dadgame.report.names import capitalized, title
 from dadgame.report.stakes import stakes
-from dadgame.report.wording import amount, counted, digits_for, known, listed, percent
+from dadgame.report.wording import amount, counted, digits_for, known, listed, percent, with_unit
 from dadgame.results import Evaluation, Solution
 
 _STOPS = {
@@ -28,12 +31,12 @@ class Figure(NamedTuple):
 def headline(findings: Findings) -> str:
     """The recommendation in one line."""
     solution = findings.solution
-    names = [stake.name for stake in stakes(findings.game, solution) if stake.defense]
+    names = [stake.title for stake in stakes(findings.game, solution) if stake.defense]
     if not names:
         if solution.status != "optimal":
             return "There is no plan to recommend yet."
         return "Add no defense." if solution.settled else "No defense was found to help."
-    if len(names) <= 3 and sum(map(len, names)) <= 60:
+    if len(names) <= 4 and sum(map(len, names)) <= 90:
         return f"Defend {listed(names)}."
     units = counted(sum(solution.defense.values()), "unit")
     return f"Spread {units} of defense over the {counted(len(names), 'component')} listed below."
@@ -41,27 +44,28 @@ def headline(findings: Findings) -> str:
 
 def promise(findings: Findings) -> str:
     """What the plan guarantees, and what doing nothing would."""
-    solution, undefended, digits = findings.solution, findings.undefended, _digits(findings)
+    solution, undefended, digits = findings.solution, findings.bare.outcome, digits_of(findings)
     if not math.isfinite(solution.value):
         return "Nothing is proven yet about how this plan fares."
-    side = "at least" if solution.maximize else "at most"
+    game, side = findings.game, "at least" if solution.maximize else "at most"
     text = (
-        f"Whatever the attacker does within its budget, the expected "
-        f"{findings.game.recourse.quantity} is then {side} {amount(solution.value, digits)}."
+        f"Whatever the attacker does within its budget, the expected {game.recourse.quantity} is "
+        f"then {side} {with_unit(game, amount(solution.value, digits))}."
     )
     without = known(undefended, digits)
     if not solution.defense or without == "unknown":
         return text
+    left = with_unit(game, _after(without))
     if solution.settled and without == amount(solution.value, digits):
-        return f"{text} {_baseline(findings)}, it would be the same."
-    return f"{text} {_baseline(findings)}, the worst attack leaves it {_after(without)}."
+        return f"{text} {baseline(findings)}, it would be the same."
+    return f"{text} {baseline(findings)}, the worst attack leaves it {left}."
 
 
 def proof(findings: Findings) -> str:
     """How sure it is that no plan is better."""
     solution = findings.solution
     limit = solution.upper_bound if solution.maximize else solution.lower_bound
-    reach = amount(limit, digits_for(limit, solution.value))
+    reach = with_unit(findings.game, amount(limit, digits_for(limit, solution.value)))
     if solution.status == "optimal" and solution.settled:
         return "It is proven that no plan within the budget does better."
     if solution.status == "optimal":
@@ -74,13 +78,13 @@ def proof(findings: Findings) -> str:
 
 def key_figures(findings: Findings) -> list[Figure]:
     """The guarantee between the two values that put it in proportion."""
-    digits, value = _digits(findings), findings.solution.value
+    digits, value = digits_of(findings), findings.solution.value
     guarantee = amount(value, digits) if math.isfinite(value) else "unknown"
     return [
         Figure("Today, with no attack", known(findings.unattacked, digits), None, "plain"),
         Figure(
-            f"Attacked, {_baseline(findings).lower()}",
-            known(findings.undefended, digits),
+            f"Attacked, {baseline(findings).lower()}",
+            known(findings.bare.outcome, digits),
             None,
             "attack",
         ),
@@ -98,8 +102,11 @@ def compared_figures(findings: Findings) -> list[Figure]:
         ("What its plan really delivers", comparison.perfect_plan, "attack"),
         ("The best of its tied plans", comparison.ties.best, "faded"),
         ("The worst of its tied plans", comparison.ties.worst, "faded"),
+        ("Its plan without the all-or-nothing rule", comparison.one_unit_plan, "attack"),
         ("The best plan for the real game", comparison.imperfect, "defense"),
     ]
+    if comparison.one_unit == comparison.perfect:
+        del rows[4]
     if comparison.ties.count < 2:
         del rows[2:4]
     shown = [(caption, result, tone) for caption, result, tone in rows if result is not None]
@@ -113,65 +120,93 @@ def compared_figures(findings: Findings) -> list[Figure]:
     ]
 
 
-def risk(findings: Findings) -> str:
-    """How far a single outcome can fall from the average."""
-    distribution, quantity = findings.outcome.distribution, findings.game.recourse.quantity
-    low, high, digits = distribution.values[0], distribution.values[-1], _digits(findings)
-    settled = findings.solution.status == "optimal" and findings.solution.gap <= 1e-3
-    attack = "the worst attack" if settled else "the worst attack found so far"
-    if len(distribution.values) == 1 and findings.outcome.interval is None:
-        text = (
-            f"Under {attack}, nothing is left to chance: the {quantity} is {amount(low, digits)}."
-        )
-    else:
-        worst = low if distribution.maximize else high
-        chance = distribution.probabilities[0 if distribution.maximize else -1]
-        text = (
-            f"The expected {quantity} is an average, and one attack has one outcome. Under "
-            f"{attack}, the {quantity} ranges from {amount(low, digits)} to {amount(high, digits)}"
-            f", and the chance that it is {amount(worst, digits)} is {percent(chance)}."
-        )
-    if (interval := findings.outcome.interval) is not None:
-        least, most = (amount(end, digits_for(*interval)) for end in interval)
-        text += (
-            f" These figures come from {findings.outcome.settings['samples']:,} random samples, so "
-            f"rarer outcomes may be missing. With 95% confidence the average is {least} to {most}."
-        )
+def own_plan(findings: Findings) -> str:
+    """How the user's plan stands against the best."""
+    assert findings.own is not None
+    game, solution, own, digits = (
+        findings.game,
+        findings.solution,
+        findings.own.outcome,
+        digits_of(findings),
+    )
+    least, most = regret_bounds(solution, own)
+    text = (
+        f"Under the attack that is worst for it, your plan's expected {game.recourse.quantity} is "
+        f"{with_unit(game, known(own, digits))}."
+    )
+    if not most:
+        return f"{text} No plan within the budget does better, so there is no need to change it."
+    if not least:
+        return f"{text} It is not proven that the recommended plan does better."
+    hedge = "about " if own.interval else "" if solution.settled and own.settled else "at least "
+    gain = with_unit(game, amount(least)) + (
+        f" ({percent(least / abs(own.value))})" if own.value else ""
+    )
+    return f"{text} The recommended plan does better by {hedge}{gain}."
+
+
+def own_rows(findings: Findings) -> list[list[str]]:
+    """The two plans side by side, with the attack that the user's must expect."""
+    assert findings.own is not None
+    game, own, best = findings.game, findings.own.outcome, findings.solution.defense
+    return [
+        [
+            capitalized(title(game, name), game),
+            *(amount(plan[name]) if name in plan else "–" for plan in (own.defense, best)),
+            f"{change:+.4g}" if (change := best.get(name, 0) - own.defense.get(name, 0)) else "–",
+            amount(own.attack[name]) if name in own.attack else "–",
+        ]
+        for name in dict.fromkeys([*own.defense, *best, *own.attack])
+    ]
+
+
+def candidate(findings: Findings) -> str:
+    """The plan that looked best when the search stopped, or "" if there is none."""
+    game, found = findings.game, findings.solution.candidate
+    if found is None or game.recourse.sign * (found.value - findings.solution.value) <= 0:
+        return ""
+    units = [f"{title(game, name)} ({amount(units)})" for name, units in found.defense.items()]
+    plan = f"a plan that defends {listed(units, 40) or 'nothing'}"
+    plan = "this plan" if found.defense == findings.solution.defense else plan
+    return (
+        f"The worst attack found against {plan} leaves an expected {game.recourse.quantity} of "
+        f"{with_unit(game, amount(found.value, digits_of(findings)))}. A worse attack may exist, "
+        "so this is no guarantee."
+    )
+
+
+def more_budget(findings: Findings) -> str:
+    """What the next step up and the next step down in the budget are worth."""
+    game, curve, budget = findings.game, findings.curve, findings.game.defenses.budget
+    richer = [point for point in curve if point.budget > budget]
+    poorer = [point for point in curve if point.budget < budget]
+    text = "Each point is the best plan for that budget, under the attack that is worst for it."
+    for here in (point for point in curve if point.budget == budget):
+        better = [point for point in richer if not math.isclose(point.value, here.value)]
+        for there in better[:1] or [point for point in richer[-1:] if point.proven]:
+            gain = _step(game, here, there)
+            text += f" Raising the budget to {amount(there.budget, 9)} would gain {gain}."
+        for there in (point for point in poorer[-1:] if point.proven and here.proven):
+            loss = _step(game, here, there)
+            text += f" A budget of {amount(there.budget, 9)} would lose {loss}."
     return text
 
 
-def risk_table(findings: Findings) -> tuple[list[str], list[list[str]]]:
-    """The headers and rows that set the plans' risks side by side."""
-    plans = {"With the plan": findings.outcome}
-    if findings.comparison is not None:
-        plans["Perfect model's plan"] = findings.comparison.perfect_plan
-    plans[_baseline(findings)] = findings.undefended
-    usual, digits = findings.unattacked.value, _digits(findings)
-    captions = [
-        "Average",
-        "Typical outcome (median)",
-        f"Average of the worst {TAIL:.0%} of outcomes",
-        "Worst outcome",
-        f"Chance of doing worse than today's {amount(usual, digits)}",
-    ]
-    headers = [name + " (sampled)" * bool(plan.interval) for name, plan in plans.items()]
-    columns = [_risks(plan, usual, digits) for plan in plans.values()]
-    return headers, [list(row) for row in zip(captions, *columns, strict=True)]
+def _step(game: Game, here: BudgetPoint, there: BudgetPoint) -> str:
+    if math.isclose(here.value, there.value):
+        return "nothing"
+    hedge = "" if here.proven and there.proven else "at least " if here.proven else "about "
+    return hedge + with_unit(game, amount(abs(there.value - here.value)))
 
 
-def _risks(evaluation: Evaluation, usual: float, digits: int) -> list[str]:
-    distribution = evaluation.distribution
-    worst = distribution.values[0 if distribution.maximize else -1]
-    values = distribution.mean, distribution.quantile(0.5), distribution.cvar(TAIL), worst
-    return [*(amount(value, digits) for value in values), percent(distribution.shortfall(usual))]
-
-
-def _digits(findings: Findings) -> int:
-    results = findings.solution, findings.undefended, findings.unattacked
+def digits_of(findings: Findings) -> int:
+    """Enough to tell the key figures apart."""
+    results = findings.solution, findings.bare.outcome, findings.unattacked
     return digits_for(*(result.value for result in results))
 
 
-def _baseline(findings: Findings) -> str:
+def baseline(findings: Findings) -> str:
+    """What to call the system as it would be without the plan."""
     required = findings.game.defenses.least.any()
     return "With only the required defense" if required else "Without the plan"
 

@@ -1,5 +1,6 @@
 """The network, with the defense, the attack and each attacked component's chance of surviving."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
 from dadgame.errors import DadgameError
+from dadgame.evaluators.impact import Impact
 from dadgame.frozen import Floats
 from dadgame.game import Game
 from dadgame.recourse.network.operators import NetworkRecourse
@@ -24,19 +26,28 @@ _DEFENDED: dict[str, Any] = {"marker": "s", "ms": 8, "color": style.DEFENSE}
 _ATTACKED: dict[str, Any] = {"marker": "x", "ms": 4.8, "color": style.ATTACK, "mew": 2}
 _SOURCE: dict[str, Any] = {"marker": "^", "mfc": "#009e73", "mec": "white", "mew": 0.5}
 _SINK: dict[str, Any] = {"marker": "v", "mfc": style.INK, "mec": "white", "mew": 0.5}
+_SHORT: dict[str, Any] = {"marker": "o", "mfc": f"{style.SHORT}40", "mec": style.SHORT, "mew": 0.8}
 _PLAIN: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": style.MUTED, "mew": 0.8}
 
 
-def plot_network(game: Game, result: Result | None = None, *, ax: Axes | None = None) -> Axes:
+def plot_network(
+    game: Game,
+    result: Result | None = None,
+    *,
+    impact: Impact | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the network, and on it the plans of a `Solution` or an `Evaluation`.
 
     Nodes go where their `x` and `y` say. Where there is room, wider arcs have more capacity.
+    With an `impact`, a disc around each node shows its expected unmet demand.
     """
     recourse = network_of(game)
     marked = [] if result is None else stakes(game, result)
     ax = style.axes(ax, network_size(recourse), layout=None)
-    draw_network(ax, recourse, marked, foot=KEY_HEIGHT)
-    draw_key(ax, recourse, bool(marked))
+    unserved = {} if impact is None else style.expect(impact, Impact, "Pass an Impact").unserved
+    draw_network(ax, recourse, marked, KEY_HEIGHT, unserved)
+    draw_key(ax, recourse, bool(marked), any(unserved.values()))
     return ax
 
 
@@ -67,7 +78,11 @@ def frame(ax: Axes) -> Floats:
 
 
 def draw_network(
-    ax: Axes, recourse: NetworkRecourse, marked: list[Stake], foot: float = 0
+    ax: Axes,
+    recourse: NetworkRecourse,
+    marked: list[Stake],
+    foot: float = 0,
+    unserved: Mapping[str, float] | None = None,
 ) -> Geometry:
     """Fill the axes with the network, but for `foot` points at the bottom."""
     low, high = np.array([0, foot]), frame(ax)
@@ -75,12 +90,14 @@ def draw_network(
     geometry = fitted(recourse, low + margin, np.maximum(high - margin, low + margin))
     _draw_arcs(ax, recourse, geometry)
     _draw_nodes(ax, recourse, geometry)
+    if unserved and any(unserved.values()):
+        _draw_shortfalls(ax, recourse, geometry, unserved)
     _draw_stakes(ax, recourse, geometry, marked)
     label_network(ax, recourse, geometry, marked, low, high)
     return geometry
 
 
-def draw_key(ax: Axes, recourse: NetworkRecourse, plans: bool = True) -> None:
+def draw_key(ax: Axes, recourse: NetworkRecourse, plans: bool = True, short: bool = False) -> None:
     """The legend, along the bottom of the axes."""
     source, sink = recourse.end_words
     entries: dict[str, dict[str, Any]] = {source: _SOURCE | {"ms": 8}, sink: _SINK | {"ms": 8}}
@@ -90,6 +107,8 @@ def draw_key(ax: Axes, recourse: NetworkRecourse, plans: bool = True) -> None:
             "units of attack": _ATTACKED,
             "chance of surviving": {"marker": r"$\%$", "ms": 8, "color": style.INK, "mew": 0},
         }
+    if short:
+        entries["unmet demand"] = _SHORT | {"ms": 10}
     ax.legend(
         handles=[Line2D([], [], ls="", label=label, **look) for label, look in entries.items()],
         loc="lower center",
@@ -110,8 +129,8 @@ def _draw_arcs(ax: Axes, recourse: NetworkRecourse, geometry: Geometry) -> None:
     limited = capacity[np.isfinite(capacity) & (capacity > 0)]
     if "capacity" in recourse.reads and len(limited) and geometry.detailed:
         widths = np.minimum(capacity / limited.max(), 1)
-    widths = (0.45 + 1.9 * widths) * np.clip(geometry.spacing / 60, 0.45, 1.2)
-    lines = LineCollection(list(geometry.arcs), colors=style.FAINT, linewidths=widths, zorder=1.8)
+    widths = (0.9 + 1.7 * widths) * np.clip(geometry.spacing / 60, 0.4, 1.1)
+    lines = LineCollection(geometry.lines(), colors=style.FAINT, linewidths=widths, zorder=1.8)
     lines.set_rasterized(len(widths) > MAX_VECTOR)
     ax.add_collection(lines)
     if network.directed and geometry.detailed:
@@ -133,6 +152,19 @@ def _draw_nodes(ax: Axes, recourse: NetworkRecourse, geometry: Geometry) -> None
         ax.plot(*geometry.nodes[chosen].T, ls="", ms=1.6 * size, zorder=3, **look)
 
 
+def _draw_shortfalls(
+    ax: Axes, recourse: NetworkRecourse, geometry: Geometry, unserved: Mapping[str, float]
+) -> None:
+    """A disc whose area is in proportion to the shortfall."""
+    amounts = np.array([unserved.get(name, 0) for name in recourse.network.nodes])
+    widest = np.clip(geometry.spacing / 1.5, 20, 36)
+    x, y = geometry.nodes[amounts > 0].T
+    ax.scatter(
+        x, y, s=widest**2 * amounts[amounts > 0] / amounts.max(),
+        fc=_SHORT["mfc"], ec=_SHORT["mec"], linewidths=0.8, zorder=2.1,
+    )  # fmt: skip
+
+
 def _draw_stakes(
     ax: Axes, recourse: NetworkRecourse, geometry: Geometry, marked: list[Stake]
 ) -> None:
@@ -141,9 +173,9 @@ def _draw_stakes(
     defended = [stake.component for stake in marked if stake.strength > 0]
     attacked = [stake.component for stake in marked if stake.attack > 0]
     held, hit = (np.isin(network.arc_owners, chosen) for chosen in (defended, attacked))
-    band = LineCollection(list(geometry.arcs[held]), colors=style.PALE_DEFENSE, linewidths=7)
+    band = LineCollection(geometry.lines(held), colors=style.PALE_DEFENSE, linewidths=7)
     band.set(capstyle="round", zorder=1.5)
-    dashes = LineCollection(list(geometry.arcs[hit]), colors=style.ATTACK, linewidths=2.2)
+    dashes = LineCollection(geometry.lines(hit), colors=style.ATTACK, linewidths=2.2)
     dashes.set(linestyle=(0, (2, 1)), zorder=2.2)
     ax.add_collection(band)
     ax.add_collection(dashes)

@@ -1,7 +1,7 @@
 """The report: one HTML page that needs no other file and no network."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import jinja2
@@ -9,18 +9,21 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from dadgame.analysis.comparison import Comparison
+from dadgame.evaluators.impact import Impact
 from dadgame.game import Game
 from dadgame.io.files import PathLike, check_writable, write_atomically
 from dadgame.recourse.network.operators import NetworkRecourse
-from dadgame.report import convergence, distribution, narrative, wording
+from dadgame.report import budget_curve, convergence, distribution, narrative, risk, wording
 from dadgame.report.assumptions import assumptions, contest_captions
 from dadgame.report.comparison import comparison_size, plot_comparison
 from dadgame.report.contest import plot_contest
 from dadgame.report.figures import picture
 from dadgame.report.findings import Findings, investigate
 from dadgame.report.hover import targets
+from dadgame.report.names import capitalized, tells_name
 from dadgame.report.network import KEY_HEIGHT, draw_key, draw_network, network_size
 from dadgame.report.plan import draw_plan, plan_size
+from dadgame.report.service import service
 from dadgame.report.stakes import Stake, plans_of, stakes
 from dadgame.results import Solution
 
@@ -32,15 +35,16 @@ def write_report(
     path: PathLike,
     result: Comparison | Solution | None = None,
     *,
+    defense: Mapping[Any, float] | None = None,
     time_limit: float | None = None,
 ) -> None:
     """Write the recommendation, the network, perfect against imperfect, risk and assumptions.
 
     Without a `result` this runs `compare`, within `time_limit` seconds. With a `Solution`, the
-    comparison is left out.
+    comparison is left out. A `defense` of your own is judged against the best.
     """
     check_writable(path)
-    write_atomically(path, render(investigate(game, result, time_limit)))
+    write_atomically(path, render(investigate(game, result, time_limit, defense)))
 
 
 def render(findings: Findings) -> str:
@@ -54,14 +58,19 @@ def render(findings: Findings) -> str:
     )
     environment.filters |= {"amount": wording.amount, "percent": wording.percent}
     game = findings.game
+    environment.filters["capitalized"] = lambda title: capitalized(title, game)
     marked = stakes(game, findings.solution)
     planned = [stake for stake in marked if stake.strength or stake.attack]
     rows = planned + [stake for stake in marked if not (stake.strength or stake.attack)]
     return environment.get_template("report.html").render(
         **findings._asdict(),
-        **_system(game, marked),
+        **_system(game, marked, findings.plan.impact),
         **_charts(findings),
         say=narrative,
+        risk=risk,
+        tells_name=tells_name,
+        service=service(findings),
+        measure=wording.measure(game),
         findings=findings,
         quantity=game.recourse.quantity,
         rows=rows[: len(planned) + MAX_HAZARD_ROWS],
@@ -71,19 +80,20 @@ def render(findings: Findings) -> str:
     )
 
 
-def _system(game: Game, marked: list[Stake]) -> dict[str, Any]:
+def _system(game: Game, marked: list[Stake], impact: Impact | None) -> dict[str, Any]:
     """The network with its hover targets, or bars where there is no network."""
     recourse = game.recourse
     if not isinstance(recourse, NetworkRecourse):
         bars = _inline("plan", lambda ax: draw_plan(ax, marked), plan_size(len(marked)))
         return {"system": bars, "targets": None}
-    size = network_size(recourse)
+    size, unserved = network_size(recourse), impact.unserved if impact else {}
     found: dict[str, Any] = {"view": f"0 0 {72 * size[0]:g} {72 * size[1]:g}"}
+    found["short"] = any(unserved.values())
 
     def draw(ax: Axes) -> None:
-        geometry = draw_network(ax, recourse, marked, foot=KEY_HEIGHT)
-        draw_key(ax, recourse)
-        found["targets"] = targets(recourse, geometry, marked, 72 * size[1])
+        geometry = draw_network(ax, recourse, marked, KEY_HEIGHT, unserved)
+        draw_key(ax, recourse, short=found["short"])
+        found["targets"] = targets(recourse, geometry, marked, 72 * size[1], unserved)
 
     drawing = _inline("network", draw, size, fill=True)
     return found | {"system": drawing}
@@ -91,18 +101,22 @@ def _system(game: Game, marked: list[Stake]) -> dict[str, Any]:
 
 def _charts(findings: Findings) -> dict[str, Any]:
     game, comparison, solution = findings.game, findings.comparison, findings.solution
-    quantity = game.recourse.quantity
+    quantity, outcome = wording.measure(game), findings.plan.outcome
     captions, others = contest_captions(game)
-    charts: dict[str, Any] = {"plans": None, "bounds": None, "outcomes": None}
+    charts: dict[str, Any] = {"plans": None, "bounds": None, "outcomes": None, "budgets": None}
+    if len(curve := findings.curve) > 2:
+        charts["budgets"] = _inline(
+            "budgets", lambda ax: budget_curve.draw_budget_curve(ax, game, curve), budget_curve.SIZE
+        )
     if comparison is not None:
         size = comparison_size(game, comparison)
         charts["plans"] = _inline(
             "plans", lambda ax: plot_comparison(game, comparison, ax=ax), size, fill=True
         )
-    if len(findings.outcome.distribution.values) > 1:
+    if len(outcome.distribution.values) > 1:
         charts["outcomes"] = _inline(
             "outcomes",
-            lambda ax: distribution.plot_distribution(findings.outcome, quantity=quantity, ax=ax),
+            lambda ax: distribution.plot_distribution(outcome, quantity=quantity, ax=ax),
             (9, 3),
         )
     if solution.status != "optimal" and len(solution.history) > 2:

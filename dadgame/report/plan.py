@@ -33,7 +33,7 @@ def draw_plan(ax: Axes, marked: list[Stake], most: float = 0) -> None:
     ax.grid(visible=False, axis="y")
     ax.grid(axis="x", color=style.RULE)
     rows = np.arange(len(shown))
-    ax.set_yticks(rows, [style.literal(stake.name, 26) for stake in shown], color=style.INK)
+    ax.set_yticks(rows, [style.literal(stake.title, 26) for stake in shown], color=style.INK)
     if not shown:
         ax.text(0.5, 0.5, "Nothing is defended or attacked.", ha="center", transform=ax.transAxes)
         return

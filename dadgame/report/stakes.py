@@ -7,7 +7,10 @@ import numpy as np
 from dadgame.errors import expect
 from dadgame.frozen import Units
 from dadgame.game import Game
+from dadgame.report.names import title
 from dadgame.results import Result
+
+MAX_TITLES = 1_000
 
 
 class Stake(NamedTuple):
@@ -19,6 +22,8 @@ class Stake(NamedTuple):
     in_place: float
     attack: float
     survival: float
+    title: str = ""
+    """What a reader calls it. Only the first `MAX_TITLES` get more than their name."""
 
     @property
     def strength(self) -> float:
@@ -59,7 +64,11 @@ def stakes(game: Game, result: Result) -> list[Stake]:
     columns = (defense, game.defenses.in_place, attack, survival.clip(0, 1))
     touched = np.flatnonzero((defense + game.defenses.in_place + attack > 0) | (survival < 1))
     found = [
-        Stake(place, game.components[place], *(float(column[place]) for column in columns))
+        Stake._make([place, game.components[place], *(float(one[place]) for one in columns), ""])
         for place in touched.tolist()
     ]
-    return sorted(found, key=lambda stake: (-stake.defense, -stake.attack, stake.survival))
+    found.sort(key=lambda stake: (-stake.defense, -stake.attack, stake.survival))
+    return [
+        stake._replace(title=title(game, stake.component) if place < MAX_TITLES else stake.name)
+        for place, stake in enumerate(found)
+    ]

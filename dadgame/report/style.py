@@ -13,6 +13,7 @@ from dadgame.report.wording import amount, one_line
 
 DEFENSE, ATTACK = "#0072b2", "#d55e00"
 PALE_DEFENSE, DARK_ATTACK = "#9fd0ee", "#b84f00"
+SHORT = "#a8437f"
 INK, MUTED, FAINT, RULE = "#1c2733", "#5b6875", "#aab3bc", "#e4e8ec"
 _COLORS = (DEFENSE, ATTACK, "#009e73", "#cc79a7", INK, "#e69f00", "#56b4e9")
 _MARKERS = "osD^vPX*"

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from dadgame.game import Game
 from dadgame.results import Evaluation, Solution
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -18,6 +19,22 @@ def amount(value: float, digits: int = 4) -> str:
     decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def with_unit(game: Game, value: str) -> str:
+    """A value in words, followed by the operator's unit."""
+    return value if value == "unknown" else f"{value} {game.operator.unit}".rstrip()
+
+
+def measure(game: Game, adjective: str = "") -> str:
+    """What the value is, as a heading: "Expected flow, MW"."""
+    words = f"{adjective} {game.recourse.quantity}".strip()
+    return ", ".join(filter(None, [words[:1].upper() + words[1:], game.operator.unit]))
+
+
+def demand_unit(game: Game) -> str:
+    """The unit of demands and flows, which is the value's unless that is a cost or the like."""
+    return game.operator.unit if game.recourse.quantity in ("flow", "load shed") else ""
 
 
 def digits_for(*values: float) -> int:

@@ -16,7 +16,7 @@ def test_the_readout_gives_the_worst_attack_and_the_risk(evaluate):
     assert (ran.status, ran.complaints) == (0, "")
     assert ran.lines[1] == "The expected flow is 9 under the worst attack."
     assert "big 1 1 50%" in ran.lines
-    assert ran.lines[-6:] == [
+    assert ran.lines[-8:-2] == [
         "Worst 4",
         "Mean of the worst 80% (CVaR) 7.75",
         "80% quantile 14",
@@ -28,7 +28,7 @@ def test_the_readout_gives_the_worst_attack_and_the_risk(evaluate):
 
 def test_the_bad_tail_of_a_cost_is_the_high_one(command, tmp_path):
     arguments = ("evaluate", two_roads(tmp_path), "--defense", '{"short": 1}', "--threshold", 5)
-    assert command(*arguments).lines[-6:] == [
+    assert command(*arguments).lines[-8:-2] == [
         "Worst 10",
         "Mean of the worst 5% (CVaR) 10",
         "95% quantile 10",

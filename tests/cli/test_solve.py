@@ -31,6 +31,8 @@ def test_the_readout_gives_the_plan_the_attack_and_the_yardsticks(command, pipes
         "Component Units Defense Survives",
         "big 1 2 66.7%",
         "",
+        "The worst flow that any affordable attack makes possible is 4.",
+        "",
         "Expected flow",
         "Unattacked 14",
         "With this defense 10.6667",

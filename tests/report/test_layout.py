@@ -17,7 +17,8 @@ def test_given_positions_are_kept_and_missing_ones_go_between_their_neighbors():
     graph.add_node(0, x=-87.0, y=41.0)
     graph.add_node(2, x=-85.0, y=43.0)
     points = laid_out(graph, 0, 2)
-    assert points[[0, 2]].tolist() == [[-87, 41], [-85, 43]]
+    points = points / [np.cos(np.radians(42)), 1]  # they are longitudes and latitudes
+    assert points[[0, 2]].round(9).tolist() == [[-87, 41], [-85, 43]]
     assert points[1] == pytest.approx([-86, 42], abs=0.1)
 
 

@@ -24,13 +24,15 @@ def test_the_sections_come_in_order_with_their_numbers(bridge_game, bridge_compa
     places = [
         text.index(words)
         for words in (
-            "Recommendation Spread 4 units of defense over the 4 components",
+            "Recommendation Defend s → ",
             "the expected flow is then at least 8.5. Without the plan, the worst attack leaves it "
             "at 0. It is proven that no plan within the budget does better.",
             "Today, with no attack 24",
             "The network",
-            "What the perfect model promises 15 What its plan really delivers 6.6667",
+            "How the system is run under attack",
             "Average 8.5 6.6667 0",
+            "What another budget would buy",
+            "What the perfect model promises 15 What its plan really delivers 6.6667",
             "Assumptions",
         )
     ]
@@ -40,7 +42,7 @@ def test_the_sections_come_in_order_with_their_numbers(bridge_game, bridge_compa
 def test_a_cost_is_guaranteed_from_above(tmp_path):
     operator = dg.Operator(dg.ShortestPath(chain(cost=2, delay=6), "s", "t"))
     text = report_text(tmp_path, dg.Game(dg.Defender(1), dg.Attacker(1), operator))
-    assert "Defend s->t." in text
+    assert "Defend s → t." in text
     assert "cost is then at most 5. Without the plan, the worst attack leaves it at 8." in text
     assert "the chance that it is 8 is 50%" in text
 
@@ -97,8 +99,8 @@ def test_planning_limits_are_among_the_assumptions(tmp_path):
     )
     game = attrs.evolve(flow_game(budgets=(2, 2)), defender=defender)
     assert (
-        "Off limits: a->b. Already in place: b->t (1). Required: s->a (1). "
-        "Limit west: the weighted units on s->a and s->b add up to at most 1."
+        "Off limits: a → b. Already in place: b → t (1). Required: s → a (1). "
+        "Limit west: the weighted units on s → a and s → b add up to at most 1."
     ) in report_text(tmp_path, game, dg.solve(game))
 
 

@@ -25,6 +25,8 @@ class NetworkRecourse(Recourse):
 
     reads: ClassVar[tuple[str, ...]]
     """Which of capacity, cost, delay, supply, demand and penalty the model uses."""
+    part_words: ClassVar[tuple[str, str]] = ("node", "link")
+    """What reports call a node and an arc that have only numbers for names."""
     end_words: ClassVar[tuple[str, str]] = ("source", "sink")
     """What this operator's users call a source and a sink."""
 

@@ -36,6 +36,7 @@ class DCPower(NetworkRecourse):
     quantity = "load shed"
     unit = "MW"
     reads = ("capacity", "supply", "demand")
+    part_words = ("bus", "line")
     end_words = ("generation", "load")
     concurrency = "threads"
 
