@@ -79,6 +79,8 @@ class Diagram:
 
     def _proven_losses(self) -> Floats:
         """In a flow, an arc carries no more than its owner's `needs` allow, at a known worth."""
+        if not self._recourse.monotone:
+            return np.full(len(self._losses), np.inf)
         if (graph := self._recourse.flow_graph()) is None:
             return self._losses
         owned = graph.owner >= 0

@@ -17,6 +17,7 @@ from dadgame.uncertainty.outcome_cache import remembering
 
 _SHARED_PART = 1 / 30
 """The part of `reach.most_cells` that is always worth one diagram for all plans."""
+_FEW_CELLS = 50
 _KEPT_BYTES = 200_000_000
 _BATCH_ENTRIES = 1_000_000
 
@@ -45,9 +46,12 @@ class ExactScorer:
 
     @cached_property
     def shares(self) -> bool:
-        """Will one diagram serve every pair? It may be a few times the hazard's own in size."""
+        """Will one diagram serve every pair? It may be as large as those it replaces together."""
         game, most = self._game, reach.most_cells(self._game)
-        enough = max(_SHARED_PART * most, 4 * min(reach.hazard_cells(game, most), most / 2))
+        enough = _SHARED_PART * most
+        if (cells := reach.hazard_cells(game, most)) > _FEW_CELLS:
+            attacks = sum(one.game.attacks.count(most) for one in game.opponents)
+            enough = max(enough, min(cells * (4 + attacks), 2 * most))
         with suppress(DadgameError):  # no affordable plans may lead to the states that fail
             if not game.recourse.can_fail:
                 count = reach.cell_count(game, self._operate, self._states, self._possible, enough)

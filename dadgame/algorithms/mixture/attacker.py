@@ -13,6 +13,9 @@ from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.uncertainty.diagram import Diagram
 from dadgame.uncertainty.exact import ExactScorer
 
+_BATCH_ENTRIES = 2_000
+"""Subtrees × components that are expanded together."""
+
 
 class ScoreResponder:
     """One type's best response against any score, by a depth-first search over attacks.
@@ -40,28 +43,29 @@ class ScoreResponder:
         return self._best._replace(floor=self._best.payoff) if complete else self._best
 
     def _search(self, defense: Units, clock: Clock, most: Units | None, cutoff: float) -> bool:
-        space, odds = capped(self._game.attacks, most), self._game.odds
-        at_most = odds.table[odds.kind, np.minimum(defense, odds.table.shape[1] - 1)].cumsum(axis=2)
-        root = Subtree(space.least, space.most)
-        payoffs, diagrams = self._scorer.scores(defense, root.plan, clock)
-        self._offer(root.plan[None], payoffs)
-        pending = [(root, payoffs[0], diagrams[0])]
-        while pending and self._best.payoff > cutoff:
-            node, payoff, used = pending.pop()
-            if space.packing:
-                order, harm = node.harm_bounds(space, self._harm(at_most, node.plan, used))
-                order = order[payoff - harm < self._best.payoff]
-            else:  # a unit that does no harm may be what a constraint demands
-                order = np.flatnonzero(node.room(space))
-            if not len(order):
-                continue
-            plans = node.plans(order)
-            payoffs, diagrams = self._scorer.scores(defense, plans, clock)
-            self._offer(plans, payoffs)
-            grows = (space.affordable(plans) >= 1).any(axis=1)
-            for place in np.flatnonzero(grows)[np.argsort(-payoffs[grows], kind="stable")]:
-                pending.append((node.child(order, place), payoffs[place], diagrams[place]))
-        return not pending
+        """Expand a batch of subtrees at a time, the most harmful first. False if it ends early."""
+        space, exposed = capped(self._game.attacks, most), self._exposure_per_unit(defense)
+        everyone, size = np.arange(len(defense)), max(_BATCH_ENTRIES // max(len(defense), 1), 1)
+        nodes = Subtree(space.least[None], space.most[None])
+        pending: list[tuple[Subtree, Floats, Floats]] = []
+        while True:
+            payoffs, diagrams = self._scorer.scores(defense, nodes.plan, clock)
+            self._offer(nodes.plan, payoffs)
+            growing = np.flatnonzero(nodes.room(space).any(axis=1))
+            growing = growing[np.argsort(payoffs[growing], kind="stable")]
+            for start in reversed(range(0, len(growing), size)):
+                rows = growing[start : start + size]
+                losses = _losses([diagrams[row] for row in rows])
+                pending.append((Subtree(nodes.plan[rows], nodes.most[rows]), payoffs[rows], losses))
+            if not pending or self._best.payoff <= cutoff:
+                return not pending
+            parents, payoffs, losses = pending.pop()
+            # An unknown loss counts even if rounding hides the change in the chances.
+            known = np.isfinite(losses) & space.packing  # else a constraint may demand any unit
+            harm = np.where(known, losses, 0) * exposed[everyone, parents.plan]
+            bounds = parents.harm_bounds(space, np.where(known, harm, np.inf))
+            kept = (payoffs[:, None] - bounds < self._best.payoff) & (bounds > 0)
+            nodes = parents.children(bounds, kept)
 
     def _offer(self, attacks: Units, payoffs: Floats) -> None:
         for place in np.argsort(payoffs, kind="stable"):
@@ -70,17 +74,22 @@ class ScoreResponder:
             if self._game.attacks.allows(attacks[place]):
                 self._best = Response(attacks[place].copy(), float(payoffs[place]), -math.inf)
 
-    def _harm(self, at_most: Floats, attack: Units, diagrams: tuple[Diagram, ...]) -> Floats:
-        """[component, units]: the most by which those units, in place of the attack's, do harm."""
-        if not self._game.recourse.monotone:
-            return np.full(at_most.shape[:2], np.inf)
-        now = at_most[np.arange(len(attack)), attack, None]
-        lowered = np.minimum((at_most - now)[:, :, :-1].clip(min=0).sum(axis=2), 1)
-        losses = np.max([diagram.losses for diagram in {*diagrams}], axis=0)[:, None]
-        # An unknown loss counts even if rounding hides the change in the chances.
-        known = np.isfinite(losses)
-        harm = np.where(known, losses, 0) * self._game.risk.of_worst(lowered)
-        return np.where(known, harm, np.inf)
+    def _exposure_per_unit(self, defense: Units) -> Floats:
+        """[component, units]: the most weight in the score that a further unit puts on a loss."""
+        odds, risk = self._game.odds, self._game.risk
+        at_most = odds.table[odds.kind, defense].cumsum(axis=2)[:, :, :-1]
+        weights = np.zeros(at_most.shape[:2])
+        for more in range(1, at_most.shape[1]):
+            lowered = (at_most[:, more:] - at_most[:, :-more]).clip(min=0).sum(axis=2)
+            rates = risk.of_worst(np.minimum(lowered, 1)) / more
+            weights[:, :-more] = np.maximum(weights[:, :-more], rates)
+        return weights
+
+
+def _losses(diagrams: list[tuple[Diagram, ...]]) -> Floats:
+    """[attack, component], over the diagrams of all events."""
+    largest = {row: np.max([one.losses for one in row], axis=0) for row in {*diagrams}}
+    return np.array([largest[row] for row in diagrams])
 
 
 class MixtureResponder:

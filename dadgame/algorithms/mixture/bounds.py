@@ -92,9 +92,12 @@ class ProvenBounds:
             payoff = float(weights @ [bound.payoff for bound in solved])
             slopes = weights[:, None] * np.array([bound.slopes for bound in solved])
             harm = np.einsum("ek,eka->ka", slopes, (now[:, :, None] - means).clip(min=0))
-            order, most_harm = node.harm_bounds(space, harm)
+            more = np.arange(harm.shape[1]) - node.plan[:, None]
+            per_unit = (harm / np.maximum(more, 1)).max(axis=1, where=more > 0, initial=0)
+            most_harm = node.harm_bounds(space, per_unit)
+            order = np.argsort(-most_harm, kind="stable")[: np.count_nonzero(most_harm)]
             heapq.heappush(queue, (max(payoff, floor), next(turn), node, None, 0))
-            for place, loss in enumerate(most_harm.tolist()):
+            for place, loss in enumerate(most_harm[order].tolist()):
                 heapq.heappush(queue, (max(payoff - loss, floor), next(turn), node, order, place))
             floor, _, parent, branches, place = heapq.heappop(queue)
             if branches is None or self._clock.expired:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from dadgame.frozen import Floats, Ints, Units
+from dadgame.frozen import Bools, Floats, Ints, Units
 from dadgame.players import AllocationSpace
 
 
 class Subtree(NamedTuple):
-    """All plans from `plan` up to `most`."""
+    """All plans from `plan` up to `most`. With a row for each, the two hold many subtrees."""
 
     plan: Units
     most: Units
@@ -32,21 +32,29 @@ class Subtree(NamedTuple):
         most[order[:place]] = plan[order[:place]]
         return Subtree(plan, most)
 
-    def harm_bounds(self, space: AllocationSpace, harm: Floats) -> tuple[Ints, Floats]:
-        """The components that can do harm[component, units], in order, and a bound for each child.
+    def children(self, priority: Floats, kept: Bools) -> "Subtree":
+        """Of many subtrees, the children[subtree, component] that are `kept`.
 
-        They come by falling harm for the price, so no plan in a child does more than all the
-        budget left would do at that child's rate.
+        They come by falling `priority`, which makes them disjoint as in `child`.
         """
-        more = np.arange(harm.shape[1]) - self.plan[:, None]
-        allowed = (more > 0) & (more <= self.room(space)[:, None])
-        each = np.where(allowed, harm / np.maximum(more, 1), 0).max(axis=1, initial=0)
-        harmful = np.flatnonzero(each > 0)
-        prices = space.prices[harmful]
-        rates = np.divide(each[harmful], prices, np.full(len(prices), np.inf), where=prices > 0)
-        order = np.argsort(-rates, kind="stable")
-        left = max(space.tolerated[1][0] - space.prices @ self.plan, 1e-300)
-        return harmful[order], left * rates[order]
+        ranks = np.argsort(np.argsort(-priority, axis=1, kind="stable"), axis=1)
+        parent, component = np.nonzero(kept)
+        plans = self.plan[parent]
+        most = np.where(ranks[parent] < ranks[parent, component, None], plans, self.most[parent])
+        plans[np.arange(len(plans)), component] += 1
+        return Subtree(plans, most)
+
+    def harm_bounds(self, space: AllocationSpace, harm: Floats) -> Floats:
+        """For each child, a bound on the harm in it, if a unit does at most harm[component].
+
+        It holds if the children come by falling bound: no plan in a child then does more than all
+        the budget left would do at that child's rate.
+        """
+        harm = np.where(self.room(space) > 0, harm, 0)
+        free = np.where(harm > 0, np.inf, 0)
+        rates = np.divide(harm, space.prices, free, where=space.prices > 0)
+        left = np.maximum(space.tolerated[1][0] - self.plan @ space.prices, 1e-300)
+        return np.asarray(left[..., None] * rates)
 
 
 def capped(space: AllocationSpace, most: Units | None) -> AllocationSpace:

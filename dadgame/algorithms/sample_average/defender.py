@@ -1,6 +1,7 @@
 """The defender's local search on a sample."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +40,34 @@ class LocalSearch:
             attacker.best = None  # it was played on another sample
 
     def improving(self, start: Units, rounds: int) -> Iterator[Incumbent]:
-        """The start, and then each better defense, up to a local optimum."""
+        """The start, and then each defense that beats the last against the attacks then known."""
         yield (incumbent := self.answered(start))
         for _ in range(rounds):
             if (better := self._step(incumbent)) is None:
                 return
             yield (incumbent := better)
+
+    def best_of(self, visited: list[Incumbent]) -> Incumbent:
+        """Attacks that were found later may have undone a step, so score them all again."""
+        best = None
+        for one in sorted(visited, key=lambda one: -one.score):
+            if best is None or one.score > best.score:
+                one = self.against_pools(one)
+                best = one if best is None or one.score > best.score else best
+        assert best is not None
+        return best
+
+    def against_pools(self, known: Incumbent) -> Incumbent:
+        """The same defense, if each type takes the worst of all the attacks that it keeps."""
+        worst = []
+        for played, attacker in zip(known.played, self._attackers, strict=True):
+            others = (
+                self._samples.main.play(known.defense, attack, self._clock, played)
+                for attack in attacker.pool
+                if not np.array_equal(attack, played.attack)
+            )
+            worst.append(min(chain([played], others), key=lambda one: one.score))
+        return self._incumbent(worst)
 
     def answered(self, defense: Units) -> Incumbent:
         """A defense against each type's search."""
@@ -70,7 +93,9 @@ class LocalSearch:
             added = False
             if self._beats(self._incumbent(model.likely_worst(defense)), model):
                 found = self.answered(defense)
-                added = any([model.add(*one) for one in enumerate(p.attack for p in found.played)])  # noqa: C419
+                found = self.against_pools(found) if self._beats(found, model) else found
+                for kind, played in enumerate(found.played):
+                    added |= model.add(kind, played.attack)
                 if self._beats(found, model):
                     return found
             surprises, failures = surprises + added, failures + (not added)

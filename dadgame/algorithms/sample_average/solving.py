@@ -12,7 +12,7 @@ from dadgame.algorithms.responders import exact_responder
 from dadgame.algorithms.run import Run
 from dadgame.algorithms.sample_average import parameters
 from dadgame.algorithms.sample_average.attacker import AttackSearch, Samples
-from dadgame.algorithms.sample_average.defender import LocalSearch
+from dadgame.algorithms.sample_average.defender import Incumbent, LocalSearch
 from dadgame.algorithms.sample_average.proposals import some_plan
 from dadgame.frozen import Units
 from dadgame.game import Game
@@ -62,7 +62,8 @@ def _affordable_samples(game: Game, solver: BatchSolver, clock: Clock) -> int:
     size = parameters.main_samples(game)
     if clock.limit == math.inf:
         return size
-    plans, trial = (game.defenses.least, game.attacks.least), 8
+    plans = game.defenses.least, game.attacks.least
+    trial = 8 if game.recourse.flow_graph() is None else 100
     sample = CommonSample(game, trial, [0], solver)
     with suppress(OutOfTime):
         sample.play(*plans, clock)  # the first call may load a kernel
@@ -74,18 +75,21 @@ def _affordable_samples(game: Game, solver: BatchSolver, clock: Clock) -> int:
 
 
 def _optimize(game: Game, run: Run, search: LocalSearch) -> None:
-    """Offer the last defense that the search reaches, however it ends."""
+    """Offer the best defense that the search reaches, however it ends."""
     defense = some_plan(game.defenses)
     attacks = [some_plan(one.game.attacks) for one in game.opponents]
+    best = None
+    visited: list[Incumbent] = []
     try:
         with suppress(OutOfTime):
-            for steps, incumbent in enumerate(search.improving(defense, parameters.ROUNDS)):
-                defense, attacks = incumbent.defense, [one.attack for one in incumbent.played]
-                run.details["steps"] = steps
-            run.details["local_optimum"] = steps < parameters.ROUNDS
-            # Attacks that were found for later proposals may be worse for this defense too.
-            attacks = [one.attack for one in search.answered(defense).played]
+            for best in search.improving(defense, parameters.ROUNDS):
+                run.details["steps"] = len(visited)
+                visited.append(best)
+            run.details["local_optimum"] = len(visited) <= parameters.ROUNDS
+            best = search.best_of(visited)
     finally:
+        if best is not None:
+            defense, attacks = best.defense, [one.attack for one in best.played]
         run.offer(defense, np.array(attacks) if game.attacker.types else attacks[0], -math.inf)
 
 
@@ -118,8 +122,8 @@ def _replicate(
         for number in range(1, replications + 1):
             clock.check()
             search = searches(number, size, clock)
-            start, *better = search.improving(defense, parameters.REPLICATION_ROUNDS)
-            gaps.append(max(better[-1].score - start.score, 0.0) if better else 0.0)
+            visited = [*search.improving(defense, parameters.REPLICATION_ROUNDS)]
+            gaps.append(search.best_of(visited).score - search.against_pools(visited[0]).score)
     return gaps
 
 
