@@ -1,7 +1,9 @@
 """Time the search on power grids, trips and a black box, beside plain enumeration.
 
 The plain run is the same search on the same operator, stripped of every property that a bound could
-use. It therefore solves each outcome once, and scores every attack from the cache.
+use. It therefore solves each outcome once, and scores every attack from the cache. It keeps the
+compiled solve of one outcome. For a grid, the `plain-highs` run gives that up too, and solves each
+outcome as a warm linear program.
 """
 
 import argparse
@@ -16,6 +18,7 @@ import numpy as np
 import dadgame as dg
 from benchmarks import harness
 from dadgame.recourse.base import Operation
+from dadgame.recourse.power.operation import PowerOperation
 
 SOFT = dg.Tullock(baseline=0.5)
 BOX_WEIGHTS = np.random.default_rng(1).uniform(1, 10, (6, 60)) ** 3
@@ -24,12 +27,14 @@ BOX_WEIGHTS = np.random.default_rng(1).uniform(1, 10, (6, 60)) ** 3
 class Undeclared(dg.Recourse):
     """An operator's payoffs, and nothing else."""
 
-    def __init__(self, recourse: dg.Recourse) -> None:
-        self._recourse, self.concurrency = recourse, recourse.concurrency
+    def __init__(self, recourse: dg.Recourse, highs: bool) -> None:
+        self._recourse, self._highs, self.concurrency = recourse, highs, recourse.concurrency
         self.maximize, self.components = recourse.maximize, recourse.components
 
     def operation(self) -> Operation:
-        operate = self._recourse.operation()
+        operate = (
+            PowerOperation(self._recourse._grid) if self._highs else self._recourse.operation()
+        )
         return lambda states: dg.Outcome(operate(states).payoff)
 
 
@@ -63,10 +68,10 @@ def black_box() -> dg.Game:
     return game_of(dg.BlackBox(slow_simulation, range(60), maximize=True), 5, 3, SOFT)
 
 
-def plain(build: partial[dg.Game]) -> dg.Game:
+def plain(build: partial[dg.Game], highs: bool = False) -> dg.Game:
     """The same game, with an operator that declares nothing."""
     game = build()
-    return attrs.evolve(game, operator=dg.Operator(Undeclared(game.recourse)))
+    return attrs.evolve(game, operator=dg.Operator(Undeclared(game.recourse, highs)))
 
 
 def main() -> None:
@@ -87,6 +92,8 @@ def main() -> None:
     instances = {}
     for name, build in builds.items():
         instances |= {name: build, f"{name}-plain": partial(plain, build)}
+        if build.func is power:
+            instances[f"{name}-plain-highs"] = partial(plain, build, highs=True)
     instances["black-box-60-5-3"] = black_box
     harness.show(harness.run(harness.trials_of(instances, options)))
 
