@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Index = Annotated[int, np.uint32]
 """Unsigned, which spares kernels the test for a negative index."""
+Byte = Annotated[int, np.uint8]
 Single = Annotated[float, np.float32]
 Struct = TypeVar("Struct")
 

@@ -47,9 +47,11 @@ class Parameters:
     # The attacker's search on outcomes
     max_outcomes: int = 4_000_000
     """A worker forgets its cache of flows at this size, or at eight times as many uses."""
+    rough_scans: int = 3
+    """A rough repair scans so many nodes, and then takes the best path that it has seen."""
     max_solutions: int = 32_768
     """The size of the solution pool."""
-    rows_near_leaves: int = 32
+    rows_near_leaves: int = 16
     """The pooled solutions that a node with two units left looks at to choose its branch."""
     batch: int = 256
     """The most outcomes sent to the operator at a time."""

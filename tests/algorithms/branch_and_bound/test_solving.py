@@ -143,7 +143,7 @@ def test_a_solve_that_is_cut_short_names_its_most_promising_plan(tmp_path, capsy
     best = dg.solve(game)
 
     def interrupt(bounds):
-        if bounds.upper < 1.1 * best.value:
+        if bounds.upper < best.value + 1e-9:
             raise KeyboardInterrupt
 
     found = dg.solve(game, progress=interrupt)

@@ -16,6 +16,8 @@ class CutoffSchedule:
         """A step above the floor, or the goal if less than another step would be left."""
         if math.isnan(self._step):
             self._step = self._parameters.first_cutoff * (goal - floor)
+        if self._cost == self._least_cost and goal - floor > self._parameters.near * abs(goal):
+            self._step = min(self._step, 0.45 * (goal - floor))  # the cost may yet rise at once
         cutoff = floor + self._step
         return cutoff if floor < cutoff < goal - self._step else goal
 

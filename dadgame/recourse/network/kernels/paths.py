@@ -44,7 +44,10 @@ def _shortest_path(graph: Graph, flow: Flow, start: int, goal: int) -> int:
         graph.labels[side, node].stamp, graph.labels[side, node].distance = settled, 0.0
     best, meeting, side, work = np.inf, wide(-1), 0, 0
     ahead, behind = frontiers[0], frontiers[1]
+    limit, good_enough = graph.counters.scan_limit, graph.counters.good_enough
     while ahead.radius + behind.radius < best:
+        if 0 < limit <= ahead.scanned + behind.scanned and best < good_enough:
+            break
         waiting = behind.settled - behind.scanned + behind.heaped
         side = wide(waiting <= ahead.settled - ahead.scanned + ahead.heaped)
         own, labels, opposite = frontiers[side], graph.labels[side], graph.labels[1 - side]
@@ -79,7 +82,7 @@ def _shortest_path(graph: Graph, flow: Flow, start: int, goal: int) -> int:
         if own.scanned == queued:
             own.radius = np.inf
     graph.counters.work += 4 + work // 3
-    if meeting >= 0 and best > 0:
+    if meeting >= 0 and best > 0 and limit == 0:
         frontiers[side].radius = best - frontiers[1 - side].radius
         for side in range(2):
             for place in range(frontiers[side].scanned):

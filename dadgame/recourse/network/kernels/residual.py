@@ -113,6 +113,10 @@ class Counters:
     """The length of the undo log."""
     checkpoint: int
     """Numbers the checkpoints."""
+    scan_limit: int
+    """If above 0, repairs are *rough*: feasible but not optimal, and they leave the potentials as
+    they are. After so many scans, a path search takes any path shorter than `good_enough`."""
+    good_enough: float
 
 
 class Graph(NamedTuple):

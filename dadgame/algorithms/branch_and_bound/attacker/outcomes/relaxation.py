@@ -12,17 +12,17 @@ from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
     Node,
 )
 from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import new_knapsack
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels import cache, cells, oracle
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels import (
+    cache,
+    cells,
+    oracle,
+    solution_pool,
+)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import Row, RowList, Rows
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.search import (
     Queue,
     Scratch,
     search,
-)
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import (
-    Row,
-    RowList,
-    Rows,
-    new_pool,
 )
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.operator import OperatorCalls
 from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree, new_cut_tree
@@ -33,7 +33,6 @@ from dadgame.recourse.network.kernels.residual import lay_out
 from dadgame.runtime.jit import grown
 from dadgame.runtime.records import new, zeros
 
-_MAX_POOL_BYTES = 2**28
 _DENSE = 0.7
 """A solution that uses more than this share of the components is of no use in other outcomes."""
 
@@ -48,7 +47,8 @@ class OutcomeRelaxation:
         source = self._new_oracle()
         self._calls = None if problem.graph else OperatorCalls(problem, source)
         pooling = len(source.intact_uses) <= _DENSE * count if problem.graph else recourse.monotone
-        room = min(parameters.max_solutions, _MAX_POOL_BYTES // (count or 1)) if pooling else 0
+        room = parameters.max_solutions if pooling else 0
+        source.status.rough_scans = parameters.rough_scans if problem.graph and not pooling else 0
         cheapest = problem.attacks.prices.min(initial=np.inf)
         if not pooling and not problem.hazards.any() and 0 < cheapest < np.inf:
             source.status.largest = max(problem.attacks.spendable[0] // cheapest, 1)
@@ -57,12 +57,14 @@ class OutcomeRelaxation:
         self._cells = cells.Cells(
             cache=cache.new_cache(source.parts["top"], problem.contests.states.shape[1]),
             oracle=source,
-            pool=new_pool(count, room, parameters.rows_near_leaves),
+            pool=solution_pool.new_pool(count, room, parameters.rows_near_leaves),
             knapsack=new_knapsack(count, self._depth),
             stack=zeros(cells.Cell, self._at_risk + 1),
             marks=marks,
             fixed=np.zeros(count, dtype=np.uint32),
-            settings=new(cells.Settings, monotone=recourse.monotone),
+            settings=new(
+                cells.Settings, monotone=recourse.monotone, drops=not (problem.graph and pooling)
+            ),
             cut=new_cut_tree(),
         )
         self._scratch: dict[int, Scratch] = {}
@@ -114,7 +116,9 @@ class OutcomeRelaxation:
             rows = zeros(Row, self._depth, len(self._cells.pool.solutions) + 1)
             last_units = np.zeros(len(attack.defense), dtype=np.uint32)
             lists = zeros(RowList, self._depth)
-            self._scratch[id(attack)] = Scratch(Rows(rows, lists), last_units, new(Queue))
+            self._scratch[id(attack)] = Scratch(
+                Rows(rows, lists, np.zeros(rows.shape[1], dtype=np.uint32)), last_units, new(Queue)
+            )
         scratch = self._scratch[id(attack)]
         scratch.rows.lists["generation"], scratch.queue.depth = 0, -1
 
@@ -157,16 +161,16 @@ class OutcomeRelaxation:
             # Branching on dense pooled solutions would solve the outcomes that screening settles.
             dense = status.screens and self._calls.most_used > _DENSE * len(state.marks)
             if (dense or not self._calls.has_losses) and len(state.pool.solutions):
-                state = state._replace(pool=new_pool(len(state.marks), 0, 0))
+                state = state._replace(pool=solution_pool.new_pool(len(state.marks), 0, 0))
+        if state.pool.state.full:
+            state = state._replace(pool=solution_pool.with_room(state.pool))
         if held.usage.full:
             most = self._problem.parameters.max_outcomes
             large = self._calls is None and max(held.usage.entries, held.usage.uses / 8) >= most
             if large and not np.array_equal(attack.plan.units, self._emptied_at):
                 self._emptied_at = attack.plan.units.copy()
                 held.entries["status"], held.usage.entries, held.usage.uses = cache.EMPTY, 0, 0
-                state.pool.contains[:, : state.pool.state.solutions] = 0
-                state.pool.state.solutions = 0
-                state.pool.state.generation += 1
+                solution_pool.empty(state.pool)
             elif 3 * (held.usage.entries + 1) >= len(held.entries):
                 held = cache.with_entries_doubled(held)
             held = held._replace(uses=grown(held.uses, held.usage.uses + len(state.marks)))

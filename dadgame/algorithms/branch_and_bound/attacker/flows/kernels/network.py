@@ -52,4 +52,5 @@ def set_state(graph: Graph, network: Network, flow: Flow, component: int, state:
     checkpoint(graph, flow)
     for entry in range(network.first[component], network.first[component + 1]):
         arc = wide(network.arcs[entry])
+        graph.counters.good_enough = network.worth[arc] * 0.75
         resize(graph, flow, arc, network.capacity[arc, state])

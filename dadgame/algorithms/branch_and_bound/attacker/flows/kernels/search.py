@@ -71,13 +71,13 @@ def _bound(relaxation: Relaxation, contests: Contests, attack: Attack) -> int:
         if floor >= progress.cutoff:
             return PRUNE
         target, withheld, spent = read_duals(relaxation, attack, multiplier)
-        if not graph.priced:
-            better = min(packing.partial * (1 + tangent) / max(payoff - packing.total, FREE), 3.0)
-            better = 0.0 if better < tuning.least_tangent else better
-            if better != tangent:
-                second = knapsack_floor(contests, attack, knapsack, payoff, better)
+        fitted = min(packing.partial * (1 + tangent) / max(payoff - packing.total, FREE), 3.0)
+        for attempt in range(0 if graph.priced else 2):
+            other = fitted if attempt and fitted >= tuning.least_tangent else 0.0
+            if other != tangent and (other > 0 or not attempt):
+                second = knapsack_floor(contests, attack, knapsack, payoff, other)
                 if second > floor:
-                    floor, node.tangent = second, better
+                    floor, node.tangent = second, other
         if floor >= progress.cutoff:
             return PRUNE
         if target < 0:

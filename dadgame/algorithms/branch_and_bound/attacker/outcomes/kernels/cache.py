@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.runtime.jit import Array, kernel, part, wide
-from dadgame.runtime.records import Index, Single, new, zeros
+from dadgame.runtime.records import Byte, Index, Single, new, zeros
 
 EMPTY, REQUESTED, SOLVED, POOLED = range(4)
 """The status of an entry."""
@@ -26,7 +26,9 @@ class Entry:
     check: Index
     first: Index
     count: Index
-    status: Index
+    status: Byte
+    rough: bool
+    """Is its solution merely feasible, so that its payoff is only a lower bound?"""
 
 
 class Use:

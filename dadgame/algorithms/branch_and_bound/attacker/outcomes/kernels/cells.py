@@ -77,6 +77,8 @@ class Mark:
 
 class Settings:
     monotone: bool
+    drops: bool
+    """Are drops worth finding? Where solving is cheap, a pooled solution is worth more."""
     detours: int
     evaluations: int
     solve_up_to: int
@@ -120,7 +122,7 @@ def _tighten(cells: Cells, cell: Cell, entry: Entry, use: Use, gain: float) -> N
             return
         oracle.at_risk[status.at_risk], component.state = use.component, component.bottom
         status.at_risk += 1
-        place = find(cache, oracle, key, check, wide(cell.fallen + 1))
+        place = find(cache, oracle, key, check, wide(cell.fallen + 1), oracle.status.is_flow)
         status.at_risk, component.state = status.at_risk - 1, component.top
     if place != MISSING:
         use.drop, use.status = rounded_up(entry.payoff - cache.entries[place].payoff), KNOWN
@@ -151,7 +153,8 @@ def _expose(
                 amount * contests.rates[number, 1],
                 contests.settings[number + 1].drop_share,
             )
-            if settled and not mark.at_risk and share < np.inf:
+            if settled and not mark.at_risk and share < np.inf and settings.drops:
+                cells.pool.state.untraced = cells.pool.state.clock
                 amount = min(amount, use.drop * share)
                 if use.status != KNOWN:
                     _tighten(cells, cell, entry, use, mark.gain)
@@ -204,6 +207,7 @@ def _next_split(cells: Cells, cell: Cell) -> int:
     while cell.next_use < entry.count:
         component = cells.cache.uses[entry.first + cell.next_use].component
         cell.next_use += 1
+        cells.pool.columns[component].relied_on = cells.pool.state.clock
         if cells.marks[component].unfixed:
             return wide(component)
     return wide(-1)
@@ -217,6 +221,7 @@ def expected_payoff(
 
     A cell with less chance than `resolution` splits into the two extreme states only, with the
     same mean. That can only lower a concave payoff, and the caller allows it for no other.
+    Such a cell also makes do with a rough solution.
 
     A cut follows a limited number of branches that have no chance under this defense. For the
     others it takes the payoff before the split, which a monotone operator cannot exceed.
@@ -230,11 +235,13 @@ def expected_payoff(
     level, fixed, entering = 0, 0, True
     while entering or level > 0:
         if entering:
-            place, entering = find(cache, oracle, key, check, fallen), False
+            place, entering = find(cache, oracle, key, check, fallen, chance < resolution), False
             if place == MISSING or attack.stop[0]:
                 continue
             if cache.entries[place].status == SOLVED and len(cells.pool.solutions):
                 add_solution(cells.pool, cache, cache.entries[place])
+                oracle.status.missing |= cells.pool.state.full
+            attack.progress.approximate |= cache.entries[place].rough
             cell, level = cells.stack[level], level + 1
             cell.place, cell.chance, cell.step, cell.detours = place, chance, step, detours
             cell.next_use, cell.fixed, cell.fallen, cell.component = 0, fixed, fallen, -1

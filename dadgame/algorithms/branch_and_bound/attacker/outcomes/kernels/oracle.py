@@ -43,6 +43,8 @@ class Request:
 
 class Status:
     is_flow: bool
+    rough_scans: int
+    """The `scan_limit` of a rough repair; 0 if none is made."""
     screens: bool
     """Does the operator offer `Screening`?"""
     largest: int
@@ -89,10 +91,12 @@ def request(oracle: Oracle, place: int, kind: int) -> bool:
 
 
 @part
-def _repair_flow(oracle: Oracle) -> None:
+def _repair_flow(oracle: Oracle, rough: bool) -> None:
     """Keep the repairs that the outcome in hand shares with the last one, and make the others."""
     status, parts, flow, kept = oracle.status, oracle.parts, flow_at(oracle.graph, 0), 0
-    while kept < status.applied:
+    counters, limit = oracle.graph.counters, status.rough_scans if rough else 0
+    same_way, counters.scan_limit = counters.scan_limit == limit, limit
+    while kept < status.applied and same_way:
         if parts[oracle.applied[kept]].state != parts[oracle.applied[kept]].applied:
             break
         kept += 1
@@ -137,21 +141,25 @@ def _store_uses(cache: Cache, oracle: Oracle, entry: Entry) -> None:
 
 
 @kernel
-def find(cache: Cache, oracle: Oracle, key: int, check: int, fallen: int) -> int:
-    """The place in the cache of the outcome in hand, which has this key; or MISSING."""
+def find(cache: Cache, oracle: Oracle, key: int, check: int, fallen: int, rough: bool) -> int:
+    """The place in the cache of the outcome in hand, which has this key; or MISSING.
+
+    If `rough`, a feasible solution will do.
+    """
     place = locate(cache, key, check)
     entry = cache.entries[place]
-    if entry.status >= SOLVED:
+    if entry.status >= SOLVED and (rough or not entry.rough):
         return place
-    if entry.status == EMPTY and has_room(cache):
+    if entry.status != REQUESTED and has_room(cache):
         if oracle.status.is_flow:
-            _repair_flow(oracle)
+            entry.rough = rough and fallen > 0 and oracle.status.rough_scans > 0
+            _repair_flow(oracle, entry.rough)
+            cache.usage.entries += entry.status == EMPTY
             entry.payoff = payoff_of(oracle.graph, flow_at(oracle.graph, 0))
             entry.key, entry.check, entry.status = key, check, SOLVED
             entry.first, entry.count = cache.usage.uses, 0
             if fallen < oracle.status.largest:
                 _store_uses(cache, oracle, entry)
-            cache.usage.entries += 1
             cache.usage.uses += entry.count
             return place
         if request(oracle, place, SOLVE):

@@ -26,11 +26,11 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cells import 
     Cells,
     expected_payoff,
 )
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import (
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
     NO_ROWS,
     Rows,
     bound_by_rows,
-    inherit_rows,
+    enter_child,
 )
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.plan import FREE, is_open
@@ -124,12 +124,14 @@ def _bound_by_outcomes(
         node.resolution = EXACT
     settings.solve_up_to = -1
     while True:
-        settings.unsolved = len(plan.units)
+        settings.unsolved, pooled = len(plan.units), cells.pool.state.solutions
         payoff = expected_payoff(cells, contests, attack, node.resolution, purpose)
         if np.isnan(payoff):
             return AGAIN
         if not progress.approximate:
             consider(attack, payoff)
+        if cells.pool.state.solutions > pooled and purpose != RECORD:
+            return AGAIN  # a new row may do, and a row allows more components to be closed
         if cells.knapsack.packing.targets == 0:
             if payoff >= progress.cutoff or not progress.approximate:
                 return PRUNE
@@ -168,12 +170,13 @@ def search(
     while progress.best > stop_at and counters.work < until and not attack.stop[0]:
         _list_at_risk(cells, attack, afresh)
         depth, choice, afresh = attack.plan.cursor.depth, wide(NO_ROWS), False
+        cells.pool.state.clock += 1
         if queue.depth == depth:
             queue.waiting -= 1
             choice = wide(scratch.last_units[queue.waiting] if queue.waiting >= 0 else PRUNE)
             queue.depth = depth if queue.waiting >= 0 else -1
         elif not record and attack.nodes[depth].floor >= progress.cutoff:
-            choice = wide(PRUNE)
+            choice, cells.pool.state.untraced = wide(PRUNE), cells.pool.state.clock
         elif not record and len(cells.pool.solutions):
             choice, work = bound_by_rows(
                 cells.pool, scratch.rows, cells.cache, contests, attack, cells.knapsack,
@@ -187,7 +190,7 @@ def search(
         if status.missing:
             return WAITING
         if choice >= 0:
-            inherit_rows(scratch.rows, depth + 1)
+            enter_child(cells.pool, scratch.rows, depth, choice)
         if not move_on(attack, choice):
             return FINISHED
     return PAUSED
