@@ -61,8 +61,10 @@ class Parameters:
     """About the most outcomes that a cut solves for other defenses' sake: of flows, and others."""
 
     # Best responses
-    probe: int = 100
-    """The steps of a probe, per arc or component."""
+    probe_nodes: int = 20
+    probe_steps: int = 100
+    probe_size: int = 2_000
+    """A probe is so many nodes, and at least so many steps per arc, of up to so many arcs."""
     first_cutoff: float = 0.33
     """The first cutoff lies this share of the way from the root's bound to the best attack."""
     cutoff_growth: float = 6.0

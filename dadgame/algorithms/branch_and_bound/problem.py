@@ -45,9 +45,6 @@ class Problem:
         self.contests = tabulate(game, self.components, stakes)
         self.hazards = game.odds.hazards[self.components]
         """[component]: can it fall below its top state without an attack, under some defense?"""
-        size = len(self.components if graph is None else graph.tail)
-        self.probe = self.parameters.probe * (size + 100)
-        """The unit of effort in this game."""
 
     def run(self, task: Callable[[], object], clock: Clock) -> None:
         """Run a search until it ends, or the clock or Ctrl-C ends it."""

@@ -37,11 +37,21 @@ class Relaxations:
         self._problem, parameters = problem, problem.parameters
         self._kind = FlowRelaxation if _prefers_flows(problem) else OutcomeRelaxation
         self._built: list[Relaxation] = []
+        self.work = self.nodes = 0
+        """Of all searches so far."""
         self.workers = (
             parameters.workers if self._kind is FlowRelaxation else parameters.cache_workers
         )
         if problem.graph is None:
             self.workers = 1  # one cache, so that no outcome is solved twice
+
+    @property
+    def probe(self) -> float:
+        """The unit of effort in this game: a few dozen nodes, at their mean cost so far."""
+        problem, parameters = self._problem, self._problem.parameters
+        size = len(problem.components if problem.graph is None else problem.graph.tail)
+        least = parameters.probe_steps * (min(size, parameters.probe_size) + 100)
+        return max(least, parameters.probe_nodes * self.work / (self.nodes + 1))
 
     def __getitem__(self, worker: int) -> Relaxation:
         while len(self._built) <= worker:

@@ -32,7 +32,7 @@ class SearchResponder:
 
     def _search(self) -> None:
         problem, solver, tree = self._problem, self._solver, self._solver.tree
-        while not solver.advance(-math.inf, 20 * problem.probe):
+        while not solver.advance(-math.inf, 20 * solver.probe):
             self._found = Response(problem.restore(tree.attack), tree.payoff, solver.floor)
         tree.trim()
         self._found = Response(problem.restore(tree.attack), tree.payoff, tree.payoff)

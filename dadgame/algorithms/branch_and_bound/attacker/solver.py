@@ -26,6 +26,7 @@ class BestResponseSolver:
 
     def __init__(self, problem: Problem, relaxations: Relaxations) -> None:
         self.tree, self._problem = AttackTree(problem, relaxations), problem
+        self._relaxations = relaxations
         self._random = random.Random(0)
         self.begin(problem.defenses.least)
 
@@ -39,9 +40,9 @@ class BestResponseSolver:
         self.floor = -math.inf
         """No attack leaves less."""
         self.tree.set_defense(defense)
-        self._cutoffs = CutoffSchedule(problem.parameters, 10 * problem.probe)
+        self._cutoffs = CutoffSchedule(problem.parameters, 10 * self.probe)
         self._starts, self._starts_tried, self._polished = starts, 0, math.inf
-        self._began, self._probed = self.tree.work, False
+        self._began, self._looked = self.tree.work, False
         self._tree_began: int | None = None
 
     def advance(self, stop_at: float, effort: float, leeway: float = 0.0) -> bool:
@@ -50,8 +51,8 @@ class BestResponseSolver:
         True once an attack leaves `stop_at` or less, or the floor is within `leeway` of the best.
         """
         tree, until = self.tree, self.tree.work + effort
-        if not self._probed:
-            self._probe(stop_at)
+        if not self._looked:
+            self._first_look(stop_at)
         while tree.payoff > stop_at and self.floor < tree.payoff - leeway:
             if tree.work >= until:
                 return False
@@ -62,25 +63,30 @@ class BestResponseSolver:
                 )
                 self._tree_began = tree.work
             else:
-                tree.advance(stop_at, min(until - tree.work, 100 * self._problem.probe))
+                tree.advance(stop_at, min(until - tree.work, 100 * self.probe))
                 self.floor = max(self.floor, tree.floor)
                 if tree.finished:
                     self._cutoffs.proved(tree.work - self._tree_began)
                     self._tree_began = None
         return True
 
-    def _probe(self, stop_at: float) -> None:
+    @property
+    def probe(self) -> float:
+        """The unit of effort."""
+        return self._relaxations.probe
+
+    def _first_look(self, stop_at: float) -> None:
         """A short search for the best attack, which settles most small games."""
         tree = self.tree
         tree.start(self._region)
-        tree.advance(stop_at, self._problem.probe)
+        tree.advance(stop_at, self.probe)
         if tree.payoff == math.inf:
             tree.score(self._region[0])
-        self.floor, self._probed = tree.floor, True
+        self.floor, self._looked = tree.floor, True
 
     def _local_search(self, stop_at: float) -> None:
         """Polish the incumbent if it is new, and then the next few starts, each by itself."""
-        tree, parameters, probe = self.tree, self._problem.parameters, self._problem.probe
+        tree, parameters, probe = self.tree, self._problem.parameters, self.probe
         spent = tree.work - self._began
         if tree.payoff < self._polished:
             self._polish(stop_at, max(probe, parameters.polish_share * spent))
@@ -104,5 +110,5 @@ class BestResponseSolver:
             units = np.repeat(np.arange(len(tree.attack)), tree.attack).tolist()
             kept = self._random.sample(units, max(len(units) - freed, 0))
             tree.start((np.bincount(kept, minlength=len(tree.attack)), self._region[1]))
-            tree.advance(stop_at, self._problem.probe / 2)
+            tree.advance(stop_at, self.probe / 2)
             freed = min(freed + 1, len(units)) if tree.finished else max(freed - 2, 1)

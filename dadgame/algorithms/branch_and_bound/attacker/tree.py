@@ -59,7 +59,7 @@ class AttackTree:
     """Keeps the incumbent across searches on one defense. Call it under `Problem.run`."""
 
     def __init__(self, problem: Problem, relaxations: Relaxations) -> None:
-        self._problem, self._space = problem, problem.attacks
+        self._problem, self._space, self._relaxations = problem, problem.attacks, relaxations
         self._defense = np.zeros(len(problem.components), dtype=np.int64)
         self._search = ParallelSearch(
             lambda number: _Worker(problem, relaxations[number], self._defense), relaxations.workers
@@ -84,7 +84,8 @@ class AttackTree:
 
     def advance(self, stop_at: float = -math.inf, effort: float = math.inf) -> None:
         """Search on, for about `effort`, or until an attack leaves `stop_at` or less."""
-        search, until = self._search, self.work + effort
+        search, work, nodes = self._search, self.work, self.nodes
+        until = work + effort
         steps = min(self._problem.parameters.epoch, effort)
         while search.busy and self.payoff > stop_at and self.work < until:
             for worker in search.busy:
@@ -100,6 +101,8 @@ class AttackTree:
             ]
             if self.payoff > stop_at and self.work < until:
                 search.balance()
+        self._relaxations.work += self.work - work
+        self._relaxations.nodes += self.nodes - nodes
 
     def score(self, attack: Units, with_cut: bool = False) -> Cut:
         """Score an attack on the defense in hand, and keep it if none so far is better.

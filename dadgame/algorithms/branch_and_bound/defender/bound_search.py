@@ -21,8 +21,10 @@ class BoundSearch(CuttingPlanes):
     def steps(self) -> Iterator[None]:
         """Work until the run is closed."""
         parameters = self.problem.parameters
-        stride, patience = parameters.stride, parameters.patience * self.problem.probe
-        yield from self.separate(self.problem.defenses.least, -math.inf, patience)
+        stride, patience = parameters.stride, parameters.patience
+        yield from self.separate(
+            self.problem.defenses.least, -math.inf, patience * self.solver.probe
+        )
         while not self.run.closed:
             last_cost = self.round_cost
             if self.in_proof:
@@ -32,7 +34,7 @@ class BoundSearch(CuttingPlanes):
                 yield from self.prove_candidate(last_cost, leeway, to_the_end=True)
                 patience *= 1.3
             else:
-                yield from self._round(self._next_cutoff(stride), max(patience, 0.7 * last_cost))
+                yield from self._round(self._next_cutoff(stride), patience)
                 haste = 3.0 if self.round_cost > parameters.long_round else 1.5
                 stride = (
                     haste * stride if self.round_cost <= haste * last_cost else parameters.stride
@@ -56,13 +58,14 @@ class BoundSearch(CuttingPlanes):
         A false candidate wastes the round, so the longer it is, the harder each is attacked.
         """
         run, master, tree, began = self.run, self.master, self.tree, self.tree.work
+        last_cost = self.round_cost
         tree.start((self.problem.defenses.least, self.problem.defenses.most))
         while not tree.finished and not run.closed:
             cutoff = max(cutoff, master.candidate.payoff, run.floor + self._leeway(run.floor))
             defense = tree.advance(master.above(cutoff))
             self.round_cost = tree.work - began
             if defense is not None:
-                effort = max(patience, 0.7 * self.round_cost)
+                effort = max(patience * self.solver.probe, 0.7 * max(last_cost, self.round_cost))
                 payoff = yield from self.separate(defense, master.above(cutoff), effort)
                 cutoff = payoff if payoff > master.above(cutoff) else cutoff
                 tree.cut_off()

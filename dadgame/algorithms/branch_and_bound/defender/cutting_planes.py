@@ -67,7 +67,7 @@ class CuttingPlanes:
         until = tree.work + effort
         while solver.defense is defense:
             before = tree.work
-            over = solver.advance(stop_at, min(until - before, 100 * self.problem.probe), leeway)
+            over = solver.advance(stop_at, min(until - before, 100 * solver.probe), leeway)
             self._attack_work += tree.work - before
             self.master.offer(defense, tree.attack, solver.floor)
             if over or tree.work >= until or self.run.closed:
