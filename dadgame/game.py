@@ -20,7 +20,7 @@ from dadgame.contests.curve import Curve as Curve
 from dadgame.contests.curve import curve_of
 from dadgame.contests.odds import Odds
 from dadgame.errors import DadgameError, unknown
-from dadgame.frozen import Allocation, Floats, FrozenDict, Ints, Units
+from dadgame.frozen import Allocation, Floats, FrozenDict, Ints, Units, Value
 from dadgame.hazard import Exposure, Hazard
 from dadgame.players import AllocationSpace, Attacker, AttackerType, Defender, Operator
 from dadgame.players.allocators import about_type
@@ -216,6 +216,21 @@ class Game:
             entry = distinct.setdefault(id(choice), (len(distinct), as_contest(choice)))
             which[component] = entry[0]
         return [contest for _, contest in distinct.values()], which
+
+    def by_edge(self, values: Mapping[Any, Value]) -> dict[tuple[Any, ...], Value]:
+        """Values by component, such as a plan, under the edge keys of the operator's graph.
+
+        They suit `networkx.set_edge_attributes`. Components that are nodes are left out.
+        """
+        from dadgame.recourse.network import graph_keys
+
+        return graph_keys.by_edge(graph_keys.network_of(self.recourse), values)
+
+    def by_node(self, values: Mapping[Any, Value]) -> dict[Any, Value]:
+        """Values by component or by node's name, under the node keys of the operator's graph."""
+        from dadgame.recourse.network import graph_keys
+
+        return graph_keys.by_node(graph_keys.network_of(self.recourse), values)
 
     def contest_of(self, component: int) -> Contest:
         """The contest that decides the component at this place in `components`."""

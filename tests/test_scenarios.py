@@ -12,7 +12,7 @@ SMALL = ["airlift", "commute", "convoy", "fuel", "island", "steel", "vaccines"]
 
 
 def test_each_operator_has_a_scenario_with_a_name_and_a_two_line_story():
-    games = [dg.load(FOLDER / f"{name}.toml") for name in ("water", *SMALL)]
+    games = [dg.load(FOLDER / f"{name}.toml") for name in ("water", "county", *SMALL)]
     operators = {plugins.find("operator", name) for name in plugins.BUILT_IN["operator"]}
     assert {type(game.recourse) for game in games} == operators
     assert all(" " in game.name and len(game.description.splitlines()) == 2 for game in games)

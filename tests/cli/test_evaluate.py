@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from dadgame.io.results import load_result
@@ -92,3 +94,12 @@ def test_bad_input_gets_one_message_and_status_2(evaluate, arguments, words):
     ran = evaluate(*arguments)
     assert (ran.status, ran.out) == (2, "")
     assert words in ran.err
+
+
+def test_the_terminal_says_who_loses_service(command, tmp_path):
+    county = Path(__file__).parents[2] / "scenarios" / "county.toml"
+    plans = "--defense", "{}", "--attack", '{"6--8": 1, "5--8": 1}'
+    for name in ("evaluate", "impact"):
+        ran = command(name, county, *plans, "-o", tmp_path / "saved.json")
+        assert "8 (Hospital) 3.84 6 64%" in ran.lines and "this shows one of them" in ran.out
+    assert load_result(tmp_path / "saved.json").unserved["8"] == pytest.approx(3.84)

@@ -94,3 +94,18 @@ def test_a_command_saves_by_suffix(command, game, tmp_path):
     dg.save(flow_game(), scenario)
     refused = command("solve", scenario, "-o", tmp_path / "plan.geojson")
     assert (refused.status, refused.out) == (2, "") and "no node has" in refused.err
+
+
+def test_a_plan_can_be_set_on_the_graph_that_it_came_from():
+    graph = nx.MultiGraph()
+    graph.add_edge((0, 0), 1, "old", capacity=9, in_service=False)
+    graph.add_edge((0, 0), 1, "new", capacity=3)
+    graph.add_edges_from([((0, 0), 1, 7), (1, 2.0, 0)], capacity=4, component="twins")
+    graph.add_nodes_from([((0, 0), {"supply": 9}), (2, {"demand": 5})])
+    graph.add_node(1, vulnerable=True)
+    game = dg.Game(dg.Defender(4, 2), dg.Attacker(1), dg.Operator(dg.MaxFlow(graph)))
+    plan = {game.components[0]: 1, "twins": 2, "1": 1}
+    nx.set_edge_attributes(graph, game.by_edge(plan), "defense")
+    assert [units for *_, units in graph.edges(data="defense")] == [None, 1, 2, 2]
+    assert game.by_node(plan) == {1: 1}
+    assert game.by_node(dg.impact(game, plan, {}).unserved) == {2: approx(1)}

@@ -88,3 +88,25 @@ def test_mistakes_are_explained(bridge_game, plant_game, ax):
         dg.plot_network(bridge_game, dg.solve(plant_game), ax=ax)
     with pytest.raises(dg.DadgameError, match="one matplotlib Axes"):
         dg.plot_network(bridge_game, ax=[ax, ax])
+
+
+def test_a_map_is_in_true_proportion_and_follows_the_lines(ax):
+    graph = nx.DiGraph()
+    graph.add_nodes_from([("s", {"x": 10, "y": 59.5}), ("t", {"x": 12, "y": 60.5})])
+    graph.add_edge("s", "t", capacity=1, geometry=[(12, 60.5), (12, 59.5), (10, 59.5)])
+    dg.plot_network(flow_game(graph), ax=ax)
+    start, corner, end = ax.collections[0].get_segments()[0]
+    side = corner[0] - start[0]  # two degrees east are as long as one north, at 60° north
+    assert side > 0 and [*(corner - start), *(end - corner)] == pytest.approx([side, 0, 0, side])
+
+
+def test_unmet_demand_is_drawn(ax):
+    graph = nx.DiGraph([("s", "a", {"capacity": 1}), ("s", "b", {"capacity": 1})])
+    graph.add_nodes_from([("s", {"supply": 9}), ("a", {"demand": 2}), ("b", {"demand": 4})])
+    graph.add_node("b", label="Big town")
+    game = dg.Game(dg.Defender(0), dg.Attacker(0), dg.Operator(dg.MaxFlow(graph)))
+    impact = dg.impact(game, {})
+    small, large = dg.plot_network(game, impact=impact, ax=ax).collections[2].get_sizes()
+    assert large == pytest.approx(3 * small)
+    ax.clear()
+    assert {"Big town", "3 of 4", "1 of 2"} <= set(texts(dg.plot_impact(game, impact, ax=ax)))

@@ -9,6 +9,7 @@ import pytest
 
 import dadgame as dg
 from dadgame.evaluators import evaluation, scoring
+from dadgame.results import Candidate
 from tests.games import flow_game
 from tests.report.reading import report_text
 
@@ -130,3 +131,48 @@ def test_results_that_would_mislead_are_refused(bridge_game, bridge_comparison, 
         with pytest.raises(dg.DadgameError, match="best plan of the real game"):
             dg.write_report(bridge_game, path, result)
     assert not path.exists()
+
+
+@pytest.fixture(scope="module")
+def town_report(tmp_path_factory):
+    """A wide pipe and a narrow one feed a town, and the user guards the narrow one."""
+    graph = nx.MultiGraph()
+    graph.add_nodes_from([(1, {"supply": 20}), (2, {"demand": 14, "label": "Town"})])
+    graph.add_edge(1, 2, capacity=10, label="Wide main")
+    graph.add_edge(1, 2, capacity=4)
+    operator = dg.Operator(dg.MaxFlow(graph), unit="ML")
+    game = dg.Game(dg.Defender(2, 2), dg.Attacker(1), operator, dg.Shots(1, 0.5))
+    return report_text(tmp_path_factory.mktemp("town"), game, defense={"1--2#2": 2})
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Defend Wide main. Whatever the attacker does within its budget, the expected flow is then "
+        "at least 10 ML.",
+        "your plan's expected flow is 4 ML. The recommended plan does better by 6 ML (150%).",
+        "1 – Town #2 2 – -2 – Wide main – 2 +2 1",
+        "4 ML of the demand (29%) goes unmet on average, at Town.",
+        "this shows one of them.",
+        "the flow is 10 ML. That is not the worst that can happen: another affordable attack can "
+        "leave the flow at 4 ML, if it damages Wide main.",
+        "Worst outcome of that attack 10 4 10 4",
+        "Worst possible outcome 4 4 4 4",
+        "Raising the budget to 3 would gain 1.5 ML. A budget of 1 would lose 1 ML.",
+        "survives 1 unit of attack with a chance of 0% if undefended, 50% with 1 unit of defense "
+        "and 75% with 2 units.",
+    ],
+)
+def test_a_manager_gets_labels_units_and_the_worst_case(words, town_report):
+    assert words in town_report and "Shots(" not in town_report
+
+
+def test_a_candidate_is_marked_as_unproven(bridge_game, bridge_comparison, tmp_path):
+    hopeful = Candidate(defense={"s->b": 2}, attack={}, value=9)
+    stopped = attrs.evolve(
+        bridge_comparison.imperfect, status="time_limit", upper_bound=11, candidate=hopeful
+    )
+    assert (
+        "Unproven: The worst attack found against a plan that defends s → b (2) leaves an "
+        "expected flow of 9. A worse attack may exist"
+    ) in report_text(tmp_path, bridge_game, stopped, time_limit=0)

@@ -63,6 +63,9 @@ class Network:
     rows: Ints = attrs.Factory(lambda: np.zeros(0, dtype=np.int64))
     """Each arc's row in the table that it came from."""
     unread: tuple[Unread, ...] = ()
+    edge_keys: tuple[tuple[Any, ...], ...] = ()
+    """If the network is a copy of a graph, each row's key there. `node_keys` has the nodes'."""
+    node_keys: tuple[Any, ...] = ()
 
     @classmethod
     def from_tables(
@@ -125,7 +128,12 @@ class Network:
         Blanks raise a doubt in the quantities that the model `reads`.
         """
         arcs, nodes, unread = graph_tables(graph, columns or {}, reads)
-        network = attrs.evolve(cls.from_tables(arcs, nodes, graph.is_directed()), unread=unread)
+        network = attrs.evolve(
+            cls.from_tables(arcs, nodes, graph.is_directed()),
+            unread=unread,
+            edge_keys=tuple(graph.edges),
+            node_keys=tuple(graph),
+        )
         doubt_network(network)
         return network
 
