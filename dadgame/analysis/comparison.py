@@ -108,6 +108,15 @@ class Comparison(Tabular):
     @property
     def causes_sentence(self) -> str:
         """How much of the loss is due to each of the two assumptions, in plain words."""
+        best, worst = self.ties.best, self.ties.worst
+        matters = best and worst and not math.isclose(best.value, worst.value)
+        caveat = " Another of the model's tied plans would change this split."
+        return self._causes + caveat * bool(
+            matters and self._causes and self.one_unit not in (None, self.perfect)
+        )
+
+    @property
+    def _causes(self) -> str:
         plan, certainty = self.one_unit_plan, self.loss_from_certainty
         rule = self.loss_from_all_or_nothing
         if self.one_unit is None or plan is None or certainty is None or rule is None:
