@@ -75,5 +75,6 @@ from .strategies.saa import SAA as SAA
 from .strategies.search import Search as Search
 from .strategies.solving import solve as solve
 from .strategies.sra import SRA as SRA
+from .uncertainty.memory import Memory as Memory
 
 __version__: str

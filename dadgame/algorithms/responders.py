@@ -12,6 +12,7 @@ from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.uncertainty.expectation import expected_payoff
+from dadgame.uncertainty.memory import recalling
 from dadgame.uncertainty.outcome_cache import remembering
 
 _FEW_ATTACKS = 1_000  # fewer are scored one by one sooner than a search or a MIP is set up
@@ -60,7 +61,7 @@ class Enumerator:
 
     def __init__(self, game: Game) -> None:
         self._game = game
-        self._operate = remembering(game.recourse.operation())
+        self._operate = remembering(recalling(game.recourse))
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
         game = self._game

@@ -33,6 +33,8 @@ class Run:
         self.clock = clock
         self.gap = gap
         self.threads = threads
+        self.start: Units | None = None
+        """A feasible defense that the user suggests. A strategy is free to ignore it."""
         self.floor = -math.inf
         """The payoff that `defense` is proven to guarantee."""
         self.ceiling = math.inf

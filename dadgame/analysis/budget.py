@@ -19,6 +19,7 @@ from dadgame.runtime.tolerances import DEFAULT_GAP, FEASIBILITY, TIE
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.saa import SAA
 from dadgame.strategies.solving import solve
+from dadgame.uncertainty.memory import reusing
 
 
 @attrs.frozen(kw_only=True)
@@ -60,7 +61,7 @@ def least_budget(
     preflight(game)
     target, stages = number(target, "The target", -math.inf), Stages(time_limit)
     search = _BudgetSearch(game, target, gap, {"strategy": strategy, "threads": threads})
-    with stages.optional() as clock:
+    with stages.optional() as clock, reusing():
         search.run(clock)
     proven: Literal["optimal", "unreachable"] = "optimal" if search.solution else "unreachable"
     status = proven if stages.status == "complete" else stages.status

@@ -17,6 +17,7 @@ from dadgame.frozen import Bools, Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock
 from dadgame.runtime.tolerances import FEASIBILITY
+from dadgame.uncertainty.memory import reusing
 
 
 @attrs.frozen
@@ -70,7 +71,8 @@ class Neighborhood:
     def __init__(self, game: Game, defense: Units, clock: Clock, gap: float | None = None) -> None:
         self._game, self._defense, self._clock = game, defense, clock
         self._richer = _richer(game)
-        self._responder = responder(self._richer, gap)
+        with reusing():  # a responder keeps the memory that it is made in
+            self._responder = responder(self._richer, gap)
         self._responses: dict[bytes, Response] = {}
         self._base = self._respond(defense)
         self._monotone = (

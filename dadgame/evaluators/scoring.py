@@ -12,6 +12,7 @@ from dadgame.results import Stop
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.uncertainty import reach
 from dadgame.uncertainty.expectation import outcomes
+from dadgame.uncertainty.memory import recalling
 from dadgame.uncertainty.outcome_cache import remembering
 from dadgame.uncertainty.sampling import Estimator, Strata
 from dadgame.uncertainty.summary import Part, Summary, summarize
@@ -67,7 +68,7 @@ class Scoring:
 
     def listed(self, game: Game, defense: Units, attack: Units, share: float) -> Summary | None:
         """The exact score. None if the cells are too many, also for this share of the time."""
-        strata, operate = Strata(game, defense, attack), game.recourse.operation()
+        strata, operate = Strata(game, defense, attack), recalling(game.recourse)
         if (most := cell_limit(game, strata)) is None:
             return None
         operate, parts = remembering(operate) if len(strata.weights) > 1 else operate, []

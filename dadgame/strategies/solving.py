@@ -1,6 +1,7 @@
 """`solve`: pick a strategy, run it within its limits, and report what it proved."""
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -12,7 +13,8 @@ from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
 from dadgame.evaluators.scoring import Scoring
 from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.results import Candidate, Solution, Status
+from dadgame.players.repair import starting_defense
+from dadgame.results import Candidate, Solution, Status, Tabular
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.registry import order_for, strategy_named
@@ -26,6 +28,7 @@ def solve(
     gap: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    start: Mapping[Any, float] | Tabular | None = None,
 ) -> Solution:
     """Find the defense that guarantees the most against the attacker's best response.
 
@@ -34,12 +37,15 @@ def solve(
     back with proven bounds. `threads` limits the cores used, and `progress` is called with the
     `Bounds` whenever they move. Where hazards put an exact score out of reach, the status is
     "sampled": see `SAA`.
+
+    `start` is a defense or an earlier result to try first, less the units that no longer fit.
     """
     preflight(game)
     chosen = _choose(game, strategy)
     gap = (1e-3 if game.continuous else 1e-6) if gap is None else number(gap, "gap", most=1)
     cores = os.cpu_count() or 1 if threads is None else whole(threads, "threads", 1)
     run = Run(game, Clock(time_limit), gap, cores, progress)
+    run.start = starting_defense(game.defenses, start)
     status: Status = "optimal"
     try:
         chosen.solve(game, run)

@@ -12,6 +12,7 @@ from dadgame.recourse.base import Outcome, Recourse, Screening
 from dadgame.runtime.cancellation import Cancellation, Cancelled
 from dadgame.runtime.clock import Clock
 from dadgame.runtime.processes import ProcessPool
+from dadgame.uncertainty.memory import outcome_table
 
 _OPERATIONS = 8
 """A batch is cut into this many chunks, each for an operation of its own. Warm starts, and with
@@ -33,6 +34,7 @@ class BatchSolver:
     def __init__(self, recourse: Recourse, threads: int = 1) -> None:
         self._recourse, self._threads = recourse, threads
         self._concurrency = recourse.concurrency
+        self._table = outcome_table(recourse) if recourse.flow_graph() is None else None
         self._operations: dict[int, Any] = {0: recourse.operation()}
         self.screens = isinstance(self._operations[0], Screening)
         """Can `screen` be called?"""
@@ -44,7 +46,11 @@ class BatchSolver:
 
     def solve(self, outcomes: Sequence[Floats], clock: Clock | None = None) -> list[Outcome]:
         """The optimum at each set of states."""
-        return self._answer("__call__", [(states,) for states in outcomes], clock)
+
+        def afresh(new: Sequence[Floats]) -> list[Outcome]:
+            return self._answer("__call__", [(states,) for states in new], clock)
+
+        return afresh(outcomes) if self._table is None else self._table.outcomes(outcomes, afresh)
 
     def screen(
         self, requests: Sequence[tuple[Floats, Ints]], clock: Clock | None = None

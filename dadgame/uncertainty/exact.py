@@ -13,6 +13,7 @@ from dadgame.game import Game
 from dadgame.runtime.clock import Clock
 from dadgame.uncertainty import reach
 from dadgame.uncertainty.diagram import Diagram
+from dadgame.uncertainty.memory import recalling
 from dadgame.uncertainty.outcome_cache import remembering
 
 _SHARED_PART = 1 / 30
@@ -37,7 +38,7 @@ class ExactScorer:
     """
 
     def __init__(self, game: Game) -> None:
-        self._game, self._operate = game, remembering(game.recourse.operation())
+        self._game, self._operate = game, remembering(recalling(game.recourse))
         self._states = game.odds.states[game.odds.kind]
         self._possible = np.logical_or.reduce([*reach.possible_states(game, attacked=True)])
         self._shared: Diagram | None = None

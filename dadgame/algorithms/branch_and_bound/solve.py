@@ -28,6 +28,7 @@ def solve(game: Game, run: Run) -> None:
     finally:
         if run.floor == any_plan_guarantees and run.candidate and not run.closed:
             run.defense, run.attack, _ = run.candidate
+        master.warm_start.keep_defense(run.candidate[0] if run.candidate else run.defense)
         run.details |= {
             "attacks": len(master.pool),
             "defender_nodes": bounds.tree.nodes,

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
+from dadgame.analysis.sweeps.carryover import Carryover
 from dadgame.analysis.sweeps.question import Answer, Question, failure
 from dadgame.errors import DadgameError
 from dadgame.io.scenario import Scenario
@@ -26,8 +27,9 @@ Answers = Generator[tuple[int, Answer], None, None]
 
 def answer_here(question: Question, work: Work) -> Answers:
     """One point after another."""
+    carryover = Carryover()
     for number, scenario in work:
-        yield number, question.answer(scenario)
+        yield number, question.answer(scenario, carryover)
 
 
 def answer_in_processes(question: Question, work: Work, jobs: int) -> Answers:
@@ -113,8 +115,9 @@ def _serve(question: Question, pipe: Connection) -> None:
     sys.stdout = sys.stderr  # what a plug-in prints must not mix with the parent's results
     with suppress(EOFError, OSError):
         pipe.send(None)
+        carryover = Carryover()
         while True:
-            pipe.send(question.answer(pipe.recv()))
+            pipe.send(question.answer(pipe.recv(), carryover))
 
 
 def _exit_with_parent() -> None:

@@ -12,6 +12,7 @@ import attrs
 from dadgame import plugins
 from dadgame.analysis.budget import least_budget
 from dadgame.analysis.compare import compare
+from dadgame.analysis.sweeps.carryover import Carryover
 from dadgame.analysis.sweeps.table import Task
 from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import evaluate
@@ -68,13 +69,13 @@ class Question:
         )
         return Fingerprint(_digest(inputs, 8), _digest(used, 4), _digest(self.version, 4))
 
-    def answer(self, scenario: Scenario) -> Answer:
+    def answer(self, scenario: Scenario, carryover: Carryover | None = None) -> Answer:
         """Work out one point. Whatever goes wrong, other than Ctrl-C, becomes its answer."""
         start = time.perf_counter()
         try:
             self._prepare()
-            game = scenario.game()
-            cells = self._cells(game) | {"quantity": game.recourse.quantity}
+            with (carryover or Carryover()).game(scenario) as game:
+                cells = self._cells(game) | {"quantity": game.recourse.quantity}
         except (Exception, SystemExit) as error:
             cells = failure(error)
         return cells | {"seconds": round(time.perf_counter() - start, 3)}

@@ -14,6 +14,7 @@ from dadgame.game import Game
 from dadgame.io.describing import describe
 from dadgame.io.keys import fold
 from dadgame.io.scenario import Scenario
+from dadgame.players import Operator
 
 
 @attrs.frozen(slots=False)
@@ -32,6 +33,14 @@ class GameVariant(Scenario):
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "GameVariant":
         return self.of(self.base, {**self.overrides, **overrides})
+
+    def with_operator(self, operator: Operator) -> Scenario:
+        changed = super().with_operator(operator)
+        if self.document["operator"] is not self.base.operator:
+            return changed
+        return attrs.evolve(
+            self, document=changed.document, base=attrs.evolve(self.base, operator=operator)
+        )
 
     def game(self) -> Game:
         game, own = self.built.game, self.base.component_contests

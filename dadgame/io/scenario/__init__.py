@@ -15,13 +15,14 @@ from dadgame.errors import DadgameError
 from dadgame.game import Game
 from dadgame.io.documents import parse_toml
 from dadgame.io.files import File, PathLike
-from dadgame.io.keys import Document
+from dadgame.io.keys import Document, lookup, several, spelling
 from dadgame.io.scenario.building import Built, build
 from dadgame.io.scenario.operators import named_files
 from dadgame.io.scenario.overrides import overridden, parse_override, parse_value
 from dadgame.io.scenario.slips import likely_slips
 from dadgame.io.text import decode
 from dadgame.limits import MAX_SCENARIO_BYTES
+from dadgame.players import Operator
 
 __all__ = ["Scenario", "load", "parse_override", "parse_value"]
 
@@ -65,6 +66,19 @@ class Scenario:
         document = overridden(self.document, overrides)
         files = {name: self._file(key, name) for key, name in named_files(document).items()}
         return Scenario(self.path, document, files)
+
+    def with_operator(self, operator: Operator) -> "Scenario":
+        """A copy that takes the operator of a scenario with the same `operator_inputs` as it is."""
+        document = {**self.document, spelling(self.document, "operator"): operator}
+        return attrs.evolve(self, document=document)
+
+    @property
+    def operator_inputs(self) -> object:
+        """All that the operator is built from: its keys, its files, and the hazard's columns."""
+        events = several(lookup(lookup(self.document, "hazard"), "events", []))
+        columns = [name for one in events if isinstance(name := lookup(one, "failure"), str)]
+        files = {name: file.data for name, file in self.files.items()}
+        return repr(lookup(self.document, "operator")), files, columns
 
     def game(self) -> Game:
         """The game that it describes."""

@@ -6,6 +6,7 @@ from dadgame.algorithms.best_response import Response
 from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
 from dadgame.algorithms.branch_and_bound.attacker.solver import BestResponseSolver
 from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.algorithms.branch_and_bound.warm_start import WarmStart
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
@@ -17,11 +18,13 @@ class SearchResponder:
     def __init__(self, game: Game) -> None:
         self._problem = Problem(game)
         self._solver = BestResponseSolver(self._problem, Relaxations(self._problem))
+        self._warm_start = WarmStart(self._problem)
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
         problem, kept = self._problem, self._problem.components
         self._found = Response(problem.game.attacks.least, math.inf, -math.inf)
-        self._solver.begin(defense[kept], most=None if most is None else most[kept])
+        self._most = None if most is None else most[kept]
+        self._solver.begin(defense[kept], most=self._most)
         try:
             problem.run(self._search, clock)
         except OutOfTime:
@@ -32,7 +35,9 @@ class SearchResponder:
 
     def _search(self) -> None:
         problem, solver, tree = self._problem, self._solver, self._solver.tree
+        self._warm_start.find_incumbent(tree, self._most)
         while not solver.advance(-math.inf, 20 * solver.probe):
             self._found = Response(problem.restore(tree.attack), tree.payoff, solver.floor)
         tree.trim()
+        self._warm_start.add_attack(tree.attack, solver.defense)
         self._found = Response(problem.restore(tree.attack), tree.payoff, tree.payoff)

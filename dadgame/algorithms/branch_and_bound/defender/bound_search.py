@@ -25,6 +25,7 @@ class BoundSearch(CuttingPlanes):
         yield from self.separate(
             self.problem.defenses.least, -math.inf, patience * self.solver.probe
         )
+        yield from self._warm_up(patience * self.solver.probe)
         while not self.run.closed:
             last_cost = self.round_cost
             if self.in_proof:
@@ -39,6 +40,16 @@ class BoundSearch(CuttingPlanes):
                 stride = (
                     haste * stride if self.round_cost <= haste * last_cost else parameters.stride
                 )
+
+    def _warm_up(self, effort: float) -> Iterator[None]:
+        """Pool the attacks of earlier searches, and try the defense to start from."""
+        master, start = self.master, self.run.start
+        for cut in master.warm_start.cuts(self.solver):
+            master.pool.add(cut)
+        if (defense := master.warm_start.defense(start)) is not None:
+            yield from self.separate(defense, -math.inf, effort)
+            if start is not None:  # a user expects no less of a run that is cut short
+                yield from self.prove_candidate(self.problem.parameters.head_start, to_the_end=True)
 
     @property
     def in_proof(self) -> bool:

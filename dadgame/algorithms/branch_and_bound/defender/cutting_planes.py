@@ -77,6 +77,7 @@ class CuttingPlanes:
     def _pool_cut(self, solver: BestResponseSolver, withstood: bool) -> None:
         master, tree = self.master, solver.tree
         master.pool.add(tree.score(tree.attack, with_cut=True))
+        master.warm_start.add_attack(tree.attack, solver.defense)
         if withstood or np.array_equal(solver.defense, master.candidate.defense):
             master.propose(Candidate(solver.defense, tree.attack, tree.payoff))
 

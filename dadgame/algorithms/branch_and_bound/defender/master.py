@@ -9,6 +9,7 @@ from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
 from dadgame.algorithms.branch_and_bound.attacker.solver import BestResponseSolver
 from dadgame.algorithms.branch_and_bound.defender.cut_pool import CutPool
 from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.algorithms.branch_and_bound.warm_start import WarmStart
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Units
 from dadgame.runtime.tolerances import ROUNDING, TIE
@@ -28,6 +29,7 @@ class Master:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run = problem, run
         self.relaxations, self.pool = Relaxations(problem), CutPool(problem)
+        self.warm_start = WarmStart(problem)
         self.candidate = Candidate(problem.defenses.least, problem.attacks.least, -math.inf)
         self.proof = BestResponseSolver(problem, self.relaxations)
         """Keeps the candidate's proof, so that it can go on after an interruption."""
