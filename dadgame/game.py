@@ -19,13 +19,16 @@ from dadgame.contests.base import (
 from dadgame.contests.curve import Curve as Curve
 from dadgame.contests.curve import curve_of
 from dadgame.contests.odds import Odds
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Allocation, Floats, FrozenDict, Ints, Units, Value
 from dadgame.hazard import Exposure, Hazard
 from dadgame.players import AllocationSpace, Attacker, AttackerType, Defender, Operator
 from dadgame.players.allocators import about_type
+from dadgame.players.columns import open_player, unusable_limits, without_closed
 from dadgame.players.risk import MEAN, CVaR
 from dadgame.recourse.base import Recourse
+from dadgame.slips import likely_slips
 
 
 def _contests(given: Mapping[Any, ContestLike]) -> FrozenDict[Any, Contest]:
@@ -72,6 +75,9 @@ class Game:
     hazard: Hazard | None = attrs.field(default=None, kw_only=True)
     name: str = attrs.field(default="", kw_only=True)
     description: str = attrs.field(default="", kw_only=True)
+    _unread_limits: FrozenDict[str, str] | None = attrs.field(default=None, kw_only=True, eq=False)
+    """None in a new game. A game that is derived from another inherits it, so that an analysis
+    reads the same columns at every budget, and raises no doubts about games of its own making."""
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.hazard, Hazard | None):
@@ -85,9 +91,33 @@ class Game:
                 raise DadgameError(
                     f"The game's {field} is a {type(given).__name__}. Pass {kind.__name__}(...)."
                 )
+        if new := self._unread_limits is None:
+            self._reconcile()
         # Resolving names and tabulating now makes bad input fail where it is written.
         _ = self.defenses, self.hazard and self.exposure
         _ = self.attacks, self._assignment if self.continuous else self.odds
+        for text in (*self.unread_limits.values(), *likely_slips(self)) if new else ():
+            doubt(text)
+
+    def _reconcile(self) -> None:
+        """Drop the entries of closed components, and the planning columns that cannot hold."""
+        components, unread = self.recourse.components, {}
+        for role, prices in (
+            ("defender", components.defense_costs),
+            ("attacker", components.attack_costs),
+        ):
+            player = open_player(getattr(self, role), components, prices)
+            unread |= unusable_limits(player, components, prices)
+            object.__setattr__(self, role, player)
+        object.__setattr__(self, "hazard", without_closed(self.hazard, components, "hazard"))
+        contests = components.without_closed(self.component_contests, "component_contests")
+        object.__setattr__(self, "component_contests", FrozenDict(contests))
+        object.__setattr__(self, "_unread_limits", FrozenDict(unread))
+
+    @property
+    def unread_limits(self) -> FrozenDict[str, str]:
+        """The planning columns that are not honored, each with the doubt that says why."""
+        return self._unread_limits or FrozenDict({})
 
     @property
     def recourse(self) -> Recourse:
@@ -184,7 +214,9 @@ class Game:
     def defenses(self) -> AllocationSpace:
         """The defender's feasible plans."""
         components = self.recourse.components
-        return AllocationSpace.of(self.defender, components, components.defense_costs)
+        return AllocationSpace.of(
+            self.defender, components, components.defense_costs, self.unread_limits
+        )
 
     @cached_property
     def attacks(self) -> AllocationSpace:
@@ -192,7 +224,9 @@ class Game:
         if self._types:
             return self._types[self.likeliest].game.attacks
         components = self.recourse.components
-        return AllocationSpace.of(self.attacker, components, components.attack_costs)
+        return AllocationSpace.of(
+            self.attacker, components, components.attack_costs, self.unread_limits
+        )
 
     @cached_property
     def _assignment(self) -> tuple[list[Contest], Ints]:
@@ -353,6 +387,7 @@ class Game:
             component_contests=dict.fromkeys(names, Perfect()) | safe,
             hazard=self.hazard and self.hazard.fully_mitigated(self.recourse, spared),
             name=self.name,
+            unread_limits=self.unread_limits,
         )
 
     @cached_property

@@ -12,7 +12,7 @@ from dadgame.cli.delivery import print_json
 from dadgame.cli.inputs import read_scenario, say_what_was_read
 from dadgame.cli.options import AsJson, Overrides, Plugins, ScenarioPath
 from dadgame.cli.terminal import amount, say, show_table
-from dadgame.doubts import counted, doubt
+from dadgame.doubts import counted, doubt, doubts_to
 
 if TYPE_CHECKING:
     from dadgame.game import Game
@@ -67,13 +67,17 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
     import attrs
 
     from dadgame.algorithms.feasibility.checks import preflight
+    from dadgame.algorithms.feasibility.stakes import doubt_stakes
     from dadgame.cli.yardsticks import unattacked
     from dadgame.io.results import FORMAT
     from dadgame.recourse.network.operators import NetworkRecourse
 
     built = scenario.built
     game, recourse = built.game, built.game.recourse
-    preflight(game)
+    warnings = scenario.doubts()
+    with doubts_to(warnings.append):
+        preflight(game)
+        doubt_stakes(game, thorough=True)
     facts = {"format": FORMAT, "kind": "check", "name": game.name, "model": built.model}
     if isinstance(recourse, NetworkRecourse):
         network = recourse.network
@@ -85,7 +89,7 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
         "components": len(game.components),
         "_".join(label.lower().split()): value,
         "tables": [attrs.asdict(account) for account in built.accounts],
-        "warnings": scenario.doubts(thorough=True),
+        "warnings": warnings,
         "fingerprint": game.fingerprint,
     }
 

@@ -67,7 +67,8 @@ def say_what_was_read(scenario: "Scenario") -> None:
         return
     network = recourse.network
     text = f"Read {counted(len(network.nodes), 'node')}, {network.links_in_words}."
-    if limits := [column for column, cells in recourse.components.limits.items() if cells]:
+    filled = (column for column, cells in recourse.components.limits.items() if cells)
+    if limits := [column for column in filled if column not in scenario.game().unread_limits]:
         text += f" Planning limits from: {', '.join(limits)}."
     if ignored := list(dict.fromkeys(name for table in accounts for name in table.ignored)):
         more = f" and {len(ignored) - _SHOWN:,} more" if len(ignored) > _SHOWN else ""

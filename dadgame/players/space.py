@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -37,8 +37,10 @@ class AllocationSpace:
     row_names: tuple[str, ...]
 
     @classmethod
-    def of(cls, player: Allocator, components: Components, prices: Floats) -> "AllocationSpace":
-        """Resolve a player's limits against the components and their own prices."""
+    def of(
+        cls, player: Allocator, components: Components, prices: Floats, unread: Collection[str] = ()
+    ) -> "AllocationSpace":
+        """Resolve a player's limits against the components' prices and columns, but `unread`."""
         role, count = player.role, len(components)
 
         def spread(field: str, amounts: Mapping[Any, float], default: Floats | float) -> Floats:
@@ -49,11 +51,10 @@ class AllocationSpace:
         def column(name: str, default: float) -> Floats:
             """What the components' own table says, which the player's keys override."""
             values, cells = np.full(count, default, dtype=float), components.limits.get(name, {})
-            for place, units in cells.items():
+            for place, units in () if name in unread else cells.items():
                 if not (player.continuous or units.is_integer()):
                     raise DadgameError(
-                        f"The column `{name}` gives {components.names[place]!r} {units:g} units. "
-                        "Write a whole number, or ignore the column if it means something else."
+                        f"It gives {components.names[place]!r} {units:g} units. Round them."
                     )
                 values[place] = units
             return values
@@ -254,6 +255,7 @@ class AllocationSpace:
             raise DadgameError(
                 f"The {what} must map components to units, as in {{'a->b': 2}}, not {plan!r}."
             )
+        plan = self.components.without_closed(plan, f"the {what}")
         units, check = np.zeros(len(self.components)), number if self.continuous else whole
         units[self.components.indices(plan, f"the {what}")] = [
             check(amount, f"The {what} on {key!r}") for key, amount in plan.items()

@@ -10,16 +10,19 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
 
 import attrs
 import numpy as np
 
+from dadgame.doubts import doubt, some
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Floats, Ints, Key
 from dadgame.limits import MAX_COMPONENTS
 from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.linear_form import LinearForm
+
+Keys = TypeVar("Keys", bound=Iterable[Any])
 
 
 def node_name(node: object) -> str:
@@ -48,6 +51,8 @@ class Components:
     """Finds a component by a key other than its name, such as (tail, head)."""
     limits: Mapping[str, Mapping[int, float]] = attrs.field(factory=dict, kw_only=True)
     """The columns `existing`, `required`, `forbidden`, `max_defense` and `max_attack`."""
+    is_closed: Callable[[Any], bool] | None = attrs.field(default=None, kw_only=True)
+    """Whether a key stands for a row that was left out. None if no row was."""
 
     def __attrs_post_init__(self) -> None:
         if len(self.names) > MAX_COMPONENTS:
@@ -68,9 +73,25 @@ class Components:
     def _places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self.names)}
 
+    def without_closed(self, keys: Keys, where: str) -> Keys:
+        """A mapping or a tuple, less the keys of closed components, of which a doubt tells."""
+        closed = [key for key in keys if self.is_closed(key)] if self.is_closed else []
+        if not closed:
+            return keys
+        doubt(
+            f"In {where}: {some(closed)} is closed, so its entry has no effect. Delete the entry, "
+            "or open the row."
+        )
+        kept = [key for key in keys if key not in closed]
+        return cast(
+            Keys, {key: keys[key] for key in kept} if isinstance(keys, Mapping) else (*kept,)
+        )
+
     def index(self, key: object, where: str) -> int:
         """The place of the component that a user's `key`, found in `where`, stands for."""
         place = self._places.get(node_name(key))
+        if place is None and self.is_closed is not None and self.is_closed(key):
+            raise DadgameError(f"In {where}: {key!r} is closed. Open its row, or name another.")
         if place is None and self.locate is not None:
             place = self.locate(key)
         if place is None:

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from dadgame.contests import Table
+from dadgame.doubts import doubts_to
 from dadgame.frozen import Floats
 from dadgame.game import Game
 from dadgame.players import Attacker, Defender, Operator
@@ -21,7 +22,8 @@ def certain_game(recourse: Recourse, attacker: Attacker, states: Floats) -> Game
     chosen: dict[str, Any] = dict(zip(names, (contests[row] for row in which.ravel()), strict=True))
     required = [names[place] for place in recourse.components.limits.get("required", ())]
     nobody = Defender(0, required=dict.fromkeys(required, 0))
-    return Game(nobody, attacker, Operator(recourse), component_contests=chosen)
+    with doubts_to(lambda _: None):  # the user's own game has raised them
+        return Game(nobody, attacker, Operator(recourse), component_contests=chosen)
 
 
 def without_hazards(game: Game) -> Game:
@@ -44,7 +46,7 @@ def without_hazards(game: Game) -> Game:
     caps = dict(zip(names, space.most.tolist(), strict=True))
     defender = Defender(0, unit_costs=free, caps=caps, existing=free, required=free)
     chosen: dict[str, Any] = dict(zip(names, (contests[kind] for kind in odds.kind), strict=True))
-    return Game(defender, game.attacker, game.operator, component_contests=chosen)
+    return attrs.evolve(game, defender=defender, component_contests=chosen, hazard=None)
 
 
 @attrs.frozen

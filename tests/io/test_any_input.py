@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import dadgame as dg
-from dadgame.io.scenario.slips import likely_slips
+from dadgame.slips import likely_slips
 from tests.io import samples
 
 ROUNDS = 80

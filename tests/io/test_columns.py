@@ -5,9 +5,11 @@ import pickle
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import dadgame as dg
+from dadgame.analysis.budget import with_budget
 from tests.io.samples import GRAPHML, arcs_of, unattacked
 
 PATH = {"model": "shortest-path", "penalty": 100}
@@ -52,7 +54,7 @@ def test_a_graph_file_may_mix_directions(study):
 def test_a_two_way_row_whose_reverse_is_listed_is_not_doubled(study):
     text = "u,v,capacity,oneway\ns,t,4,False\nt,s,9,False\nt,s,4,False\n"
     scenario = study(text)
-    assert scenario.game().components == ("s->t", "t--s", "t->s")
+    assert scenario.game().components == ("s->t", "t--s", "t->s#2")
     assert (unattacked(scenario), scenario.notes()) == (13, [])
     once = text.replace("t,s,9,False\n", "")
     assert study(once).game().fingerprint == study(once, ignore="oneway").game().fingerprint
@@ -163,9 +165,84 @@ def test_a_players_key_overrides_the_column(study):
     assert game.attacks.caps.tolist() == [1, 1, 2]
 
 
-def test_a_fraction_of_a_whole_unit_is_refused(study):
-    with pytest.raises(dg.DadgameError, match=r"`existing` gives 'old' 0\.5 units"):
-        study(LIMITED.replace("old,1", "old,0.5"))
+@pytest.mark.parametrize(
+    ("header", "cells", "keys"),
+    [
+        ("existing", (0.5, "", 1), {}),
+        ("max_attack", (1, 1, 2.5), {}),
+        ("required", (1, "", 1), {}),
+        ("required", ("", "", 40), {"defender.budget": 99}),
+        ("max_defense", (1, 2, 1), {}),
+        ("max_defense", (1, 1, 0), {"defender.required": ["b"]}),
+        ("forbidden", ("", "", "x"), {"defender.constraints": [{"weights": ["b"], "at_least": 1}]}),
+    ],
+)
+def test_a_planning_column_that_cannot_hold_is_left_unread(study, header, cells, keys):
+    rows = "s,t,1,a,{}\ns,t,2,a,{}\ns,t,3,b,{}\n".format(*cells)
+    scenario = study(f"u,v,cap,component,{header}\n{rows}").with_overrides(keys)
+    (note,) = scenario.notes()
+    assert f"`{header}` is not read" in note
+    ignoring = scenario.with_overrides({"operator.ignore": header}).game()
+    assert scenario.game().fingerprint == ignoring.fingerprint
+    perfect = scenario.game().with_perfect_hardening()
+    assert perfect.fingerprint == ignoring.with_perfect_hardening().fingerprint
+
+
+def test_only_the_column_at_fault_is_left_unread_and_at_every_budget(study):
+    game = study("u,v,cap,required,forbidden\ns,t,1,1,\ns,t,2,1,\ns,t,3,,x\n").game()
+    richer = with_budget(game, 5).defenses
+    assert (richer.least.tolist(), richer.caps.tolist()) == ([0, 0, 0], [1, 1, 0])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "names"),
+    [
+        ("status", ("closed", "open", "open"), ("s->t#2", "s->t#3")),
+        ("oneway", ("no", "yes", "yes"), ("s--t", "s->t#2", "s->t#3")),
+        ("oneway", ("yes", "no", "yes"), ("s->t", "s--t#2", "s->t#3")),
+        ("oneway", ("-1", "-1", "yes"), ("t->s", "t->s#2", "s->t#3")),
+    ],
+)
+def test_a_parallel_arc_keeps_the_number_of_its_row(study, header, cells, names):
+    scenario = study(f"u,v,cap,{header}\n" + "s,t,1,{}\ns,t,2,{}\ns,t,4,{}\n".format(*cells))
+    game = scenario.with_overrides({"defender.forbidden": ["s->t#2"]}).game()
+    assert game.components == names
+    assert np.flatnonzero(game.defenses.caps == 0).tolist() == [len(names) - 2]
+
+
+def test_an_entry_for_a_closed_row_never_moves_to_its_parallel(study):
+    scenario = study("u,v,cap,status\ns,t,1,closed\ns,t,2,open\ns,a,1,closed\n")
+    keys = {
+        "defender.forbidden": ["s->t", "s -> a"],
+        "defender.constraints": [{"weights": ["s->t"], "at_least": 1}],
+    }
+    changed = scenario.with_overrides(keys)
+    assert changed.game().defenses.caps.tolist() == [1]
+    assert "'s->t' (also 's -> a') is closed" in changed.notes()[1]
+    assert "no plan meets '#1'" in changed.notes()[-1]
+    with pytest.warns(dg.DadgameWarning, match="is closed"):
+        assert changed.game().defenses.encode({"s->t": 1}).tolist() == [0]
+
+
+def test_a_graph_of_release_1_still_makes_a_game():
+    graph = nx.DiGraph()
+    graph.add_edge("s", "t", capacity=2, existing=0.5, reverse_cost="high")
+    graph.add_edge("s", "a", capacity=2, status="closed")
+    with pytest.warns(dg.DadgameWarning) as caught:
+        flow = dg.Operator(dg.MaxFlow(graph, "s", "t"))
+        game = dg.Game(dg.Defender(1, required=[("s", "a")]), dg.Attacker(1), flow)
+    said = " ".join(str(one.message) for one in caught)
+    assert all(word in said for word in ("`existing`", "'reverse_cost'", "('s', 'a') is closed"))
+    assert game.components == ("s->t",)
+
+
+@pytest.mark.parametrize(("closed", "cost", "flow"), [("s", 100, 0), ("t", 0, 0)])
+def test_the_only_supply_or_demand_may_be_closed(study, closed, cost, flow):
+    nodes = [{"node": "s", "supply": 9}, {"node": "t", "demand": 2}]
+    nodes = [row | {"in_service": row["node"] != closed} for row in nodes]
+    text, keys = "u,v,cost,cap\ns,t,1,1\na,b,1,1\n", {"source": None, "sink": None, "nodes": nodes}
+    assert unattacked(study(text, model="min-cost-flow", penalty=50, **keys)) == cost
+    assert unattacked(study(text, **keys)) == flow
 
 
 def test_labels_and_geometry_are_kept(study):

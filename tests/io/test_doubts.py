@@ -1,6 +1,8 @@
 """What may have been misread is said, by every command and in Python."""
 
 import math
+import subprocess
+import sys
 import warnings
 
 import networkx as nx
@@ -8,6 +10,7 @@ import pandas as pd
 import pytest
 
 import dadgame as dg
+from dadgame.analysis.budget import with_budget
 from tests.io import samples
 from tests.io.samples import CSV, ROWS, unattacked, workbook
 
@@ -71,6 +74,25 @@ def test_an_unread_column_that_may_matter(study, header, cells, words):
     (note,) = study(text).notes()
     assert header in note and words in note
     assert study(text, ignore=[header]).notes() == []
+
+
+def test_loading_compiles_nothing(study):
+    code = "import sys, dadgame; dadgame.load(sys.argv[1]); sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code, study(CSV).path]).returncode == 0
+
+
+def test_a_game_in_which_no_attack_matters_is_doubted_once_when_it_is_used(study):
+    game = study("u,v,cost\ns,a,5\na,t,5\n", model="shortest-path", penalty=3).game()
+    (text,) = doubts_of(lambda: [dg.evaluate(game, {}, {}) for _ in range(2)])
+    assert "no attack matters" in text
+
+
+def test_a_game_built_in_python_has_its_budgets_doubted():
+    flow = dg.Operator(dg.MaxFlow(nx.DiGraph([(0, 1, {"capacity": 1}), (1, 2)]), 0, 2))
+    (text,) = doubts_of(lambda: dg.Game(dg.Defender(0.5), dg.Attacker(1), flow))
+    assert "budget of 0.5 is too small" in text
+    game = dg.Game(dg.Defender(1), dg.Attacker(1), flow)
+    assert doubts_of(lambda: with_budget(game, 9).with_perfect_hardening()) == []
 
 
 def test_harmless_columns_and_names_raise_no_doubt(study):

@@ -14,6 +14,7 @@ from dadgame.algorithms.branch_and_bound.defender.cut_pool import CutPool
 from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import reallocate_all
 from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree
 from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.frozen import FrozenDict
 from dadgame.game import Game
 from dadgame.players import Attacker, Defender, Operator
 from dadgame.recourse.black_box import BlackBox
@@ -46,5 +47,5 @@ def compile_on_two_cores(problem: Problem) -> None:
 
 if __name__ == "__main__":
     anything = Operator(BlackBox(len, ["component"], maximize=True))
-    smallest = Problem(Game(Defender(1), Attacker(1), anything))
+    smallest = Problem(Game(Defender(1), Attacker(1), anything, unread_limits=FrozenDict({})))
     DefenseTree(smallest, CutPool(smallest))

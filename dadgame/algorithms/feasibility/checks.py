@@ -1,5 +1,6 @@
 """What must be settled before a game is solved or evaluated."""
 
+from dadgame.algorithms.feasibility.stakes import doubt_stakes
 from dadgame.algorithms.feasibility.states import rule_out_breakdown, worst_cases
 from dadgame.errors import DadgameError
 from dadgame.game import Game
@@ -24,3 +25,4 @@ def preflight(game: Game) -> None:
         for own, lowest in worst_cases(game):
             rule_out_shortage(own, graph, lowest)
         _cleared.add(game.fingerprint)
+    doubt_stakes(game)

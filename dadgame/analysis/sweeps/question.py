@@ -14,6 +14,7 @@ from dadgame.analysis.budget import least_budget
 from dadgame.analysis.compare import compare
 from dadgame.analysis.sweeps.carryover import Carryover
 from dadgame.analysis.sweeps.table import Task
+from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import evaluate
 from dadgame.game import Game
@@ -75,6 +76,8 @@ class Question:
         try:
             self._prepare()
             with (carryover or Carryover()).game(scenario) as game:
+                for text in game.unread_limits.values():  # they may differ from point to point
+                    doubt(text)
                 cells = self._cells(game) | {"quantity": game.recourse.quantity}
         except (Exception, SystemExit) as error:
             cells = failure(error)

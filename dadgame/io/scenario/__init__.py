@@ -19,10 +19,10 @@ from dadgame.io.keys import Document, lookup, several, spelling
 from dadgame.io.scenario.building import Built, build
 from dadgame.io.scenario.operators import named_files
 from dadgame.io.scenario.overrides import overridden, parse_override, parse_value
-from dadgame.io.scenario.slips import likely_slips
 from dadgame.io.text import decode
 from dadgame.limits import MAX_SCENARIO_BYTES
 from dadgame.players import Operator
+from dadgame.slips import likely_slips
 
 __all__ = ["Scenario", "load", "parse_override", "parse_value"]
 
@@ -34,7 +34,7 @@ _NETWORK_SUFFIXES = (
 def load(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Game:
     """The game in a scenario file. `overrides` maps dotted keys to values that replace its own.
 
-    Each doubt that `dadgame check` would raise is a `DadgameWarning`.
+    Each doubt about the files or the game is a `DadgameWarning`.
     """
     scenario = Scenario.read(path, overrides)
     for text in scenario.doubts():
@@ -86,11 +86,12 @@ class Scenario:
 
     def notes(self) -> list[str]:
         """What had to be assumed or was left out in reading, a sentence or two for each."""
-        return list(self.built.notes)
+        slips = likely_slips(self.game())
+        return [text for text in self.built.notes if text not in slips]
 
-    def doubts(self, thorough: bool = False) -> list[str]:
-        """The notes, and the likely slips in the game. To be `thorough` may take long."""
-        return [*self.notes(), *likely_slips(self.game(), thorough)]
+    def doubts(self) -> list[str]:
+        """The notes, and the likely slips in the game."""
+        return list(self.built.notes)
 
     @cached_property
     def built(self) -> Built:

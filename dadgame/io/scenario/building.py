@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -29,14 +29,10 @@ from dadgame.io.scenario.operators import build_operator
 from dadgame.io.scenario.uncertainty import hazard_of, risk_of
 from dadgame.io.tabular.cleaning import Account
 from dadgame.players import Attacker, AttackerType, Constraint, Defender, Operator
-from dadgame.recourse.base import Recourse
-from dadgame.recourse.network.operators import NetworkRecourse
 
 FORMAT = 1
 _SECTIONS = ("operator", "defender", "attacker")
 _KEYS = ("format", "name", "description", *_SECTIONS, "contest", "contests", "hazard")
-
-Part = TypeVar("Part")
 
 
 class Built(NamedTuple):
@@ -70,12 +66,12 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
     columns = [failure for failure in failures if isinstance(failure, str)]
     operator, model, accounts = _operator(keys["operator"], files, columns)
     game = Game(
-        _without_closed(defender, operator.recourse),
-        _without_closed(attacker, operator.recourse),
+        defender,
+        attacker,
         operator,
         contest,
         contests=contests,
-        hazard=_without_closed(hazard, operator.recourse),
+        hazard=hazard,
         name=as_text(keys.get("name", name), "name"),
         description=as_text(keys.get("description", ""), "description"),
     )
@@ -98,34 +94,6 @@ def _player_fields(kind: type[Any], table: Any, where: str) -> dict[str, Any]:
     needed = ["name", "probability"] if kind is AttackerType else needed
     keys = standard_keys(table, where, attrs.fields_dict(kind), needed)
     return {key: _player_field(where, key, keys[key]) for key in keys}
-
-
-def _without_closed(part: Part, recourse: Recourse) -> Part:
-    """What a player or a hazard says of a component stays valid when a column closes it."""
-    if not (part and isinstance(recourse, NetworkRecourse) and recourse.network.closed):
-        return part
-    closed = recourse.network.closed - {*recourse.components.names}
-
-    def kept(keys: Any) -> Any:
-        open_ = [key for key in keys if key not in closed or _finds(recourse, key)]
-        return {key: keys[key] for key in open_} if isinstance(keys, Mapping) else open_
-
-    def cleared(one: Any) -> Any:
-        changes = {}
-        for field, value in attrs.asdict(one, recurse=False).items():
-            if field in ("constraints", "types", "events") and value:
-                changes[field] = list(map(cleared, value))
-            elif isinstance(value, Mapping | tuple):
-                changes[field] = kept(value)
-        return attrs.evolve(one, **changes)
-
-    without: Part = cleared(part)
-    return without
-
-
-def _finds(recourse: Recourse, key: Any) -> bool:
-    locate = recourse.components.locate
-    return locate is not None and locate(key) is not None
 
 
 def _player_field(table: str, key: str, value: Any) -> Any:

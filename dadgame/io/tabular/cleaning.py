@@ -138,7 +138,7 @@ def _ways_back(cells: Cells, matched: Mapping[str, int], columns: Columns) -> di
         pair = {key: matched[key] for key in (reverse, ours) if key in matched}
         try:
             both = Cells(table, cells.reading, [*cells.numeric, *pair.values()])
-            numbers = {key: both.numbers(place) for key, place in pair.items()}
+            numbers = {key: both.numbers(place).clip(-1e100) for key, place in pair.items()}
         except DadgameError as error:
             doubt(f"{error} Until then, {table.headers[matched[reverse]]!r} is not read.")
             continue

@@ -116,6 +116,13 @@ def _table(
     table: dict[str, Any] = {ours: cells[name] for ours, name in used.items()}
     for ours in (ours for ours in WORDED if ours in table):
         table[ours] = read_words(ours, table[ours], lambda row: f"The {what} {keys[row]!r}")
+    for ours in (ours for ours in REVERSE if ours in table):
+        try:
+            numbers = np.array([np.nan if is_blank(cell) else float(cell) for cell in table[ours]])
+            table[ours] = numbers.clip(-1e100)
+        except (TypeError, ValueError, OverflowError):
+            del table[ours]
+            doubt(f"The {what} attribute {used[ours]!r} is not read. Give it numbers alone.")
     wanted = [ours for ours in known if ours not in QUANTITIES or ours in reads]
     read = {ours: str(name) for ours, name in used.items() if ours in wanted}
     for name in (name for name in cells if name not in (*theirs, *used.values())):

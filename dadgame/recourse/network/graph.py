@@ -21,7 +21,7 @@ from dadgame.recourse.network.columns import (
     is_blank,
 )
 from dadgame.recourse.network.doubts import doubt_network
-from dadgame.recourse.network.ownership import Rows, assign_components
+from dadgame.recourse.network.ownership import Listing, Rows, assign_components, row_names
 from dadgame.recourse.network.tables import (
     Columns,
     Labels,
@@ -32,9 +32,8 @@ from dadgame.recourse.network.tables import (
     line_ends,
     numbered,
     numbers_of,
-    row_keys,
 )
-from dadgame.recourse.network.ways import ways_of
+from dadgame.recourse.network.ways import Ways, ways_of
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -58,8 +57,10 @@ class Network:
     returns: Ints = attrs.Factory(lambda: np.zeros(0, dtype=np.int64))
     """In a directed network a two-way link is two arcs of one component, and its way back is
     among the last arcs. For each of those, this is the arc of the way there."""
-    closed: frozenset[str] = frozenset()
-    """The names that the rows which were left out would have had as components."""
+    listing: Listing | None = None
+    """None if no column closes a row or changes its direction."""
+    closed_columns: frozenset[str] = frozenset()
+    """The columns in which a closed node had a number above 0."""
     rows: Ints = attrs.Factory(lambda: np.zeros(0, dtype=np.int64))
     """Each arc's row in the table that it came from."""
     unread: tuple[Unread, ...] = ()
@@ -95,12 +96,12 @@ class Network:
         arc_labels, node_labels = labels_of(arcs), labels_of(nodes)
         if "x" not in node_data and "y" not in node_data:
             node_data |= line_ends(arc_labels.get("geometry", {}), tails, heads, len(names))
-        gone = np.ones(len(tails), dtype=bool)
-        gone[ways.rows] = False
-        left_out = {
-            *row_keys(gone, arc_labels, link),
-            *row_keys(idle, node_labels, names.__getitem__),
-        }
+        listing = None
+        if idle.any() or not ways.as_listed(len(tails), directed):
+            listed = cls(
+                names, tails, heads, directed, arc_data, node_data, arc_labels, node_labels
+            )
+            listing = listed._listing(ways, idle)
         return cls(
             nodes=names,
             tails=np.where(ways.flipped, heads[ways.rows], tails[ways.rows]),
@@ -115,7 +116,8 @@ class Network:
             arc_labels=along(ways, arc_labels),
             node_labels=node_labels,
             returns=ways.returns,
-            closed=frozenset(left_out),
+            listing=listing,
+            closed_columns=frozenset(key for key in node_data if (node_data[key][idle] > 0).any()),
             rows=ways.rows,
         )
 
@@ -136,6 +138,20 @@ class Network:
         )
         doubt_network(network)
         return network
+
+    def _listing(self, ways: Ways, idle: Bools) -> Listing:
+        """The names here of the rows that `ways` keeps, and of those that it or `idle` closes."""
+        rows = self._rows
+        names, chosen = np.full(len(rows.vulnerable), "", dtype=object), rows.vulnerable
+        names[chosen] = row_names(
+            self.nodes, self.tails, self.heads, self.two_way, rows.component, np.flatnonzero(chosen)
+        )
+        links = slice(len(ways.rows) - len(ways.returns))
+        closed = np.append(np.ones(len(self.tails), dtype=bool), idle)
+        closed[ways.rows] = False
+        return Listing(
+            names[ways.rows[links]].tolist(), ways.flipped[links], frozenset(names[closed & chosen])
+        )
 
     @cached_property
     def two_way(self) -> Bools:
@@ -217,6 +233,10 @@ class Network:
 
     @cached_property
     def _ownership(self) -> tuple[Components, Ints]:
+        return assign_components(self._rows)
+
+    @property
+    def _rows(self) -> Rows:
         def numbers(column: str, on_arcs: float = np.nan, on_nodes: float = np.nan) -> Floats:
             return np.append(self.arc_column(column, on_arcs), self.node_column(column, on_nodes))
 
@@ -225,7 +245,7 @@ class Network:
             shifted = {len(self.tails) + node: label for node, label in on_nodes}
             return {**self.arc_labels.get(column, {}), **shifted}
 
-        rows = Rows(
+        return Rows(
             nodes=self.nodes,
             tails=self.tails,
             heads=self.heads,
@@ -239,8 +259,8 @@ class Network:
             limits={
                 key: numbers(key) for key in LIMITS if key in {**self.arc_data, **self.node_data}
             },
+            listing=self.listing,
         )
-        return assign_components(rows)
 
     def to_networkx(self) -> Any:
         """A new multigraph with the filled cells as attributes.

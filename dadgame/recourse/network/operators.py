@@ -185,7 +185,7 @@ class MinCostFlow(SingleCommodity):
             usual_penalty=as_penalty(penalty),
         )
         for column, amounts in (("supply", task.supply), ("demand", task.demand)):
-            if not amounts.any():
+            if not (amounts.any() or column in network.closed_columns):
                 raise DadgameError(f"No node has a `{column}`. Set it on at least one node.")
         for node in np.flatnonzero(np.isinf(task.demand)):
             raise DadgameError(
@@ -318,7 +318,7 @@ def _ends_of_flow(network: Network, source: Any, sink: Any) -> tuple[Bools, Bool
     ends = []
     for key, given, column in (("source", source, "supply"), ("sink", sink, "demand")):
         chosen = network.node_column(column, 0) > 0 if given is None else network.select(given, key)
-        if not chosen.any():
+        if not (chosen.any() or column in network.closed_columns):
             raise DadgameError(
                 f"A maximum flow needs the key {key!r}. Set it, or give some nodes a `{column}`."
             )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -97,14 +97,6 @@ def labels_of(table: Columns) -> dict[str, dict[int, Any]]:
             if not is_blank(cell)
         }
     return labels
-
-
-def row_keys(chosen: Bools, labels: Labels, name: Callable[[int], str]) -> Iterator[str]:
-    """What the chosen rows could be called as components."""
-    for row in np.flatnonzero(chosen).tolist():
-        yield from (name(row), name(row).replace("->", "--"))
-        if row in labels.get("component", {}):
-            yield node_name(labels["component"][row])
 
 
 def line_ends(

@@ -24,6 +24,11 @@ class Ways(NamedTuple):
     returns: Ints
     """For each of the last arcs, the arc whose way back it is."""
 
+    def as_listed(self, size: int, directed: bool) -> bool:
+        """Is each of the `size` rows one link, which runs as `directed` alone would have it?"""
+        same = len(self.rows) == size and self.directed == directed
+        return same and not self.flipped.any()
+
 
 def out_of_service(data: Data, size: int) -> Bools:
     """The rows that `in_service` or `status` closes."""
