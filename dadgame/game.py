@@ -101,7 +101,8 @@ class Game:
 
     def _reconcile(self) -> None:
         """Drop the entries of closed components, and the planning columns that cannot hold."""
-        components, unread = self.recourse.components, {}
+        components = self.recourse.components
+        unread: dict[str, str] = {}
         for role, prices in (
             ("defender", components.defense_costs),
             ("attacker", components.attack_costs),

@@ -137,8 +137,8 @@ def _player(game: Game, player: Defender | Attacker, space: AllocationSpace) -> 
         f"A component takes at most {counted(player.max_units, 'unit')}"
         + (", in any fraction." if player.continuous else "."),
     ]
-    limits = space.components.limits
-    columns = {key: limits[key] for key in limits if key not in game.unread_limits}
+    given = space.components.limits
+    columns = {key: given[key] for key in given if key not in game.unread_limits}
     caps = dict(columns.get("max_defense" if player.role == "defender" else "max_attack", {}))
     if caps := caps | {
         space.components.index(key, "caps"): cap for key, cap in player.caps.items()

@@ -44,7 +44,8 @@ def test_check_says_what_was_understood(check):
 )
 def test_check_warns_of_a_likely_slip(check, arcs, options, words):
     ran = check(arcs, *options, "--json")
-    (warning,) = ran.json["warnings"]
+    warning, *symptoms = ran.json["warnings"]
+    assert all("only enter or only leave" in symptom for symptom in symptoms)
     assert ran.status == 0
     assert words in warning
 

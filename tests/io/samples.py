@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import struct
 import zipfile
 
 import openpyxl
@@ -124,6 +125,24 @@ def repacked(book, change):
             part = source.read(name)
             target.writestr(name, change(part) if name.endswith("sheet1.xml") else part)
     return stream.getvalue()
+
+
+def compound_file(name, stream):
+    """The container of an old Excel file, around one stream of 4,096 bytes."""
+    last, free = -2, -1
+
+    def entry(title, kind, child, start, size):
+        text = f"{title}\0".encode("utf-16-le")
+        return struct.pack("<64sHBx3i36xiQ", text, len(text), kind, free, free, child, start, size)
+
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack(
+        "<16x5H10x9i", 0x3E, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, last, 0, last, 0, 0
+    )
+    chain = struct.pack("<10i", -3, last, *range(3, 10), last)
+    folder = entry("Root Entry", 5, 1, last, 0) + entry(name, 2, free, 2, len(stream))
+    return (
+        header.ljust(512, b"\xff") + chain.ljust(512, b"\xff") + folder.ljust(512, b"\0") + stream
+    )
 
 
 def arcs_of(network, column="capacity"):

@@ -14,6 +14,7 @@ from dadgame.analysis.budget import with_budget
 from tests.io import samples
 from tests.io.samples import CSV, ROWS, unattacked, workbook
 
+PATH = {"model": "shortest-path", "penalty": 9}
 SLIP = "u,v,capacity,Owner\ns,Mill,5,us\nmill,t,7,us\ns,t,2,them\n"
 
 
@@ -50,7 +51,7 @@ def test_python_warns_at_the_users_line(study):
         dg.load(path)
     assert caught[0].filename == __file__
     assert "'Mill'" in doubts_of(lambda: dg.read_network(path.with_name("arcs.csv")))[0]
-    assert "too small" in doubts_of(lambda: dg.load(path, {"attacker.budget": 0.5}))[1]
+    assert "too small" in doubts_of(lambda: dg.load(path, {"attacker.budget": 0.5}))[-1]
 
 
 @pytest.mark.parametrize(
@@ -66,6 +67,13 @@ def test_python_warns_at_the_users_line(study):
         ("closed", (True, False), "out of service"),
         ("state", ("built", "planned"), "out of service"),
         ("Existing (MW)", (40, 2.5), "`existing`"),
+        ("no_of_units", (1, 2), "multiply"),
+        ("capacity_21", (3, 4), "reverse_capacity"),
+        ("flow", ("->", "<->"), "direction"),
+        ("closed", ("yes", ""), "out of service"),
+        ("remarks", ("", "closed for repairs"), "'closed for'"),
+        ("unit", ("Mbps", "Gbps"), "different units"),
+        ("Hardening cost", (2, 3), "`defense_cost`"),
         ("forbiden", ("yes", ""), "`forbidden`"),
     ],
 )
@@ -112,13 +120,20 @@ def test_harmless_columns_and_names_raise_no_doubt(study):
         (CSV + "s,St. Paul,1\nSt Paul,t,1\n", {}, "differ only in punctuation"),
         (CSV + "s,P-1,1\np1,t,1\n", {}, "'P-1' and 'p1'"),
         (CSV + "s,07,1\n", {}, "'7' and '07'"),
+        ("u,v,cap\ns,a,5\nt,a,4\ns,t,1\n", {}, "only leave the node 'a'"),
+        ("u,v,cap\ns,Köln,5\nKoeln,t,4\ns,t,1\n", {"directed": False}, "only in a letter"),
+        ("u,v,cap\ns,0,5\n0,t,4\n", {}, "'0' may stand for a missing name"),
+        ("u,v,cap,Year\ns,t,5,2030\ns,t,6,2040\n", {}, "differ in 'Year'"),
+        ("u,v,capacity (veh/lane)\ns,t,5\n", {}, "not of one lane"),
+        ("u,v,cap,cost\ns,t,0,1\ns,t,5,7\n", PATH, "the capacity is 0"),
+        ("u,v,cost\ns,t,99999\ns,t,7\n", PATH, "99999 was read as a cost"),
         ("# An undirected graph\n" + CSV, {}, "says 'undirected'"),
         ("bus0,bus1,capacity\ns,t,1\n", {}, "Set directed = false"),
         ("u,v,cap,diameter\ns,t,1,3\n", {}, "of pipes or lines"),
         ("u,v,cap,oneway\ns,t,1,yes\nt,a,1,\n", {}, "blank was read as two-way"),
         ("u,v,cap,oneway\ns,t,1,no\nt,s,2,no\n", {}, "different numbers"),
         ("u,v,rate\ns,t,1\nt,a,0\n", {"columns": {"capacity": "rate"}}, "If it means no limit"),
-        ("u,v,cost\ns,t,-1\n", {"model": "shortest-path", "penalty": 9}, "link is closed"),
+        ("u,v,cost\ns,t,-1\n", PATH, "link is closed"),
         (
             samples.repacked(workbook(A=[*ROWS, ("s", "t", "=C2*2")]), samples.saved_as_zero),
             {},
@@ -128,8 +143,28 @@ def test_harmless_columns_and_names_raise_no_doubt(study):
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
 def test_a_file_that_may_mean_another_network(study, text, keys, words):
-    (note,) = study(text, **keys).notes()
+    note, *symptoms = study(text, **keys).notes()
     assert words in note
+    assert all("only enter or only leave" in symptom for symptom in symptoms)
+
+
+@pytest.mark.parametrize("first", ["Station A", "Plant 12", "Horton"])
+def test_names_that_differ_on_purpose_raise_no_doubt(study, first):
+    rows = (f"s,{name},1\n" for name in (first, "Station B", "Plant 2", "Norton", "t"))
+    assert study("u,v,cap\n" + "".join(rows), directed=True).notes() == []
+
+
+def test_a_drawings_arrows_may_differ_from_its_edges(study):
+    edge = (
+        '<edge source="s" target="t"><data key="c">1</data>'
+        '<data key="g"><y:Arrows source="none" target="{}"/></data></edge>'
+    )
+    text = (
+        '<graphml><key id="c" attr.name="capacity"/><key id="g"/><graph edgedefault="directed">'
+        f'<node id="s"/><node id="t"/>{edge}</graph></graphml>'
+    )
+    assert study(text.format("standard")).notes() == []
+    assert "direction" in study(text.format("none")).notes()[0]
 
 
 def test_rows_under_comments_that_are_parted_otherwise(study):

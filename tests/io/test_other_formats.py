@@ -2,6 +2,7 @@
 
 import io
 import json
+import struct
 import zipfile
 
 import networkx as nx
@@ -70,6 +71,17 @@ def test_lines_without_named_ends_join_where_they_meet(study):
     assert "partway along another, at '1 1'" in scenario.notes()[1]
 
 
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [([[2.0001, 2], [5, 0]], "close together"), ([[0, 2], [1, 1], [2, 0]], "cross at a point")],
+)
+def test_lines_that_touch_and_are_not_joined(write, line, words):
+    text = geojson(("LineString", [[0, 0], [1, 1], [2, 2]], {}), ("LineString", line, {}))
+    with pytest.warns(dg.DadgameWarning) as caught:
+        dg.read_network(write(text))
+    assert [words in str(one.message) for one in caught] == [False, True]
+
+
 def test_epanet(study):
     keys = {"columns": {"cost": "Length"}, **PATH}
     scenario = study(EPANET, **keys)
@@ -116,18 +128,65 @@ def test_an_edge_list_that_matches_its_first_row_by_chance_is_no_matrix(write, t
     assert dg.read_network(write(text), columns=keys).arc_data.keys() == {"capacity"}
 
 
-def test_an_open_document_sheet(study):
-    cell = '<t:table-cell office:value-type="string"><text:p>{}</text:p></t:table-cell>'
-    rows = (
-        "<t:table-row>{}</t:table-row>".format("".join(map(cell.format, row)))
-        for row in samples.ROWS
+def open_document(rows):
+    """Rows under two empty ones. A cell that starts with < is taken as it is."""
+    text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    cells = ([cell if str(cell)[:1] == "<" else text.format(cell) for cell in row] for row in rows)
+    names = " ".join(f'xmlns:{name}="{name}"' for name in ("office", "table", "text", "calcext"))
+    content = (
+        f'<office:body {names}><office:spreadsheet><table:table table:name="Mains">'
+        '<table:table-row table:number-rows-repeated="2"><table:table-cell/></table:table-row>'
+        + "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in cells)
+        + "</table:table></office:spreadsheet></office:body>"
     )
-    table = f'<t:table t:name="Mains">{"".join(rows)}</t:table>'.replace("<t:", "<table:")
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as book:
         book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         book.writestr("META-INF/manifest.xml", "<manifest/>")
-        book.writestr("content.xml", table.replace("</t:", "</table:").replace(" t:", " table:"))
-    assert arcs_of(study(stream.getvalue(), "mains.ods")) == ARCS
+        book.writestr("content.xml", content)
+    return stream.getvalue()
+
+
+def test_an_open_document_sheet(study):
+    assert arcs_of(study(open_document(samples.ROWS), "mains.ods")) == ARCS
+
+
+@pytest.mark.parametrize(
+    ("rest", "words"),
+    [
+        (
+            'office:value-type="string" office:string-value="" calcext:value-type="error">'
+            "<text:p>#DIV/0!</text:p></table:table-cell>",
+            "#DIV/0! is a spreadsheet error",
+        ),
+        ("/>", "the formula here has no saved value"),
+    ],
+)
+def test_a_failed_formula_in_an_open_document_is_no_blank(study, rest, words):
+    cell = f'<table:table-cell table:formula="of:=1/0" {rest}'
+    book = open_document([("u", "v", "cap"), ("s", "t", 2), ("s", "t", cell)])
+    with pytest.raises(dg.DadgameError, match=f"row 5, column 'cap': {words}"):
+        study(book, "mains.ods", defaults={"capacity": 1})
+
+
+def test_a_blank_in_a_binary_workbook_may_be_an_error(study):
+    def record(kind, layout="", *fields):
+        data = struct.pack(f"<{layout}", *fields)
+        return struct.pack("<HH", kind, len(data)) + data
+
+    def start(kind):
+        return record(0x809, "HH12x", 0x600, kind)
+
+    end, rows = record(0x0A), [("u", "v", "cap"), ("s", "t", "2"), ("s", "t")]
+    cells = [
+        record(0x204, f"4HB{len(text)}s", row, column, 0, len(text), 0, text.encode())
+        for row, texts in enumerate(rows)
+        for column, text in enumerate(texts)
+    ]
+    error = record(0x205, "3HBB", 2, 2, 0, 0x2A, 1)
+    book = start(5) + record(0x85, "I2xBB1s", 37, 1, 0, b"A") + end
+    book = (book + start(0x10) + b"".join(cells) + error + end).ljust(4096, b"\0")
+    scenario = study(samples.compound_file("Workbook", book), "old.xls", defaults={"capacity": 1})
+    assert "row 3, column 'cap': in .xls" in scenario.notes()[0]
 
 
 def test_matrix_market(study):

@@ -1,10 +1,12 @@
 """GeoJSON: lines are arcs, and points are nodes."""
 
+from collections import Counter
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
 import attrs
+import numpy as np
 
 from dadgame.doubts import counted, doubt
 from dadgame.errors import DadgameError
@@ -82,23 +84,50 @@ def _joined(lines: Records, points: Records) -> Contents:
     for row, own in zip(points.rows, given, strict=True):
         spot = _spot((row["x"], row["y"]))
         row["node"] = names[spot] = own or spot
-    inner = {_spot(point) for row in lines.rows for point in row["geometry"][1:-1]}
-    loose = []
+    inner = Counter(spot for row in lines.rows for spot in {*map(_spot, row["geometry"][1:-1])})
+    loose: dict[str, None] = {}
     for row in lines.rows:
         ends = [_spot(row["geometry"][end]) for end in (0, -1)]
         row["tail"], row["head"] = (names.get(end, end) for end in ends)
-        loose += [end for end in ends if end in inner]
+        loose |= dict.fromkeys(end for end in ends if end in inner)
     doubt(
         f"{lines.name}: no properties name the lines' ends, so lines join where their ends meet, "
         f"at nodes such as {lines.rows[0]['tail']!r}, and run as they were drawn. Set directed = "
         "false if they work both ways, or name the ends in `columns`."
     )
-    if loose:
+    for spot in list(loose)[:1]:
         doubt(
-            f"{lines.name}: a line ends partway along another, at {loose[0]!r}, and is not joined "
+            f"{lines.name}: a line ends partway along another, at {spot!r}, and is not joined "
             "to it there. Split the lines at their junctions."
         )
+    for spot in [spot for spot, times in inner.items() if times > 1 and spot not in loose][:1]:
+        doubt(
+            f"{lines.name}: two lines cross at a point of both, {spot!r}, and are not joined "
+            "there. Split the lines at their junctions."
+        )
+    _doubt_gaps(lines)
     return Contents("GeoJSON", lines.table(tail="tail", head="head"), points.table(node="node"))
+
+
+def _doubt_gaps(lines: Records) -> None:
+    """Ends that were drawn by hand often miss each other by a small part of a line's length."""
+    from scipy.spatial import KDTree
+
+    ends = np.array([(row["geometry"][0], row["geometry"][-1]) for row in lines.rows])
+    if not (np.abs(ends) < 1e100).all():
+        return
+    spans, ends = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1), ends.round(7)
+    spots = np.unique(ends.reshape(-1, 2), axis=0)
+    gaps, nearest = KDTree(spots).query(spots, k=[2])
+    linked = {frozenset(map(tuple, pair)) for pair in ends.tolist()}
+    for at in np.flatnonzero(gaps[:, 0] < np.median(spans) / 500):
+        first, second = map(tuple, spots[[at, nearest[at, 0]]].tolist())
+        if {first, second} not in linked:
+            doubt(
+                f"{lines.name}: lines end close together, at {_spot(first)!r} and "
+                f"{_spot(second)!r}, and are not joined there. If they meet, snap their ends."
+            )
+            return
 
 
 def _spot(point: Point) -> str:

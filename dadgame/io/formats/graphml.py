@@ -73,10 +73,14 @@ class _Reader:
         inside.append(tag)
 
     def _start_drawing(self, tag: str, given: dict[str, str]) -> None:
-        """Of what yEd keeps inside a value, only a node's place and the labels are of use."""
+        """Of what yEd keeps inside a value, only a node's place, labels and arrows are of use."""
         if tag == "Geometry" and "node" in self._open:
             for axis in given.keys() & {"x", "y"}:
                 self._record.setdefault(axis, given[axis])
+        elif tag == "Arrows" and self.directed:  # yEd calls every graph directed
+            back, forth = (given.get(end, "none") != "none" for end in ("source", "target"))
+            if back or not forth:
+                self._record["arrows"] = "reverse" if back and not forth else "both"
         elif tag in _CAPTIONS:
             self._caption = []
 

@@ -3,9 +3,11 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterable, Iterator
 from datetime import date, time, timedelta
 from typing import Any
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -29,6 +31,7 @@ _COMPUTED = re.compile(
     (?:<(?:\w+:)?v>(?P<saved>[^<]*))?""",
     re.VERBOSE,
 )
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 _FORMULA = Unreadable(
     "the formula here has no saved value. Open the workbook in a spreadsheet and save it."
 )
@@ -49,6 +52,8 @@ def read(file: File, role: str, test: HeaderTest, reading: Reading) -> Sheet:
         name, rows = f"{file.name}#{page.name}", _rows(page)
         if "xl/workbook.xml" in parts:
             _restore_formulas(name, rows, _markup(parts, page.name), parts["xl/workbook.xml"])
+        elif "content.xml" in parts:
+            _restore_open_formulas(name, rows, parts["content.xml"], page.name)
         _restore_merged(rows, page)
     except (DadgameError, MemoryError, KeyboardInterrupt):
         raise
@@ -58,7 +63,10 @@ def read(file: File, role: str, test: HeaderTest, reading: Reading) -> Sheet:
             "spreadsheet and save it as .xlsx or CSV, without a password."
         ) from None
     places = sorted(rows)
-    return Sheet(name, [rows[place] for place in places], places)
+    sheet = Sheet(name, [rows[place] for place in places], places)
+    if parts.keys().isdisjoint({"xl/workbook.xml", "content.xml"}):
+        _doubt_blanks(sheet, test)
+    return sheet
 
 
 def _screened_parts(file: File) -> dict[str, bytes]:
@@ -169,6 +177,61 @@ def _restore_formulas(name: str, rows: dict[int, list[Any]], markup: bytes, book
             f"{name}: the formula in {zeros[0]} is saved as 0, as by a program that does not "
             "calculate. Open the workbook in a spreadsheet, recalculate all, and save it."
         )
+
+
+def _restore_open_formulas(
+    name: str, rows: dict[int, list[Any]], markup: bytes, title: str
+) -> None:
+    """The same for OpenDocument, where an element may stand for a run of equal rows or cells."""
+    if b"formula=" not in markup and b'"error"' not in markup:
+        return
+
+    def runs(elements: Iterable[Element], repeat: str) -> Iterator[tuple[range, Element]]:
+        start = 1
+        for element in elements:
+            stop = start + int(_traits(element).get(repeat, 1))
+            yield range(start, stop), element
+            start = stop
+
+    tables = ElementTree.fromstring(markup).iterfind(".//{*}spreadsheet/{*}table")
+    table = next(one for one in tables if _traits(one).get("name") == title)
+    written = 0
+    for places, line in runs(table.iterfind(".//{*}table-row"), "number-rows-repeated"):
+        for columns, cell in runs(line, "number-columns-repeated"):
+            if (fault := _open_fault(cell)) is not None:
+                written += len(places) * columns[-1]
+                check_size(name, places[-1], columns[-1], written)
+                for row in (rows.setdefault(place, []) for place in places):
+                    row.extend([""] * (columns[-1] - len(row)))
+                    row[columns[0] - 1 : columns[-1]] = [fault] * len(columns)
+
+
+def _open_fault(cell: Element) -> Unreadable | None:
+    traits, shown = _traits(cell), "".join(cell.itertext()).strip()
+    kinds = {value for key, value in cell.items() if key.endswith("}value-type")}
+    if "error" in kinds or ("formula" in traits and _ERROR.fullmatch(shown)):
+        return Unreadable(f"{shown or 'this':.40} is a spreadsheet error. Mend the formula.")
+    return _FORMULA if "formula" in traits and not kinds and not len(cell) else None
+
+
+def _traits(element: Element) -> dict[str, str]:
+    return {key.rpartition("}")[2]: value for key, value in element.items()}
+
+
+def _doubt_blanks(sheet: Sheet, test: HeaderTest) -> None:
+    """In Excel's binary formats, calamine's blank for an error cannot be told from a real one."""
+    if not sheet.rows:
+        return
+    top = sheet.header(test)[0]
+    headed = [column for column, cell in enumerate(sheet.rows[top]) if cell != ""]
+    for place, row in zip(sheet.places[top + 1 :], sheet.rows[top + 1 :], strict=True):
+        for column in (column for column in headed if row[column] == ""):
+            doubt(
+                f"{sheet.name}, row {place}, column {sheet.rows[top][column]!r:.40}: in .xls and "
+                ".xlsb, an error such as #N/A reads as blank, as this cell did. Save the workbook "
+                "as .xlsx to tell them apart."
+            )
+            return
 
 
 def _restore_merged(rows: dict[int, list[Any]], page: CalamineSheet) -> None:

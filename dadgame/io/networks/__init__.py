@@ -20,7 +20,7 @@ from dadgame.io.tabular.cleaning import Account, Clean, clean, fill_defaults
 from dadgame.io.tabular.columns import Columns, find_header
 from dadgame.io.tabular.reading import Reading
 from dadgame.recourse.network.chances import Unread
-from dadgame.recourse.network.columns import LABELS, QUANTITIES
+from dadgame.recourse.network.columns import DIRECTIONS, LABELS, QUANTITIES, REVERSE
 from dadgame.recourse.network.doubts import doubt_network
 from dadgame.recourse.network.graph import Network
 
@@ -110,7 +110,8 @@ def read_described_network(
     usual = settle_directions(links, main, told)
     network = Network.from_tables(links.columns, node_columns, usual)
     unread = (*_unread(links), *(column for _, table in points for column in _unread(table)))
-    network = attrs.evolve(network, unread=unread)
+    stated = {told, main.directed} != {None} or links.columns.keys() & {*DIRECTIONS, *REVERSE}
+    network = attrs.evolve(network, unread=unread, assumed_one_way=not (stated or main.arcs.inline))
     doubt_network(network)
     accounts = (links.account(main.format), *(table.account(kind) for kind, table in points))
     return DescribedNetwork(network, main, accounts)

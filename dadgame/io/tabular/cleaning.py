@@ -15,6 +15,7 @@ from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Floats
 from dadgame.io.tabular.cells import CellError, Cells, flag_of, is_number, name_of, number_of
 from dadgame.io.tabular.columns import Columns
+from dadgame.io.tabular.doubts import doubt_table
 from dadgame.io.tabular.reading import Reading
 from dadgame.io.tabular.tables import HEADER_SEARCH, Table
 from dadgame.recourse.network.columns import (
@@ -27,7 +28,6 @@ from dadgame.recourse.network.columns import (
     read_words,
     understands,
 )
-from dadgame.recourse.network.unread import suspicion
 from dadgame.recourse.network.ways import out_of_service
 
 TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|sum(?:me)?:?|gesamt:?")
@@ -112,12 +112,9 @@ def clean(table: Table, columns: Columns, reading: Reading, known: Collection[st
     if columns.of_arcs:
         _refuse_lower_bounds(result, columns)
         _refuse_blanks(result, columns, closed)
-        _doubt_hashes(result)
-        _doubt_codes(result)
     else:
         _refuse_repeats(result)
-    _doubt_blanks(result, columns, closed)
-    _doubt_unread(result, columns)
+    doubt_table(result, columns, closed)
     return result
 
 
@@ -270,37 +267,6 @@ def _refuse_blanks(arcs: Clean, columns: Columns, closed: Bools) -> None:
             )  # fmt: skip
 
 
-def _doubt_hashes(arcs: Clean) -> None:
-    """`#a` beside the node `a` is likelier a row that was commented out than a node."""
-    tails = arcs.columns["tail"]
-    if "#" in "".join(tails):
-        marked = [name for name in dict.fromkeys(tails) if name.startswith("#")]
-        names = {*tails, *arcs.columns["head"]}
-        for name in [name for name in marked if name[1:].strip() in names][:1]:
-            doubt(
-                f"{arcs.table.where(tails.index(name))}: {name!r} was read as a node's name. If "
-                "the row is commented out, delete it."
-            )
-
-
-def _doubt_codes(arcs: Clean) -> None:
-    """Other programs write a cost of -1 for a closed link, and a rating of 0 for no limit."""
-    table, found = arcs.table, arcs.columns
-    if "cost" in found and "reverse_cost" not in found and not table.inline:
-        negative = np.flatnonzero(found["cost"] < 0)
-        if len(negative) and (found["cost"][negative] == -1).all():
-            doubt(
-                f"{table.where(int(negative[0]), arcs.matched['cost'])}: -1 was read as a negative "
-                "cost. If it means that the link is closed, write inf."
-            )
-    if "capacity" in found and "cap" not in fold(table.headers[arcs.matched["capacity"]]):
-        for row in np.flatnonzero(found["capacity"] == 0)[:1].tolist():
-            doubt(
-                f"{table.where(row, arcs.matched['capacity'])}: 0 was read as a link that carries "
-                "nothing. If it means no limit, write inf."
-            )
-
-
 def _refuse_repeats(nodes: Clean) -> None:
     names = nodes.columns["node"]
     for name, times in Counter(names).most_common(1):
@@ -309,35 +275,3 @@ def _refuse_repeats(nodes: Clean) -> None:
             table, again = nodes.table, names.index(name, first + 1)
             cause = f"{name!r} is also on {table.place_word} {table.places[first]}. Keep one row."
             raise table.fault(again, nodes.matched["node"], cause)
-
-
-def _doubt_blanks(result: Clean, columns: Columns, closed: Bools) -> None:
-    """Tell of blanks whose meaning under the format may not be the author's."""
-    table = result.table
-    watched = ("vulnerable", "yes") if columns.of_arcs else ("capacity", "no limit")
-    ours, meaning = watched
-    if table.inline or ours in columns.defaults or ours not in result.columns:
-        return
-    cells = result.columns[ours]
-    blank = np.flatnonzero(np.isnan(cells) & ~closed)
-    if len(blank) and not (ours == "vulnerable" and (cells == 0).any()):
-        key = ours if columns.of_arcs else f"node_{ours}"
-        doubt(
-            f"{table.where(int(blank[0]), result.matched[ours])}: a blank was read as {meaning}, "
-            f"on {len(blank):,} of {len(table):,} rows. Set defaults.{key} to say what it means."
-        )
-
-
-def _doubt_unread(result: Clean, columns: Columns) -> None:
-    """Tell of each ignored column that may change what the network means."""
-    table, wanted = result.table, [ours for ours in columns.known if columns.used(ours)]
-    used = {ours: table.headers[place] for ours, place in result.matched.items() if ours in wanted}
-    for place, header in enumerate(table.headers):
-        unread = (
-            header and place not in result.matched.values() and fold(header) not in columns.ignored
-        )
-        if unread and (cause := suspicion(header, table.columns[place], used, wanted)):
-            doubt(
-                f"{table.name}: the column {header!r:.80} is not read, but {cause}. If not, set "
-                f'ignore = ["{header:.80}"].'
-            )

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,12 @@ from dadgame.recourse.network.columns import MISSING
 if TYPE_CHECKING:
     from dadgame.recourse.network.graph import Network
 
-_NO_NAME = {*MISSING, "-1", "?", "\\n", "#n/a", "unknown", "undefined", "<null>"}
+_NO_NAME = {
+    *MISSING, "-1", "-999", "-9999", "?", ".", "\\n", "#n/a", "unknown", "undefined", "<null>",
+    "missing", "tbd", "(blank)", "nil", "nat", "〃", "ditto", "total", "subtotal",
+}  # fmt: skip
+_SPELLCHECKED = 5_000
+"""The most nodes among which misspellings are sought."""
 
 
 def doubt_network(network: "Network") -> None:
@@ -24,10 +30,14 @@ def doubt_network(network: "Network") -> None:
     for text in (
         *_in_arcs(network),
         *_look_alikes("node", network.nodes),
+        *_misspelt(network),
         *_look_alikes("component", (name for cells in labels for name in cells.values())),
     ):
         doubt(text)
-    if blanks := [name for name in network.nodes if name.casefold() in _NO_NAME]:
+    blanks = [name for name in network.nodes if name.casefold() in _NO_NAME]
+    if len(network.nodes) > 2 and [*islice(filter(str.isdecimal, network.nodes), 2)] == ["0"]:
+        blanks.append("0")  # as a spreadsheet's reference to a blank cell gives
+    if blanks:
         doubt(
             f"The node {some(blanks)} may stand for a missing name. It was read as one node, which "
             "joins all its links. If so, name their real ends, or delete them."
@@ -59,6 +69,20 @@ def in_routes(network: "Network", sources: Bools, sinks: Bools, limited: bool) -
         and (stranded := sources & ~_reached(sinks, passable, *forward[::-1])).any()
     ):
         yield f"The source {some(names[stranded])} can reach no sink. Check the arcs from it."
+
+
+def dead_ends(network: "Network", sources: Bools, sinks: Bools) -> Iterator[str]:
+    """A symptom of a misspelt name, and of two-way links that are listed from one end."""
+    if not network.assumed_one_way:
+        return
+    ends = network.heads, network.tails
+    entered, left = (np.bincount(end, minlength=len(network.nodes)) > 0 for end in ends)
+    if (dead := (entered & ~left & ~sinks) | (left & ~entered & ~sources)).any():
+        yield (
+            f"Arcs only enter or only leave the node {some(np.array(network.nodes, object)[dead])}"
+            ", so they reach no sink or come from no source. Check its spelling. Set directed = "
+            "false if links work both ways, and else true."
+        )
 
 
 def _reached(starts: Bools, passable: Bools, tails: Ints, heads: Ints) -> Bools:
@@ -123,14 +147,37 @@ def _look_alikes(what: str, names: Iterable[object]) -> Iterator[str]:
         )
 
 
+def _misspelt(network: "Network") -> Iterator[str]:
+    """A node with a single link, whose name is another's but for one letter inside a word."""
+    if len(network.nodes) > _SPELLCHECKED:
+        return
+    links = len(network.two_way)
+    ends = np.append(network.tails[:links], network.heads[:links])
+    lone = np.bincount(ends, minlength=len(network.nodes)) == 1
+    seen: dict[str, int] = {}
+    for node, name in enumerate(network.nodes):
+        text = unicodedata.normalize("NFKD", name[:60]).encode("ascii", "ignore").decode().lower()
+        inner = (one.start() for one in re.finditer("(?<=[a-z]{2})[a-z](?=[a-z]{2})", text))
+        for shorter in {text, *(text[:at] + text[at + 1 :] for at in inner)} - {""}:
+            other = seen.setdefault(shorter, node)
+            first = network.nodes[other]
+            alike = other != node and re.search("[a-z]{4}", shorter) and len(text) >= len(name) - 1
+            if alike and lone[[node, other]].any() and _looks(first) != _looks(name):
+                yield (
+                    f"The node names {first!r} and {name!r} differ only in a letter, and count as "
+                    "two nodes. If they are one, spell it one way."
+                )
+                return
+
+
 def _looks(name: str) -> str:
     """A name without case, accents or punctuation, but for what parts or signs its numbers."""
     if name.isdecimal():
-        return name.lstrip("0")
+        return name.lstrip("0") or "0"
     if not name.isascii():
         name = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
     name = re.sub(r"(?<=\d)[.,' ](?=\d{3}\b)", "", name.casefold())
     parts = re.findall(r"(?:(?<![^\s(,])-)?\d+(?:\.\d+)?|[^\W\d_]+|[+*']$|-$", name)
     return "".join(
-        f" {part.lstrip('0')} " if part[-1].isdigit() else part for part in parts
+        f" {part.lstrip('0') or 0} " if part[-1].isdigit() else part for part in parts
     ).strip()

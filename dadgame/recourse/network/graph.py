@@ -59,8 +59,10 @@ class Network:
     among the last arcs. For each of those, this is the arc of the way there."""
     listing: Listing | None = None
     """None if no column closes a row or changes its direction."""
-    closed_columns: frozenset[str] = frozenset()
-    """The columns in which a closed node had a number above 0."""
+    assumed_one_way: bool = False
+    """Whether its rows are one-way only because neither a file nor a key says which they are."""
+    closes_nodes: bool = False
+    """Whether a node is out of service, which may have had the only supply or demand."""
     rows: Ints = attrs.Factory(lambda: np.zeros(0, dtype=np.int64))
     """Each arc's row in the table that it came from."""
     unread: tuple[Unread, ...] = ()
@@ -117,7 +119,7 @@ class Network:
             node_labels=node_labels,
             returns=ways.returns,
             listing=listing,
-            closed_columns=frozenset(key for key in node_data if (node_data[key][idle] > 0).any()),
+            closes_nodes=bool(idle.any()),
             rows=ways.rows,
         )
 

@@ -15,7 +15,7 @@ from dadgame.recourse.base import Components, Metering, Operation, Recourse, nod
 from dadgame.recourse.flow_graph import FlowGraph
 from dadgame.recourse.linear_form import LinearForm
 from dadgame.recourse.network.attributes import Renamings
-from dadgame.recourse.network.doubts import in_routes
+from dadgame.recourse.network.doubts import dead_ends, in_routes
 from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.reduction import Task, reduce_to_flow
 
@@ -58,7 +58,9 @@ class SingleCommodity(NetworkRecourse):
     def __init__(self, network: Network, task: Task) -> None:
         names = np.array(network.nodes, dtype=object)
         ends = tuple(names[task.supply > 0]), tuple(names[task.demand > 0])
-        for text in in_routes(network, task.supply > 0, task.demand > 0, "capacity" in self.reads):
+        terminals = task.supply > 0, task.demand > 0
+        missing = [*in_routes(network, *terminals, "capacity" in self.reads)]
+        for text in missing or dead_ends(network, *terminals):
             doubt(text)
         graph, identity, meters = reduce_to_flow(network, task)
         self.__attrs_init__(network, *ends, graph, identity, meters, task)
@@ -185,7 +187,7 @@ class MinCostFlow(SingleCommodity):
             usual_penalty=as_penalty(penalty),
         )
         for column, amounts in (("supply", task.supply), ("demand", task.demand)):
-            if not (amounts.any() or column in network.closed_columns):
+            if not (amounts.any() or (network.closes_nodes and column in network.node_data)):
                 raise DadgameError(f"No node has a `{column}`. Set it on at least one node.")
         for node in np.flatnonzero(np.isinf(task.demand)):
             raise DadgameError(
@@ -318,7 +320,7 @@ def _ends_of_flow(network: Network, source: Any, sink: Any) -> tuple[Bools, Bool
     ends = []
     for key, given, column in (("source", source, "supply"), ("sink", sink, "demand")):
         chosen = network.node_column(column, 0) > 0 if given is None else network.select(given, key)
-        if not (chosen.any() or column in network.closed_columns):
+        if not (chosen.any() or (network.closes_nodes and column in network.node_data)):
             raise DadgameError(
                 f"A maximum flow needs the key {key!r}. Set it, or give some nodes a `{column}`."
             )

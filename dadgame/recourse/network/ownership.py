@@ -130,24 +130,22 @@ def row_names(
 
 def _number_as_listed(names: list[str], chosen: Ints, rows: Rows, listing: Listing) -> None:
     """Give each link its row's number. One that is turned takes the first that no row has."""
-    links = [
-        (place, row)
-        for place, row in enumerate(chosen.tolist())
-        if row < len(listing.links) and row not in rows.component
-    ]
-    taken = set(listing.closed)
-    for place, row in sorted(links, key=lambda link: bool(listing.turned[link[1]])):
+    turned, taken = listing.turned.tolist(), set(listing.closed)
+    if any(turned):
+        taken.update(name for name, own in zip(listing.links, turned, strict=True) if not own)
+    for place, row in enumerate(chosen[chosen < len(turned)].tolist()):
+        listed = listing.links[row]
+        if row in rows.component or not (turned[row] or "#" in listed or "#" in names[place]):
+            continue
         tail, head = rows.nodes[rows.tails[row]], rows.nodes[rows.heads[row]]
         plain = f"{tail}{'--' if rows.two_way[row] else '->'}{head}"
-        if listing.turned[row]:
-            numbers = ("" if times == 1 else f"#{times}" for times in count(1))
+        number = listed[len(plain) :]
+        if turned[row]:
             number = next(
                 one
-                for one in numbers
+                for one in ("" if times == 1 else f"#{times}" for times in count(1))
                 if taken.isdisjoint(f"{tail}{link}{head}{one}" for link in ("->", "--"))
             )
-        else:
-            number = listing.links[row][len(plain) :]
         names[place] = plain + number
         taken.add(names[place])
 

@@ -19,23 +19,55 @@ _BACK = re.compile(
     r"\b(?:ba|tf|ji|vu|rev|reverse\w*|back|backwards?|bwd|return|opposite|r|min pu)\b"
 )
 _FORWARD = re.compile(r"\b(?:ab|ft|ij|uv|fwd|forwards?|forth|f)\b")
+_SIDES = set(
+    re.findall(
+        r"\w+",
+        "1 2 12 21 in out up down upstream downstream from to import export counter north south "
+        "east west nb sb eb wb northbound southbound eastbound westbound inbound outbound",
+    )
+)
 _MULTIPLE = re.compile(
-    r"lanes?\b|parallel|circuits\b|\b(?:cables|tracks|pipes|lines|multiplicity|count|qty|quantity)\b"
+    r"(?<!p)lanes?(?:ab|ba)?\b|parallel|circuits\b|^n ?circuit|\b(?:cables|tracks|pipes|lines|ckts"
+    r"|barrels|conductors|fib(?:er|re)s|strings|links|copies|multiplicity|count|qty|quantity"
+    r"|fahrstreifen|spuren|voies|carriles|anzahl)\b|\b(?:n|no|num|number) (?:of )?[a-z]+s$"
 )
 _FACTOR = re.compile(
     r"\b(?:df|factor|multiplier|scaling|derat\w+|efficiency|availability|max pu)\b"
 )
 _DIRECTION = re.compile(
-    r"direct(?:ion|ed)|\b(?:\w*dir|richtung|sens|sentido|reversible|check valve)\b"
-    r"|(?:one|two|both|1|2) ?(?:ways?|sided)"
+    r"direct(?:ion|ed)|\b(?:\w*dir|richtung|sens|sentido|reversible|check valve|arrows?|duplex"
+    r"|orientation|einbahn\w*)\b|(?:one|two|both|1|2) ?(?:ways?|sided)|^(?:ways?|both)$"
 )
 _SERVICE = re.compile(
     r"\b(?:closed?|closure|(?:is )?open|(?:in|de)?active|(?:en|dis)abled|outage|blocked|status"
     r"|(?:in|out of) ?(?:service|use)|operational|available|o(?:n|ff)line|retired|abandoned"
-    r"|under construction)\b"
+    r"|under construction|in ?svc|stat|(?:in|ex)cluded?|deleted|removed|failed|damaged|working"
+    r"|built|exists|valid|switch|in betrieb|gesperrt)\b|^(?:on|off|used?|access)$"
 )
+_REMARK = re.compile(r"\b(?:closed (?:for|since|until|to|due)|out of service|one[ -]way)\b", re.I)
+_ARROWS = {"->", "<-", "<->", "<>", "→", "←", "↔", "uni", "bi"}
+_OTHER_NAMES = {
+    "defense_cost": r"\b(?:fortif|harden|protect|defen)\w* (?:cost|price)|cost to (?:def|pro|har)",
+    "attack_cost": r"\b(?:interdict|destr|attack)\w* (?:cost|price)|cost to (?:att|interd|destr)",
+    "vulnerable": r"\b(?:invulnerable|immune|(?:un|non ?)attackable|can(?:not)? (?:be )?attack)",
+    "forbidden": r"\b(?:prohibited|off limits|defendable|can(?:not)? (?:be )?(?:defend|harden))",
+    "required": r"\b(?:mandatory|must (?:be )?(?:defend|harden|protect))",
+    "existing": r"^(?:is |already )?(?:protected|hardened|fortified|defended)$",
+    "max_defense": r"^max(?:imum)? (?:units|hardening|protection)$",
+    "capacity": r"^(?:max )?throughput\b|^max flow\b",
+}
+"""What people also call the columns of ours that a table lacks."""
 _IDLE = {word for word, is_open in SERVICE_WORDS.items() if not is_open} - {"out"}
 _IDLE |= {"planned", "proposed", "abandoned", "retired", "decommissioned", "underconstruction"}
+_IDLE |= {
+    "construction",
+    "demolished",
+    "collapsed",
+    "destroyed",
+    "disused",
+    "mothballed",
+    "gesperrt",
+}
 _OTHER_WORDS = {"content", "context", "coast", "decay", "throughput", "states", "level"}
 """Words in their own right that happen to look like one of ours."""
 
@@ -85,17 +117,37 @@ def suspicion(
             "multiply it in the data"
         )
     directions = values <= WAY_WORDS.keys() and values - {"b", "ab", "ft"}
+    directions = directions or {text.strip().casefold() for text in texts} & _ARROWS
     if "oneway" in wanted and (_DIRECTION.search(words) or directions or "cv" in values):
         return (
             "may tell each link's direction. If so, recode it as `oneway`: yes for tail to head, "
             "-1 for head to tail, and no for both ways"
         )
-    if values & _IDLE or (_SERVICE.search(words) and 1 < len(values) < 9):
+    varied = len(values | {""} if "" in texts else values) > 1
+    closes = values & _IDLE or values == {"up", "down"}
+    if closes or (_SERVICE.search(words) and varied and len(values) < 9):
         return "may mark rows that are out of service. If so, recode it as `in_service`: yes or no"
     for ours in lacking:
         if ours in OPTIONAL and f" {words_of(ours)} " in f" {words} " and values - {"0", *NO}:
             return f"may be meant as `{ours}`. If so, name it so in `columns`"
+        if ours in _OTHER_NAMES and re.search(_OTHER_NAMES[ours], words):
+            return f"may stand for `{ours}`. If so, recode it as that column"
+    if "oneway" in wanted and (remark := _REMARK.search("\n".join(sorted(texts)))):
+        return f"says {remark[0]!r} of a row. If that holds, say it in `in_service` or `oneway`"
+    if re.search(r"\b(?:units?|uom)$", words) and len(values) > 1 and not numeric:
+        return "may give the rows different units. If so, convert their numbers to one"
+    one_sided = "oneway" in wanted and "reverse_capacity" not in used
+    if one_sided and numeric and _twins(words, words_of(used.get("capacity", ""))):
+        return "may describe the way back. If so, name it as `reverse_capacity` in `columns`"
     return None
+
+
+def _twins(words: str, capacity: str) -> bool:
+    """Do two headers differ only in a word for a direction, or in the order of their words?"""
+    own, other = set(capacity.split()), set(words.split())
+    if not own or (len(own) > 1 and own == other):
+        return bool(own)
+    return bool((own & other or own & _SIDES) and other & _SIDES and own ^ other <= _SIDES)
 
 
 def _way_back(words: str, used: Mapping[str, str]) -> str | None:
