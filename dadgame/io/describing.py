@@ -18,6 +18,7 @@ from dadgame.io.keys import Document
 from dadgame.io.scenario.building import FORMAT, build
 from dadgame.limits import MAX_SCENARIO_BYTES
 from dadgame.recourse.base import Components
+from dadgame.recourse.linear.program import LinearProgram
 from dadgame.recourse.network.columns import FLAGS
 from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import MaxFlow, ShortestPath, SingleCommodity
@@ -141,8 +142,13 @@ def _operator(game: Game, contests: Mapping[int, str]) -> Document:
     if model and isinstance(recourse, DCPower) and not contests:
         case = {key: _plain(cells) for key, cells in recourse.case.items()}
         return keys | {"vulnerable": list(recourse.vulnerable), "case": case}
+    if model and isinstance(recourse, LinearProgram) and not contests:
+        return keys | {
+            key: _plain(one) for key, one in recourse.arguments().items() if one is not None
+        }
     if not (model and isinstance(recourse, SingleCommodity | MultiCommodity)):
-        raise DadgameError(f"Keys cannot describe the operator {recourse!r}.")
+        own = " with contests of its own for some components" * bool(contests)
+        raise DadgameError(f"A scenario has no keys for the operator {recourse!r}{own}.")
     if isinstance(recourse, MaxFlow | ShortestPath):
         keys |= {"source": list(recourse.source), "sink": list(recourse.sink)}
     if isinstance(recourse, MultiCommodity):

@@ -1,5 +1,6 @@
 """`dadgame report` and `dadgame plot`."""
 
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -33,6 +34,7 @@ def test_a_saved_comparison_is_not_solved_again(command, tmp_path, monkeypatch):
         (["network"], "50%"),
         (["network", "--defense", "{}"], "0%"),
         (["plan", "--set", "defender.budget=2"], "survives 67%"),
+        (["impact"], "s → t"),
         (["compare"], "expected flow: 6"),
         (["distribution"], "average: 6"),
         (["contest", "--component", "s->t"], "attack 1"),
@@ -67,3 +69,10 @@ def test_mistakes_are_explained_and_write_nothing(command, tmp_path, line, advic
     ran = command(*line.split())
     assert (ran.status, advice in ran.err) == (2, True)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"one.toml": SCENARIO}
+
+
+def test_a_comparison_of_release_1_still_makes_a_report(command, tmp_path):
+    frozen = Path(__file__).parents[1] / "io" / "frozen"
+    saved = "--result", frozen / "comparison.json"
+    assert command("report", frozen / "study.toml", *saved, "-o", "out.html").status == 0
+    assert "Worst possible outcome" in (tmp_path / "out.html").read_text("utf-8")

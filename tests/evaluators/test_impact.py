@@ -132,3 +132,13 @@ def test_no_flow_goes_round_in_circles(seed):
         value = dg.evaluate(game, state, plan).value
         assert net == approx([-value, *[0] * 7, value])
     assert nx.is_directed_acyclic_graph(used)
+
+
+def test_events_and_types_are_averaged_over():
+    types = [dg.AttackerType("idle", 0.75, 0), dg.AttackerType("armed", 0.25, 1)]
+    flood = dg.Hazard([dg.Event("flood", 0.2, {"branch": 1})])
+    attacker = dg.Attacker(forbidden=["near", "branch"], types=types)
+    game = dg.Game(dg.Defender(1), attacker, dg.Operator(dg.MaxFlow(towns())), hazard=flood)
+    found = dg.impact(game, {"main": 1})  # the main holds with chance 7/8, and the branch 4/5
+    assert found.unserved == approx({"near": 3 / 8, "far": 5 - 4 * 0.7})
+    assert sum(found.unserved.values()) == approx(8 - dg.evaluate(game, {"main": 1}).value)

@@ -57,3 +57,15 @@ def test_too_many_outcomes_leave_the_bounds_open(monkeypatch):
     wear = dg.Table(survival=[[0.5]])
     found = dg.worst_case(dg.Game(dg.Defender(0), dg.Attacker(0), dg.Operator(box), wear), {})
     assert found.status == "stalled" and found.lower_bound < 0 <= found.value
+
+
+def test_one_event_and_one_type_strike_together():
+    graph = nx.MultiDiGraph(
+        [("s", "t", {"capacity": size, "component": size}) for size in (1, 2, 4, 8)]
+    )
+    events = [dg.Event("flood", 0.1, {2: 0.5}), dg.Event("quake", 0.1, {4: 0.01})]
+    types = [dg.AttackerType("idle", 0.9, 0), dg.AttackerType("armed", 0.1, 1)]
+    operator = dg.Operator(dg.MaxFlow(graph, "s", "t"))
+    game = dg.Game(dg.Defender(1), dg.Attacker(types=types), operator, hazard=dg.Hazard(events))
+    found = dg.worst_case(game, {8: 1})
+    assert (found.status, found.value, found.attack) == ("exact", 3, {"8": 1})

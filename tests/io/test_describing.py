@@ -30,8 +30,29 @@ def test_a_random_game_comes_back(seed, tmp_path):
 
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
 def test_an_example_comes_back(path, tmp_path):
-    if not isinstance((game := dg.load(path)).recourse, dg.LinearProgram):
-        comes_back(game, tmp_path)
+    comes_back(dg.load(path), tmp_path)
+
+
+@pytest.mark.parametrize("matrix", [None, [[1, 0], [0.1, -3]]])
+def test_a_program_comes_back(matrix, tmp_path):
+    limits = {} if matrix is None else {"at_most": [3, 7]}
+    program = dg.LinearProgram([-1, 0], matrix, upper=5, components={"a": 0}, offset=2, **limits)
+    comes_back(dg.Game(dg.Defender(1), dg.Attacker(1), dg.Operator(program)), tmp_path)
+
+
+def test_a_hazard_types_and_risk_come_back(tmp_path):
+    graph = bridge()
+    graph.add_edge("s", "a", quake=0.3)
+    events = [dg.Event("quake", 0.2, "quake"), dg.Event("flood", 0.1, {("b", "t"): 1})]
+    types = [dg.AttackerType("few", 0.6, 0), dg.AttackerType("many", 0.4, 2, forbidden=[])]
+    game = dg.Game(
+        dg.Defender(2, risk=dg.CVaR(0.2, 0.5)),
+        dg.Attacker(forbidden=[("s", "a")], types=types),
+        dg.Operator(dg.MaxFlow(graph, "s", "t")),
+        hazard=dg.Hazard(events, 0.5),
+    )
+    comes_back(game, tmp_path)
+    assert {"attack_few", "attack_many"} <= set(dg.solve(game).to_frame())
 
 
 def test_limits_labels_and_lines_come_back(tmp_path):

@@ -1,5 +1,6 @@
 """Builds the operator's problem from a scenario's [operator] table."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -7,11 +8,12 @@ import attrs
 
 from dadgame import plugins
 from dadgame.doubts import doubt
-from dadgame.errors import DadgameError, unknown
+from dadgame.errors import DadgameError, number, unknown
 from dadgame.io.files import File
 from dadgame.io.keys import (
     Document,
     as_name,
+    as_table,
     as_text,
     by_name,
     fold,
@@ -162,6 +164,8 @@ def _check_quantities(maker: Any, read: DescribedNetwork) -> None:
 def _linear_program(table: Document, files: Files) -> BuiltOperator:
     from dadgame.recourse.linear.program import LinearProgram
 
+    if lookup(table, "file") is None and lookup(table, "objective") is not None:
+        return _inline_program(table)
     known = ("model", "file", "components", "dual_bound", "encoding")
     keys = standard_keys(table, "operator", known, ("file", "components"))
     file = files[as_text(keys["file"], "operator.file")]
@@ -171,6 +175,25 @@ def _linear_program(table: Document, files: Files) -> BuiltOperator:
     bound = unquoted(keys.get("dual_bound"))
     recourse = LinearProgram.from_file(file.name, components, bound, data=data)
     return BuiltOperator(recourse, "linear-program")
+
+
+def _inline_program(table: Document) -> BuiltOperator:
+    """The keys are the arguments of `LinearProgram`, and a row maps variables to coefficients."""
+    from scipy.sparse import dok_array
+
+    known = plugins.parameters("operator", "linear-program")
+    keys = standard_keys(table, "operator", known, ("variables", "components"))
+    places = {str(name): place for place, name in enumerate(several(keys["variables"]))}
+    if rows := several(keys.pop("matrix", [])):
+        matrix = dok_array((len(rows), len(places)))
+        for row, entries in enumerate(rows):
+            where = f"operator.matrix.{row + 1}"
+            for name, value in as_table(entries, where).items():
+                if name not in places:
+                    raise DadgameError(f"In `{where}`: {unknown('variable', name, places)}")
+                matrix[row, places[name]] = number(value, f"`{where}.{name}`", -math.inf)
+        keys["matrix"] = matrix.tocsr()
+    return BuiltOperator(plugins.build("operator", "linear-program", keys), "linear-program")
 
 
 def _dc_power(table: Document, files: Files) -> BuiltOperator:

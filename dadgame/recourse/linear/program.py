@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from os import PathLike, fspath
 from typing import Any
 
@@ -114,6 +115,33 @@ class LinearProgram(Recourse):
             dual_bound=dual_bound,
             integer=False if program.integer is None else program.integer,
         )
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that make this program, with `matrix` as a mapping for each row."""
+        program, names, matrix = self._program, np.array(self.variables), self._program.matrix
+        rows = (slice(start, end) for start, end in pairwise(matrix.indptr))
+        return {
+            "maximize": self.maximize,
+            "variables": self.variables,
+            "objective": self.sign * program.objective,
+            "offset": self.sign * program.offset,
+            "lower": program.low,
+            "upper": program.high,
+            "integer": program.mixed and program.integer,
+            "matrix": [
+                dict(
+                    zip(names[matrix.indices[row]].tolist(), matrix.data[row].tolist(), strict=True)
+                )
+                for row in rows
+            ],
+            "at_least": program.row_low,
+            "at_most": program.row_high,
+            "components": {
+                name: names[self._owner == place].tolist()
+                for place, name in enumerate(self.components.names)
+            },
+            "dual_bound": self.dual_bound,
+        }
 
     @cached_property
     def _model(self) -> ProgramModel:
