@@ -6,12 +6,17 @@ PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13 python; d
 VENV ?= .venv
 BIN = $(VENV)/bin
 DEMO = scenarios/water.toml
+PAGE = dadgame/web/static/*.js dadgame/web/static/*.css
+DENO = DENO_NO_UPDATE_CHECK=1 $(BIN)/deno --quiet
 
-.PHONY: demo test lint wheel-check floor-check clean
+.PHONY: demo serve test lint wheel-check floor-check clean
 
 demo: $(VENV)/has-core
 	$(BIN)/python -m dadgame compare $(DEMO)
 	$(BIN)/python -m dadgame report $(DEMO) -o report.html
+
+serve: $(VENV)/has-serve
+	$(BIN)/python -m dadgame serve $(DEMO) $(ARGS)
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
@@ -21,6 +26,8 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(DENO) lint $(PAGE)
+	$(DENO) fmt --check --line-width 100 $(PAGE)
 
 wheel-check: $(VENV)/pyvenv.cfg
 	.ci/wheel-check $(BIN)/python

@@ -21,3 +21,5 @@ MAX_SWEEP_POINTS = 100_000
 MAX_JOBS = 1_024
 MAX_TIES = 100
 """How many tied plans `compare` scores, unless it is asked for more."""
+MAX_REQUEST_BYTES = 16_384
+"""Of the body of a request to `dadgame serve`."""

@@ -19,6 +19,7 @@ COMMANDS = {
     "example": "check:example",
     "compare": "compare:compare",
     "whatif": "whatif:whatif",
+    "serve": "serve:serve",
     "sweep": "sweep:sweep",
     "budget": "budget:budget",
     "fit": "fit:fit",

@@ -49,13 +49,18 @@ def read_game(
     from dadgame.io.files import pending_output
 
     scenario = read_scenario(path, overrides, plugins)
+    describe_scenario(scenario)
+    if Path(pending_output.get() or "").suffix.lower() == ".geojson":
+        check_mappable(scenario.game())
+    return scenario.game()
+
+
+def describe_scenario(scenario: "Scenario") -> None:
+    """Build its game, and tell standard error what was read and what is in doubt."""
     with redirect_stdout(sys.stderr):
         say_what_was_read(scenario)
         for text in scenario.doubts():
             doubt(text)
-    if Path(pending_output.get() or "").suffix.lower() == ".geojson":
-        check_mappable(scenario.game())
-    return scenario.game()
 
 
 def say_what_was_read(scenario: "Scenario") -> None:

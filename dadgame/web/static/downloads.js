@@ -1,0 +1,23 @@
+// Saves the plan, the scenario or the report through the browser.
+
+import { request } from "./connection.js";
+import { element } from "./dom.js";
+
+export function setUpDownloads(complain) {
+  for (const button of document.querySelectorAll("[data-download]")) {
+    const name = button.dataset.download, text = button.textContent;
+    button.onclick = async () => {
+      if (button.textContent !== text) return;
+      button.textContent = "Preparing…";
+      try {
+        const href = URL.createObjectURL(await (await request(`download/${name}`)).blob());
+        element("a", { href, download: name }).click();
+        setTimeout(() => URL.revokeObjectURL(href), 60_000);
+        complain("");
+      } catch (error) {
+        complain(error.message);
+      }
+      button.textContent = text;
+    };
+  }
+}

@@ -1,0 +1,240 @@
+"""The state of a study as the page shows it: plain JSON data, with every figure put into words."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from dadgame.analysis.comparison import Comparison
+from dadgame.analysis.regret import regret_bounds
+from dadgame.evaluators.impact import Impact
+from dadgame.frozen import Units
+from dadgame.game import Game
+from dadgame.players import AllocationSpace
+from dadgame.report import names, wording
+from dadgame.report.wording import amount, percent, with_unit
+from dadgame.results import Bounds, Evaluation, Result, Solution
+from dadgame.web.question import Question
+from dadgame.web.study import Pin, Study
+from dadgame.web.work import Work
+
+DIGITS = 5
+MAX_SHORT = 200
+"""The most nodes that are listed as losing service."""
+MAX_STEPS = 200
+"""The most points in the chart of the bounds."""
+
+Json = dict[str, Any]
+
+
+def view(study: Study) -> Json:
+    """A part of the answer is None until it is known for the current question."""
+    with study.changed:
+        work, question = study.work, study.work.question
+        game, wanted = question.game, {"value", "impact", "best"}
+        wanted |= {"comparison"} if study.comparing else set()
+        busy = work.optimizing or not wanted <= work.finished  # read before what it vouches for
+        comparison, run = work.of_game.comparison, work.run
+        defense = question.defense
+        if run is not None and (run.candidate or run.defense is not None):
+            defense = run.candidate[0] if run.candidate else run.defense  # type: ignore[assignment]
+        played = None if work.optimizing else work.played
+        return {
+            "revision": study.revision,
+            "busy": busy,
+            "optimizing": work.optimizing,
+            "comparing": study.comparing,
+            "canUndo": bool(study.history),
+            "notice": study.notice,
+            "errors": dict(work.errors),
+            "controls": [control._asdict() for control in question.controls],
+            "measure": _measure(game),
+            "unit": game.operator.unit,
+            "playing": question.attack is not None,
+            "spent": {
+                "Defender": _spent(game.defenses, defense),
+                "Attacker": _spent(game.attacks, _attack(question, played)),
+            },
+            "marks": _marks(question, defense, played),
+            "answer": played and _answer(work, played),
+            "impact": played and work.impact and _impact(game, work.impact),
+            "best": _progress(work) if work.optimizing else _best(work),
+            "comparison": comparison and _comparison(question, comparison),
+            "pins": [_pin(pin, study.pins) for pin in study.pins],
+        }
+
+
+def _measure(game: Game) -> str:
+    return f"{'Expected' if game.risk.neutral else 'Risk-weighted'} {game.recourse.quantity}"
+
+
+def _known(result: Solution | Evaluation) -> str:
+    return wording.known(result, DIGITS)
+
+
+def _spent(space: AllocationSpace, plan: Units) -> Json:
+    cost = float(space.prices @ plan)
+    share = cost / space.budget if space.budget else 0
+    return {"share": share, "text": f"{amount(cost)} of {amount(space.budget)} spent"}
+
+
+def _attack(question: Question, result: Result | None) -> Units:
+    if result is None and question.attack is not None:
+        return question.attack
+    return _units(question.game, {} if result is None else result.attack)
+
+
+def _units(game: Game, plan: Mapping[str, float]) -> Units:
+    units = np.zeros(len(game.components))
+    units[game.recourse.components.indices(plan, "")] = list(plan.values())
+    return units
+
+
+def _marks(question: Question, defense: Units, result: Result | None) -> dict[int, Json]:
+    """All that sets a component apart. One that any type of attacker attacks counts as attacked."""
+    game, forbidden = question.game, question.forbidden()
+    space, survival = game.defenses, {} if result is None else result.survival
+    others = [_units(game, plan) for plan in result.attacks.values()] if result else []
+    attack = _attack(question, result)
+    if question.attack is None:
+        attack = np.max([attack, *others], axis=0)
+    marked = {*np.flatnonzero(defense + attack + space.in_place).tolist(), *forbidden}
+    return {
+        place: {
+            "defense": round(float(defense[place]), 3),
+            "attack": round(float(attack[place]), 3),
+            "existing": float(space.in_place[place]),
+            "required": bool(space.least[place]),
+            "forbidden": place in forbidden,
+            "survival": percent(survival[name]) if name in survival else "",
+        }
+        for place in sorted(marked)
+        for name in [game.components[place]]
+    }
+
+
+def _answer(work: Work, played: Evaluation) -> Json:
+    game, notes = work.question.game, []
+    if played.interval is not None:
+        notes.append(f"From samples: {wording.bracket(*played.interval)}, with 95% confidence.")
+    elif not played.settled and played.status != "exact":
+        notes.append("Time ran out, so a worse attack than this may exist.")
+    if work.worst is not None and work.worst is not played:
+        notes.append(f"The worst attack would make it {with_unit(game, _known(work.worst))}.")
+    if work.question.attack is not None and played.attacks:
+        notes.append(f"You play {game.opponents[game.likeliest].name}. Other types do their worst.")
+    types = played.by_type if played.attacks else {}
+    rows = [(f"Against {name}", value) for name, value in types.items()]
+    rows += [(f"Mean given {name}", value) for name, value in played.by_event.items()]
+    components = game.recourse.components
+    return {
+        "value": _known(played),
+        "notes": notes,
+        "breakdown": [[label, amount(value, DIGITS)] for label, value in rows],
+        "attacks": [
+            {
+                "type": kind,
+                "targets": [[components.index(name, ""), round(plan[name], 3)] for name in plan],
+            }
+            for kind, plan in (played.attacks or {"": played.attack}).items()
+        ],
+    }
+
+
+def _impact(game: Game, impact: Impact) -> Json:
+    short = [name for name, unserved in impact.unserved.items() if unserved > 0]
+    short = sorted(short, key=lambda name: -impact.unserved[name])
+    flows = np.abs(list(impact.flows.values()))
+    return {
+        "demands": len(impact.demand),
+        "count": len(short),
+        "short": [
+            {
+                "name": name,
+                "title": title,
+                "share": impact.unserved[name] / impact.demand[name],
+                "text": f"{amount(impact.unserved[name], 3)} of {amount(impact.demand[name])}",
+                "chance": percent(impact.chance_short[name]),
+            }
+            for name, title in zip(short, names.node_titles(game, short[:MAX_SHORT]), strict=False)
+        ],
+        "flows": [float(f"{flow:.4g}") for flow in flows.tolist()],
+    }
+
+
+def _best(work: Work) -> Json | None:
+    """The best plan's value, and how far the user's plan is from it."""
+    game, best, worst = work.question.game, work.best, work.worst
+    if best is None:
+        return None
+    reached, distance = False, ""
+    if worst is not None:
+        least, most = regret_bounds(best, worst)
+        proven = best.status == "optimal" and worst.status == "exact"
+        reached = proven and least == 0
+        size = with_unit(game, amount(least))
+        size += f" ({percent(least / abs(best.value))})" if 0 < abs(best.value) < math.inf else ""
+        if reached:
+            distance = "Your plan is proven optimal."
+        elif proven:
+            distance = f"Your plan is {size} worse."
+        elif best.interval or worst.interval:
+            same = best.defense == worst.defense or not least
+            distance = "No better plan was found." if same else f"Your plan is about {size} worse."
+        elif math.isfinite(most):
+            spread = with_unit(game, wording.bracket(least, most))
+            distance = f"Your plan is {spread} worse. Optimize to narrow that."
+        else:
+            distance = "How much worse your plan is, is not yet known."
+    steps = [] if best.status == "optimal" else _steps(best.history)
+    return {"value": _known(best), "distance": distance, "reached": reached, "steps": steps}
+
+
+def _progress(work: Work) -> Json:
+    history = [] if work.run is None else [*work.run.history, work.run.bounds]
+    seconds, low, high = history[-1] if history else (0, -math.inf, math.inf)
+    return {
+        "value": wording.bracket(low, high, DIGITS),
+        "distance": f"Searching for {seconds:.0f} s. The most promising plan is shown, unproven.",
+        "reached": False,
+        "steps": _steps(history),
+    }
+
+
+def _steps(history: Sequence[Bounds]) -> list[Bounds]:
+    finite = [bounds for bounds in history if math.isfinite(bounds.lower + bounds.upper)]
+    return finite[:: -(1 + len(finite) // MAX_STEPS)][::-1]
+
+
+def _card(question: Question, title: str, result: Result, rows: list[list[str]]) -> Json:
+    defense = _units(question.game, result.defense)
+    rows = [*rows, ["Budget", _spent(question.game.defenses, defense)["text"]]]
+    return {"title": title, "marks": _marks(question, defense, result), "rows": rows}
+
+
+def _comparison(question: Question, both: Comparison) -> Json:
+    game, plan, best = question.game, both.perfect_plan, both.imperfect
+    sides = (
+        ("If hardening were perfect", plan, both.perfect),
+        ("With imperfect hardening", best, best),
+    )
+    cards = [
+        _card(question, title, real, [["Promises", with_unit(game, _known(promise))]])
+        | {"value": _known(real), "caption": f"{_measure(game)}, in the real game"}
+        for title, real, promise in sides
+    ]
+    return {"sentence": both.sentence, "cards": cards}
+
+
+def _pin(pin: Pin, pins: Sequence[Pin]) -> Json:
+    """A pin keeps the settings that it was made with, and shows those that differ among pins."""
+    shared = set.intersection(*({*other.question.controls} for other in pins))
+    rows = [
+        [f"{one.group}: {one.label.lower()}", one.value if one.options else f"{one.value:g}"]
+        for one in pin.question.controls
+        if one not in shared
+    ]
+    card = _card(pin.question, f"Plan {pin.number}", pin.worst, rows)  # type: ignore[arg-type]
+    caption = f"{_measure(pin.question.game)}, under the worst attack"
+    return card | {"pin": pin.number, "value": _known(pin.worst), "caption": caption}
