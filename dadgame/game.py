@@ -144,6 +144,16 @@ class Game:
         return MEAN if risk is None or risk.neutral else risk
 
     @property
+    def criterion(self) -> str:
+        """The word for the game's value, as in "the expected flow"."""
+        return "expected" if self.risk.neutral else "risk-adjusted"
+
+    @property
+    def attacked(self) -> bool:
+        """Can any type of attacker spend anything?"""
+        return any(one.game.attacks.most.any() for one in self.opponents)
+
+    @property
     def extensions(self) -> tuple[str, ...]:
         """Which of a hazard, types and risk the game uses, by their keys in a scenario."""
         used = {

@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 
 def likely_slips(game: "Game") -> list[str]:
     """One doubt for each kind of slip found, with its remedy. The network has raised its own."""
-    return [*_in_components(game), *_in_budget(game.defenses), *_in_budget(game.attacks)]
+    slips = [*_in_components(game), *_in_budget(game.defenses), *_in_hazard(game)]
+    for name, _, own in game.opponents:
+        where = f"In attacker.types.{name}: " if name else ""
+        slips += [where + slip for slip in _in_budget(own.attacks)]
+    return slips
 
 
 def _in_components(game: "Game") -> Iterator[str]:
@@ -21,6 +25,15 @@ def _in_components(game: "Game") -> Iterator[str]:
     picked = {name for name in game.recourse.components.contests.values() if isinstance(name, str)}
     if unused := [name for name in game.contests if name not in picked]:
         yield f"No component uses the contest {some(unused)}. Name it in the `contest` column."
+
+
+def _in_hazard(game: "Game") -> Iterator[str]:
+    if game.hazard is None:
+        return
+    if idle := [one.name for one in game.hazard.events if not one.chances(game.recourse).any()]:
+        yield f"Nothing can fail in the event {some(idle)}. Check its `failure`."
+    if not game.hazard.mitigation and not game.attacked and game.defenses.budget:
+        yield "Defense does nothing against the hazard. Set hazard.mitigation above 0."
 
 
 def _in_budget(space: AllocationSpace) -> Iterator[str]:

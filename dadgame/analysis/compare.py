@@ -76,6 +76,7 @@ def compare(
         ties=ties,
         quantity=game.recourse.quantity,
         unit=game.operator.unit,
+        criterion=game.criterion,
     )
 
 

@@ -50,6 +50,7 @@ class Comparison(Tabular):
     quantity: str = "value"
     """What the values measure, such as "flow" or "cost"."""
     unit: str = ""
+    criterion: str = "expected"
 
     def table(self) -> dict[str, list[Any]]:
         """The best plan, and beside it the other models', all as they fare in the real game."""
@@ -95,12 +96,14 @@ class Comparison(Tabular):
         delivered = known_value(self.perfect_plan)
         if self.perfect.status == "optimal" and self.perfect.settled:
             promise = f"promises a {self.quantity} of {self._amount(self.perfect.value)}"
+        elif self.perfect.status == "sampled":
+            promise = f"promises a {self.quantity} of about {self._amount(self.perfect.value)}"
         else:
             promise = (
                 f"gives an unproven plan (that model's optimum is {known_value(self.perfect)})"
             )
         return (
-            f"Assuming perfect hardening {promise}; that plan's real expected {self.quantity} is "
+            f"Assuming perfect hardening {promise}; that plan's real {self._measure} is "
             f"{delivered} and the best plan's is {known_value(self.imperfect)}, so {self._verdict}."
             f" {self.causes_sentence}".rstrip()
         )
@@ -138,6 +141,10 @@ class Comparison(Tabular):
             f"{self._part(-rule)}."
         )
 
+    @property
+    def _measure(self) -> str:
+        return f"{self.criterion} {self.quantity}"
+
     def _amount(self, value: float) -> str:
         return f"{_figure(value)} {self.unit}".rstrip()
 
@@ -150,8 +157,10 @@ class Comparison(Tabular):
     @property
     def _verdict(self) -> str:
         least, most = self.loss_bounds
-        if self.perfect_plan.status == "sampled":
-            hedge = "about" if self.imperfect.settled else "at least about"
+        if self.perfect_plan.status == "sampled" or self.imperfect.interval:
+            hedge = (
+                "about" if self.imperfect.settled or self.imperfect.interval else "at least about"
+            )
             return f"that model loses {hedge} {self._part(least)}"
         if self.imperfect.settled and self.perfect_plan.settled:
             if least > 0:
@@ -181,14 +190,14 @@ class Comparison(Tabular):
         if ties.status != "complete":
             plans = "plan" if ties.count == 1 else "plans"
             return (
-                f"Over {ties.count:,} tied {plans} of the perfect model, the real expected "
-                f"{self.quantity} is {spread}; {why}, so others may do better or worse."
+                f"Over {ties.count:,} tied {plans} of the perfect model, the real "
+                f"{self._measure} is {spread}; {why}, so others may do better or worse."
             )
         if ties.count == 1:
             return "The perfect model has only one best plan that leaves no hardening unused."
         return (
-            f"The perfect model rates {ties.count:,} plans equally; their real expected "
-            f"{self.quantity} is {spread}."
+            f"The perfect model rates {ties.count:,} plans equally; their real "
+            f"{self._measure} is {spread}."
         )
 
     def __repr__(self) -> str:
@@ -206,7 +215,7 @@ def _figure(value: float) -> str:
 def known_value(result: Solution | Evaluation) -> str:
     """A value if it is proven, and otherwise what is known about it."""
     low, high = map(_figure, _bracket(result))
-    if result.status == "sampled":
+    if result.status == "sampled" or (isinstance(result, Solution) and result.interval):
         return f"about {_figure(result.value)}"
     if result.settled or low == high:
         return _figure(result.value)

@@ -45,11 +45,15 @@ def budget(
 
 
 def _show(game: "Game", least: "LeastBudget") -> None:
+    from dadgame.report.wording import a_value
+
     show_heading(game, least.status)
     side = "at least" if game.recourse.maximize else "at most"
-    goal = f"an expected {game.recourse.quantity} of {side} {amount(least.target)}"
+    goal = f"{a_value(game)} of {side} {amount(least.target)}"
     if least.status == "unreachable":
         say(f"No budget guarantees {goal} within the defender's caps and constraints.")
+    elif least.status == "sampled":
+        _show_estimate(least, goal)
     elif least.budget is None or least.solution is None:
         say(f"It takes a budget of {amount(least.lower_bound)} or more to guarantee {goal}.")
     else:
@@ -59,3 +63,13 @@ def _show(game: "Game", least: "LeastBudget") -> None:
         say(f"The least budget that guarantees {goal} is {found}.")
         title = f"Defense (guarantees {amount(least.solution.value)})"
         show_table(("Component", "Units"), least.solution.defense.items(), title)
+
+
+def _show_estimate(least: "LeastBudget", goal: str) -> None:
+    proven = f" It is proven to take {amount(least.lower_bound)} or more." * (least.lower_bound > 0)
+    if least.budget is None or least.solution is None:
+        say(f"On samples, no budget reaches {goal}.{proven}")
+        return
+    say(f"On samples, the least budget that reaches {goal} is {amount(least.budget)}.{proven}")
+    title = f"Defense (reaches about {amount(least.solution.value)})"
+    show_table(("Component", "Units"), least.solution.defense.items(), title)

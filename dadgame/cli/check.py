@@ -11,7 +11,7 @@ from typer import Argument
 from dadgame.cli.delivery import print_json
 from dadgame.cli.inputs import read_scenario, say_what_was_read
 from dadgame.cli.options import AsJson, Overrides, Plugins, ScenarioPath
-from dadgame.cli.terminal import amount, say, show_table
+from dadgame.cli.terminal import amount, percent, say, show_table
 from dadgame.doubts import counted, doubt, doubts_to
 
 if TYPE_CHECKING:
@@ -95,6 +95,8 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
 
 
 def _show(facts: dict[str, Any], game: "Game") -> None:
+    from dadgame.report.uncertainty import aim_in_words, hazard_in_words
+
     say(facts["name"], "bold")
     rows = [("Model", facts["model"])]
     if "arcs" in facts:
@@ -107,7 +109,12 @@ def _show(facts: dict[str, Any], game: "Game") -> None:
             map(str.capitalize, words), map(_first, (facts["source"], facts["sink"])), strict=True
         )
     rows.append(("Components", f"{len(game.components):,}: {_first(game.components)}"))
-    rows += [(side.role.capitalize(), _means(side)) for side in (game.defender, game.attacker)]
+    rows.append(("Defender", _means(game.defender)))
+    for name, probability, own in game.opponents:
+        chance = f"chance {percent(probability)}, " * bool(name)
+        rows.append((f"Attacker {name}".strip(), chance + _means(own.attacker)))
+    rows += [("Hazard", hazard_in_words(game))] if game.hazard else []
+    rows += [] if game.risk.neutral else [("Risk", aim_in_words(game))]
     rows.append(("Contest", repr(game.contest)))
     rows += [(f"Contest {name}", repr(contest)) for name, contest in game.contests.items()]
     for key in facts.keys() & {"unattacked", "with_nothing_lost"}:
@@ -135,7 +142,7 @@ def _means(player: "Allocator") -> str:
 
     words = [f"budget {amount(player.budget)}", f"max_units {amount(player.max_units)}"]
     for key, given in list(attrs.asdict(player, recurse=False).items())[2:]:
-        if given:
+        if given and key != "risk":
             words.append(key if given is True else f"{key} ({len(given):,})")
     return ", ".join(words)
 

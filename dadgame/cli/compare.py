@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from dadgame.cli import options
+from dadgame.cli.breakdown import show_attacks
 from dadgame.cli.delivery import deliver
 from dadgame.cli.inputs import check_output, pick_strategy, read_game
 from dadgame.cli.progress import working
@@ -98,9 +99,10 @@ def _show(game: "Game", both: "Comparison") -> None:
     show_table(
         ("Plan", "Promised", "Delivered"),
         ((name, promised.get(name), known_value(result)) for name, result in results.items()),
-        f"Expected {both.quantity} under the worst attack{both.unit and ', '}{both.unit}",
+        f"{game.criterion.capitalize()} {both.quantity} under the worst attack"
+        + (both.unit and f", {both.unit}"),
     )
     show_side_by_side(game, "Defense", {name: one.defense for name, one in results.items()})
-    show_side_by_side(game, "Worst attack", {name: one.attack for name, one in results.items()})
+    show_attacks(game, results)
     say()
     say(both.ties_sentence)

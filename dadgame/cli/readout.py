@@ -5,6 +5,7 @@ import math
 import attrs
 
 from dadgame.cli import yardsticks
+from dadgame.cli.breakdown import show_breakdowns
 from dadgame.cli.progress import working
 from dadgame.cli.risk import Risk
 from dadgame.cli.service import labeled, show_shortfalls, show_worst_case
@@ -15,7 +16,8 @@ from dadgame.evaluators.worst_outcome import worst_case
 from dadgame.frozen import Allocation
 from dadgame.game import Game
 from dadgame.report.stakes import Stake, plans_of, stakes
-from dadgame.report.wording import measure, with_unit
+from dadgame.report.uncertainty import assurance, estimate
+from dadgame.report.wording import a_value, measure, with_unit
 from dadgame.results import Candidate, Evaluation, Solution
 from dadgame.runtime.clock import Clock
 
@@ -40,11 +42,13 @@ def show_solution(game: Game, solution: Solution) -> None:
         # Its value and its survivals are those of the classic model, whose plans are 0 or 1.
         model = game.with_perfect_hardening()
         defense, attack = dict.fromkeys(solution.defense, 1), dict.fromkeys(solution.attack, 1)
-        played = attrs.evolve(solution, defense=defense, attack=attack)
+        attacks = {name: dict.fromkeys(plan, 1) for name, plan in solution.attacks.items()}
+        played = attrs.evolve(solution, defense=defense, attack=attack, attacks=attacks)
     survival = {one.name: one.survival for one in stakes(model, played)}
     touched = [one._replace(survival=survival.get(one.name, 1)) for one in stakes(game, solution)]
     worst = "Worst attack" if solution.status == "optimal" else "Worst attack found"
     _show_plans(game, touched, worst)
+    show_breakdowns(game, {"Value": solution})
     clock = yardsticks.spare_time(solution)
     if solution.strategy != "perfect":
         _show_consequences(game, solution, Clock(clock.remaining / 2))
@@ -57,7 +61,7 @@ def _show_candidate(game: Game, candidate: Candidate, defense: Allocation) -> No
     same = candidate.defense == defense
     say(
         f"Unproven: the worst attack found against {'this' if same else 'the most promising'} "
-        f"defense leaves an expected {game.recourse.quantity} of {amount(candidate.value)}. "
+        f"defense leaves {a_value(game)} of {amount(candidate.value)}. "
         "A worse attack may exist."
     )
     if not same:
@@ -75,7 +79,8 @@ def show_evaluation(
     )
     attack = "Given attack" if attack_given else "Worst attack" if proven else "Worst attack found"
     value = with_unit(game, amount(evaluation.value))
-    say(f"The expected {quantity} is {value} under the {attack.lower()}.")
+    under = f" under the {attack.lower()}" * (game.attacked or game.hazard is None)
+    say(f"The {game.criterion} {quantity} is {value}{under}.")
     if evaluation.interval is not None:
         say(
             f"This is an estimate from {evaluation.settings['samples']:,} samples, with a 95% "
@@ -88,6 +93,7 @@ def show_evaluation(
     if remarks:
         say(" ".join(remarks))
     _show_plans(game, stakes(game, evaluation), attack)
+    show_breakdowns(game, {"Value": evaluation})
     among = "" if evaluation.interval is None else ", among the samples"
     risk.show(f"The {quantity} that can result from this attack{among}", evaluation.maximize)
     _show_consequences(game, evaluation, clock)
@@ -117,10 +123,14 @@ def _show_name(game: Game) -> None:
 
 def _verdict(game: Game, solution: Solution) -> list[str]:
     took = f"{solution.strategy}, {solution.seconds:.2f} s"
+    if solution.interval is not None:
+        how = STOPPED.get(solution.status, "Sampled")
+        model = " This is the model in which hardening never fails." * (
+            solution.strategy == "perfect"
+        )
+        return [f"{how} ({took}).{model}", estimate(game, solution), assurance(game, solution)]
     side = "at least" if solution.maximize else "at most"
-    promise = (
-        f"an expected {game.recourse.quantity} of {side} {with_unit(game, amount(solution.value))}"
-    )
+    promise = f"{a_value(game)} of {side} {with_unit(game, amount(solution.value))}"
     if solution.status == "optimal":
         within = f" to within {percent(solution.gap)}" if solution.gap > 1e-6 else ""
         sentences = [f"This defense is optimal{within} ({took})."]
@@ -153,14 +163,16 @@ def _show_plans(game: Game, touched: list[Stake], attack_title: str) -> None:
         f"Defense (spends {amount(spent)} of {amount(game.defenses.budget)})",
     )
     spent = sum(one.attack * game.attacks.prices[one.component] for one in attacked)
-    show_table(
-        ("Component", "Units", "Defense", "Survives"),
-        (
-            (labeled(game, one.name), one.attack, one.strength, percent(one.survival))
-            for one in attacked
-        ),
-        f"{attack_title} (spends {amount(spent)} of {amount(game.attacks.budget)})",
-    )
+    spending = f"spends {amount(spent)} of {amount(game.attacks.budget)}"
+    if game.attacked or game.hazard is None:
+        show_table(
+            ("Component", "Units", "Defense", "Survives"),
+            (
+                (labeled(game, one.name), one.attack, one.strength, percent(one.survival))
+                for one in attacked
+            ),
+            f"{attack_title} ({'the most of any type' if game.attacker.types else spending})",
+        )
     if hazards:
         listed = f" (the {MAX_HAZARDS} likeliest of {len(hazards):,})"
         show_table(
@@ -185,6 +197,6 @@ def _show_values(game: Game, solution: Solution, clock: Clock) -> None:
         stopped = response.stopped
     except DadgameError as error:
         note(f"Note: the undefended value is unknown. {error}")
-    show_table(("", ""), rows, measure(game, "Expected"))
+    show_table(("", ""), rows, measure(game, game.criterion))
     if stopped == "interrupted":
         raise KeyboardInterrupt

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from dadgame.cli import options
+from dadgame.cli.breakdown import show_attacks
 from dadgame.cli.compare import show_heading, show_side_by_side
 from dadgame.cli.delivery import deliver
 from dadgame.cli.evaluate import PLAN
@@ -84,16 +85,21 @@ def _show(game: "Game", result: "WhatIf") -> None:
     from dadgame.analysis.comparison import known_value
 
     show_heading(game, result.status)
+    kind = game.opponents[game.likeliest].name
     plans = (*result.plans, result.optimal_plan)
     settled = result.optimum.settled and all(one.evaluation.settled for one in plans)
     regret = "Regret" if settled else "Least regret"
+    sampled = any(one.interval for one in (result.optimum, *(one.evaluation for one in plans)))
+    if sampled:
+        say("These figures are estimates from samples, and the best plan found is not proven best.")
+    headers = ("Estimate", "Regret") if sampled else ("Guaranteed", regret)
     show_table(
-        ("Plan", "Guaranteed", regret, f"Worst {percent(result.tail)} (CVaR)"),
+        ("Plan", *headers, f"Worst {percent(result.tail)} (CVaR)"),
         ((one.name, known_value(one.evaluation), one.regret, one.cvar) for one in plans),
-        f"Expected {result.quantity} under the worst attack",
+        f"{game.criterion.capitalize()} {result.quantity} under the worst attack",
     )
     show_side_by_side(game, "Defense", {one.name: one.evaluation.defense for one in plans})
-    show_side_by_side(game, "Worst attack", {one.name: one.evaluation.attack for one in plans})
+    show_attacks(game, {one.name: one.evaluation for one in plans})
     if (margins := result.marginal_values) is not None:
         show_table(
             ("Component", "Units", "One more", "One less"),
@@ -112,9 +118,9 @@ def _show(game: "Game", result: "WhatIf") -> None:
         say(_advice(result.best_move, result.quantity))
     if result.worst_attacks:
         show_table(
-            ("Attack", f"Expected {result.quantity}"),
+            ("Attack", f"{game.criterion.capitalize()} {result.quantity}"),
             ((plan_text(one.attack), known_value(one)) for one in result.worst_attacks),
-            "The worst distinct attacks",
+            "The worst distinct attacks" + (kind and f" of the likeliest type, {kind}"),
         )
 
 

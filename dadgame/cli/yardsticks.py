@@ -7,11 +7,12 @@ import numpy as np
 from dadgame.algorithms.best_response import Response
 from dadgame.algorithms.responders import responder
 from dadgame.cli.terminal import amount
+from dadgame.evaluators.scoring import Scoring
 from dadgame.frozen import Units
 from dadgame.game import Game
+from dadgame.report import wording
 from dadgame.results import Solution, relative_gap
-from dadgame.runtime.clock import Clock, OutOfTime
-from dadgame.uncertainty.expectation import expected_payoff
+from dadgame.runtime.clock import Clock
 
 MOMENT = 0.25
 """The seconds that a yardstick gets even when the time limit is used up."""
@@ -30,13 +31,16 @@ def spare_time(solution: Solution) -> Clock:
 
 
 def unattacked(game: Game, defense: Units) -> Row:
-    """The expected value with no attack; if hazards make that slow, the value with no failure."""
-    operate, sign = game.recourse.operation(), game.recourse.sign
-    calm = game.prospects(defense, np.zeros_like(game.attacks.most))
-    try:
-        return "Unattacked", sign * expected_payoff(operate, calm, Clock(MOMENT))
-    except OutOfTime:
-        return "With nothing lost", sign * operate(np.ones(len(game.components))).payoff
+    """The value with no attack; if that is slow or says nothing new, the value with no failure."""
+    if game.attacked or game.hazard is None:
+        scoring = Scoring(Clock(MOMENT))
+        calm = scoring.listed(game, defense, np.zeros_like(game.attacks.most), 1)
+        if scoring.stopped == "interrupted":
+            raise KeyboardInterrupt
+        if calm is not None:
+            return "Unattacked", calm.value
+    whole = game.recourse.operation()(np.ones(len(game.components)))
+    return "With nothing lost", game.recourse.sign * whole.payoff
 
 
 def undefended(game: Game, clock: Clock, gap: float | None) -> Response:
@@ -53,6 +57,8 @@ def undefended_label(game: Game) -> str:
 
 def bracket(game: Game, response: Response) -> float | str:
     """A response's value, or as much as is proven about it."""
+    if response.estimated and response.stopped is None:
+        return f"about {wording.amount(game.recourse.sign * response.payoff)}"
     low, high = sorted(game.recourse.sign * end for end in (response.floor, response.payoff))
     if relative_gap(low, high) <= 1e-6:
         return game.recourse.sign * response.payoff

@@ -58,7 +58,7 @@ def evaluate(
     result = _score(game, units, response.attack, samples, seed, scoring, response.estimated)
     if not response.estimated:
         return with_response(result, response)
-    if any((one.game.attacks.most > one.game.attacks.least).any() for one in game.opponents):
+    if game.attacked:
         result = attrs.evolve(result, settings={**result.settings, "attack": "worst on samples"})
         return _with_floor(result, response.floor)
     return result
@@ -119,7 +119,7 @@ def _extremes(game: Game, defense: Units, attack: Units) -> tuple[float, float]:
 
 def _floor(game: Game, defense: Units, scoring: Scoring, thorough: bool) -> float:
     """A floor under any attack. The quick one has every component at its lowest state."""
-    if thorough and any(one.game.attacks.most.any() for one in game.opponents):
+    if thorough and game.attacked:
         with scoring.step(1 / 4) as clock:
             return ProvenBounds(game, effort_for(game), clock).floor(defense)
     if not game.recourse.monotone or game.recourse.can_fail:

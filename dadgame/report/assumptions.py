@@ -14,6 +14,7 @@ from dadgame.recourse.power.operator import DCPower
 from dadgame.recourse.trips.operator import MultiCommodity
 from dadgame.report.contest import contests_in_use
 from dadgame.report.names import capitalized, node_titles, title
+from dadgame.report.uncertainty import aim_in_words, hazard_in_words
 from dadgame.report.wording import amount, counted, listed, percent
 
 MAX_CONTESTS = 4
@@ -21,15 +22,25 @@ MAX_CONTESTS = 4
 
 def assumptions(game: Game) -> dict[str, str]:
     """Each topic with its sentences."""
-    return {
+    topics = {
         "The system": _system(game),
         "The defender": _player(game, game.defender, game.defenses),
-        "The attacker": _player(game, game.attacker, game.attacks)
-        + " It sees the defense, knows the system, and does the most harm that it can on average.",
-        "Chance": "Each component's fate depends only on the units of defense and attack on it, "
-        "and is independent of the others'. The plan seeks the best average, not the best worst "
-        "case.",
     }
+    aim = "on average" if game.risk.neutral else "by the defender's measure"
+    for name, probability, own in game.opponents if game.attacked or not game.hazard else ():
+        topic = f"The attacker “{name}”, with a chance of {percent(probability)}"
+        topics[topic if name else "The attacker"] = (
+            f"{_player(game, own.attacker, own.attacks)} It sees the defense, knows the system, "
+            f"and does the most harm that it can {aim}."
+        )
+    if game.hazard is not None:
+        topics["The hazard"] = hazard_in_words(game)
+    topics["Chance"] = (
+        f"{'Each' if game.hazard is None else 'Given the event, each'} component's fate depends "
+        "only on the units of defense and attack on it, and is independent of the others'. "
+        f"{aim_in_words(game)}"
+    )
+    return topics
 
 
 def contest_captions(game: Game) -> tuple[list[tuple[str, str]], int]:

@@ -80,7 +80,7 @@ def draw_budget_curve(ax: Axes, game: Game, points: list[BudgetPoint]) -> None:
             amount(value), (budget, value), (0, 9), textcoords="offset points", ha="center",
             size=8.5, color=style.INK,
         )  # fmt: skip
-    style.chart(ax, "Defense budget", measure(game, "Expected"))
+    style.chart(ax, "Defense budget", measure(game, game.criterion))
     ax.set_xticks(budgets)
     ax.margins(y=0.18)
     style.legend_above(ax)

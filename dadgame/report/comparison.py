@@ -63,6 +63,6 @@ def _titles(comparison: Comparison) -> list[tuple[str, str]]:
         ),
         (
             "Planned for hardening that can fail" + " (unproven)" * (not proven),
-            f"expected {quantity}: {best}{unit}",
+            f"{comparison.criterion} {quantity}: {best}{unit}",
         ),
     ]

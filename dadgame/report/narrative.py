@@ -9,7 +9,17 @@ from dadgame.report.budget_curve import BudgetPoint
 from dadgame.report.findings import Findings
 from dadgame.report.names import capitalized, title
 from dadgame.report.stakes import stakes
-from dadgame.report.wording import amount, counted, digits_for, known, listed, percent, with_unit
+from dadgame.report.uncertainty import assurance, estimate
+from dadgame.report.wording import (
+    a_value,
+    amount,
+    counted,
+    digits_for,
+    known,
+    listed,
+    percent,
+    with_unit,
+)
 from dadgame.results import Evaluation, Solution
 
 _STOPS = {
@@ -33,7 +43,7 @@ def headline(findings: Findings) -> str:
     solution = findings.solution
     names = [stake.title for stake in stakes(findings.game, solution) if stake.defense]
     if not names:
-        if solution.status != "optimal":
+        if solution.status not in ("optimal", "sampled"):
             return "There is no plan to recommend yet."
         return "Add no defense." if solution.settled else "No defense was found to help."
     if len(names) <= 4 and sum(map(len, names)) <= 90:
@@ -49,21 +59,25 @@ def promise(findings: Findings) -> str:
         return "Nothing is proven yet about how this plan fares."
     game, side = findings.game, "at least" if solution.maximize else "at most"
     text = (
-        f"Whatever the attacker does within its budget, the expected {game.recourse.quantity} is "
-        f"then {side} {with_unit(game, amount(solution.value, digits))}."
+        f"Whatever the attacker does within its budget, the {game.criterion} "
+        f"{game.recourse.quantity} is then {side} {with_unit(game, amount(solution.value, digits))}."
     )
+    text = text if solution.interval is None else estimate(game, solution)
     without = known(undefended, digits)
     if not solution.defense or without == "unknown":
         return text
     left = with_unit(game, _after(without))
     if solution.settled and without == amount(solution.value, digits):
         return f"{text} {baseline(findings)}, it would be the same."
-    return f"{text} {baseline(findings)}, the worst attack leaves it {left}."
+    cause = "the worst attack" if game.attacked or game.hazard is None else "the hazard"
+    return f"{text} {baseline(findings)}, {cause} leaves it {left}."
 
 
 def proof(findings: Findings) -> str:
     """How sure it is that no plan is better."""
     solution = findings.solution
+    if solution.interval is not None:
+        return assurance(findings.game, solution)
     limit = solution.upper_bound if solution.maximize else solution.lower_bound
     reach = with_unit(findings.game, amount(limit, digits_for(limit, solution.value)))
     if solution.status == "optimal" and solution.settled:
@@ -80,6 +94,10 @@ def key_figures(findings: Findings) -> list[Figure]:
     """The guarantee between the two values that put it in proportion."""
     digits, value = digits_of(findings), findings.solution.value
     guarantee = amount(value, digits) if math.isfinite(value) else "unknown"
+    guarantee = f"about {guarantee}" if findings.solution.interval else guarantee
+    if findings.game.hazard is not None and not findings.game.attacked:
+        bare = Figure(baseline(findings), known(findings.bare.outcome, digits), None, "attack")
+        return [bare, Figure("With the plan", guarantee, None, "defense")]
     return [
         Figure("Today, with no attack", known(findings.unattacked, digits), None, "plain"),
         Figure(
@@ -131,14 +149,20 @@ def own_plan(findings: Findings) -> str:
     )
     least, most = regret_bounds(solution, own)
     text = (
-        f"Under the attack that is worst for it, your plan's expected {game.recourse.quantity} is "
-        f"{with_unit(game, known(own, digits))}."
+        f"Under the attack that is worst for it, your plan's {game.criterion} "
+        f"{game.recourse.quantity} is {with_unit(game, known(own, digits))}."
     )
     if not most:
         return f"{text} No plan within the budget does better, so there is no need to change it."
     if not least:
         return f"{text} It is not proven that the recommended plan does better."
-    hedge = "about " if own.interval else "" if solution.settled and own.settled else "at least "
+    hedge = (
+        "about "
+        if own.interval or solution.interval
+        else ""
+        if solution.settled and own.settled
+        else "at least "
+    )
     gain = with_unit(game, amount(least)) + (
         f" ({percent(least / abs(own.value))})" if own.value else ""
     )
@@ -169,7 +193,7 @@ def candidate(findings: Findings) -> str:
     plan = f"a plan that defends {listed(units, 40) or 'nothing'}"
     plan = "this plan" if found.defense == findings.solution.defense else plan
     return (
-        f"The worst attack found against {plan} leaves an expected {game.recourse.quantity} of "
+        f"The worst attack found against {plan} leaves {a_value(game)} of "
         f"{with_unit(game, amount(found.value, digits_of(findings)))}. A worse attack may exist, "
         "so this is no guarantee."
     )

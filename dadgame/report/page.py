@@ -25,6 +25,7 @@ from dadgame.report.network import KEY_HEIGHT, draw_key, draw_network, network_s
 from dadgame.report.plan import draw_plan, plan_size
 from dadgame.report.service import service
 from dadgame.report.stakes import Stake, plans_of, stakes
+from dadgame.report.uncertainty import breakdowns
 from dadgame.results import Solution
 
 MAX_HAZARD_ROWS = 10
@@ -62,6 +63,10 @@ def render(findings: Findings) -> str:
     marked = stakes(game, findings.solution)
     planned = [stake for stake in marked if stake.strength or stake.attack]
     rows = planned + [stake for stake in marked if not (stake.strength or stake.attack)]
+    plans = {
+        "With the plan": findings.plan.outcome,
+        narrative.baseline(findings): findings.bare.outcome,
+    }
     return environment.get_template("report.html").render(
         **findings._asdict(),
         **_system(game, marked, findings.plan.impact),
@@ -70,6 +75,7 @@ def render(findings: Findings) -> str:
         risk=risk,
         tells_name=tells_name,
         service=service(findings),
+        breakdowns=breakdowns(game, plans),
         measure=wording.measure(game),
         findings=findings,
         quantity=game.recourse.quantity,
@@ -119,7 +125,7 @@ def _charts(findings: Findings) -> dict[str, Any]:
             lambda ax: distribution.plot_distribution(outcome, quantity=quantity, ax=ax),
             (9, 3),
         )
-    if solution.status != "optimal" and len(solution.history) > 2:
+    if solution.status not in ("optimal", "sampled") and len(solution.history) > 2:
         charts["bounds"] = _inline(
             "bounds",
             lambda ax: convergence.plot_convergence(solution, quantity=quantity, ax=ax),

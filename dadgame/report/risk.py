@@ -15,15 +15,18 @@ def spread(findings: Findings) -> str:
     low, high = (amount(distribution.values[end], digits) for end in (0, -1))
     settled = findings.solution.status == "optimal" and findings.solution.gap <= 1e-3
     attack = "the attack that is worst on average" if settled else "the worst attack found so far"
+    if game.hazard is not None:
+        attack = f"the hazard and {attack}" if game.attacked else "the hazard"
     if len(distribution.values) == 1 and outcome.interval is None:
         text = f"Under {attack}, the {quantity} is {with_unit(game, low)}."
     else:
+        cause = "attack" if game.hazard is None else "event"
         worst = low if distribution.maximize else high
         chance = distribution.probabilities[0 if distribution.maximize else -1]
         text = (
-            f"The expected {quantity} is an average, and one attack has one outcome. Under "
-            f"{attack}, the {quantity} ranges from {low} to {with_unit(game, high)}, and the "
-            f"chance that it is {worst} is {percent(chance)}."
+            f"The {game.criterion} {quantity} is an average, and one {cause} has one outcome. "
+            f"Under {attack}, the {quantity} ranges from {low} to {with_unit(game, high)}, and "
+            f"the chance that it is {worst} is {percent(chance)}."
         )
     if (interval := outcome.interval) is not None:
         least, most = (amount(end, digits_for(*interval)) for end in interval)
@@ -49,8 +52,9 @@ def worst_possible(findings: Findings) -> str:
     damaged = [title(game, name) for name in worst.settings["states"]]
     cause = f", if it damages {listed(damaged)}" if 0 < len(damaged) <= 6 else ""
     value = with_unit(game, amount(worst.value, digits))
+    other = "another affordable attack" if game.attacked else "a rarer outcome"
     return (
-        "That is not the worst that can happen: another affordable attack can leave the "
+        f"That is not the worst that can happen: {other} can leave the "
         f"{game.recourse.quantity} at {value}{cause}.{unsure}"
     )
 

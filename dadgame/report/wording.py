@@ -26,10 +26,15 @@ def with_unit(game: Game, value: str) -> str:
     return value if value == "unknown" else f"{value} {game.operator.unit}".rstrip()
 
 
-def measure(game: Game, adjective: str = "") -> str:
+def measure(game: Game, adjective: str = "", rest: str = "") -> str:
     """What the value is, as a heading: "Expected flow, MW"."""
-    words = f"{adjective} {game.recourse.quantity}".strip()
+    words = f"{adjective} {game.recourse.quantity}{rest}".strip()
     return ", ".join(filter(None, [words[:1].upper() + words[1:], game.operator.unit]))
+
+
+def a_value(game: Game) -> str:
+    """The game's value with its article: "an expected flow"."""
+    return f"{'an' if game.risk.neutral else 'a'} {game.criterion} {game.recourse.quantity}"
 
 
 def demand_unit(game: Game) -> str:

@@ -30,7 +30,7 @@ def main_samples(game: Game) -> int:
     """As many outcomes as the operator solves in about 0.2 s; a quarter if there is an attacker."""
     graph = game.recourse.flow_graph()
     size = 800 if graph is None else min(max(5_000_000 // (100 + len(graph.tail)), 1_000), 10_000)
-    return size // 4 if any(one.game.attacks.most.any() for one in game.opponents) else size
+    return size // 4 if game.attacked else size
 
 
 def fresh_samples(game: Game) -> tuple[int, int]:

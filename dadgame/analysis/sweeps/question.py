@@ -78,7 +78,8 @@ class Question:
             with (carryover or Carryover()).game(scenario) as game:
                 for text in game.unread_limits.values():  # they may differ from point to point
                     doubt(text)
-                cells = self._cells(game) | {"quantity": game.recourse.quantity}
+                adjusted = "" if game.risk.neutral else f"{game.criterion} "
+                cells = self._cells(game) | {"quantity": adjusted + game.recourse.quantity}
         except (Exception, SystemExit) as error:
             cells = failure(error)
         return cells | {"seconds": round(time.perf_counter() - start, 3)}
