@@ -58,9 +58,10 @@ def promise(findings: Findings) -> str:
     if not math.isfinite(solution.value):
         return "Nothing is proven yet about how this plan fares."
     game, side = findings.game, "at least" if solution.maximize else "at most"
+    value = with_unit(game, amount(solution.value, digits))
     text = (
         f"Whatever the attacker does within its budget, the {game.criterion} "
-        f"{game.recourse.quantity} is then {side} {with_unit(game, amount(solution.value, digits))}."
+        f"{game.recourse.quantity} is then {side} {value}."
     )
     text = text if solution.interval is None else estimate(game, solution)
     without = known(undefended, digits)

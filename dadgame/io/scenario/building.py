@@ -26,7 +26,7 @@ from dadgame.io.keys import (
     yes_or_no,
 )
 from dadgame.io.scenario.operators import build_operator
-from dadgame.io.scenario.uncertainty import hazard_of, risk_of
+from dadgame.io.scenario.uncertainty import columns_of, hazard_of, risk_of
 from dadgame.io.tabular.cleaning import Account
 from dadgame.players import Attacker, AttackerType, Constraint, Defender, Operator
 
@@ -62,8 +62,7 @@ def build(document: Document, files: Mapping[str, File], name: str) -> Built:
         key: _contest(table, f"contests.{key}")
         for key, table in by_name(keys.get("contests", {}), "contests").items()
     }
-    failures = [event.failure for event in hazard.events] if hazard else []
-    columns = [failure for failure in failures if isinstance(failure, str)]
+    columns = columns_of(hazard, keys["operator"])
     operator, model, accounts = _operator(keys["operator"], files, columns)
     game = Game(
         defender,
