@@ -152,9 +152,20 @@ class AllocationSpace:
 
     @cached_property
     def _knapsacks(self) -> tuple[Floats, Floats]:
-        """The rows without a negative weight, which no further unit can mend, and their limits."""
-        rising = (self.rows >= 0).all(axis=1)
-        return self.rows[rising], self.tolerated[1][rising]
+        """Rows without a negative weight, which no further unit can mend, and their limits.
+
+        A limit that more units can meet still implies such a row: enough of the budget must be
+        left to meet it at the cheapest rate. That row is the budget plus a multiple of the limit.
+        """
+        rising, (low, high) = (self.rows >= 0).all(axis=1), self.tolerated
+        rows, limits = [*self.rows[rising]], [*high[rising]]
+        sides = zip([*self.rows, *-self.rows], [*high, *-low], strict=True)
+        for weights, limit in () if self.packing else sides:
+            if limit < math.inf and (helps := (weights < 0) & (self.most > 0)).any():
+                rate = (self.prices[helps] / -weights[helps]).min()
+                rows.append((self.prices + rate * weights).clip(0))
+                limits.append(high[0] + rate * limit)
+        return np.array(rows), np.array(limits)
 
     def overspends(self, units: Units, on: Ints | slice = slice(None)) -> Bools:
         """Which plans pass a limit that more units cannot restore? The last axis runs over `on`."""

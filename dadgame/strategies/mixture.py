@@ -1,39 +1,48 @@
 """The `mixture` strategy."""
 
 import math
+from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 import attrs
 
+from dadgame.algorithms.best_response import Responder
+from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
 from dadgame.algorithms.run import Run
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
-from dadgame.strategies.base import Strategy
+from dadgame.strategies.base import Strategy, feasible_plans
+
+if TYPE_CHECKING:
+    from dadgame.algorithms.mixture.attacker import MixtureResponder
+
+_GREEDY_SHARE = 1 / 3
+"""Of the time limit."""
 
 
 @attrs.frozen
 class Mixture(Strategy):
-    """An exact search for games with a hazard, types of attacker or risk, and any operator."""
+    """An exact search for any game in whole units, with a hazard, types of attacker or risk too."""
 
     name = "mixture"
     extended = True
 
     def refusal(self, game: Game) -> str | None:
-        if not game.extensions:
-            return "it is meant for a hazard, types of attacker or risk"
         return "it needs whole units" if game.continuous else None
 
     def solve(self, game: Game, run: Run) -> None:
         from dadgame.algorithms.mixture.attacker import MixtureResponder
         from dadgame.algorithms.mixture.defender import DefenseSearch
-        from dadgame.algorithms.responders import exact_responder
 
         def cutoff() -> float:
             return run.floor + run.gap / 2 * abs(run.floor) if run.floor > -math.inf else -math.inf
 
-        responder = MixtureResponder(game, partial(exact_responder, gap=run.gap / 4))
+        responder = MixtureResponder(game, partial(_responder, gap=run.gap / 4))
         search = DefenseSearch(game, responder, run.clock)
         try:
+            if not game.extensions:
+                _start_greedily(game, run, responder)
             for defense, response in search.defenses(cutoff):
                 run.offer(defense, response.attack, response.floor)
         except OutOfTime:
@@ -46,12 +55,40 @@ class Mixture(Strategy):
         run.cap(search.ceiling)
 
 
+def _responder(game: Game, gap: float) -> Responder:
+    """Short of the compiled search, the best is one that stops once a defense is refuted."""
+    from dadgame.algorithms.mixture.attacker import ScoreResponder
+    from dadgame.algorithms.responders import exact_responder
+    from dadgame.uncertainty.exact import ExactScorer
+
+    if attacker_refusal(game) is None:
+        return exact_responder(game, gap)
+    return ScoreResponder(game, ExactScorer(game))
+
+
+def _start_greedily(game: Game, run: Run, responder: "MixtureResponder") -> None:
+    """Give the search an incumbent, which is also the answer if the search finds no better."""
+    from dadgame.algorithms.greedy import propose_greedily
+
+    with suppress(OutOfTime):
+        propose_greedily(game, run, responder.scorer, Clock(_GREEDY_SHARE * run.clock.remaining))
+    if run.candidate is None:
+        return
+    defense, attack, payoff = run.candidate
+    response = responder.respond(defense, run.clock)
+    if response.payoff <= payoff:
+        attack, payoff = response.attack, response.payoff
+    run.candidate = (defense, attack, payoff) if response.stopped else None
+    run.offer(defense, attack, response.floor)
+    if response.stopped == "interrupted":
+        raise KeyboardInterrupt
+
+
 def _bound_loosely(game: Game, run: Run) -> None:
     """A depth-first search proves no ceiling until it ends."""
     from dadgame.algorithms.mixture.bounds import ProvenBounds
 
-    bounds = ProvenBounds(game, 0, Clock(0))
-    if run.defense is None and game.defenses.allows(game.defenses.least):
-        run.offer(game.defenses.least, run.attack, bounds.floor(game.defenses.least))
-    if all(one.game.attacks.allows(row) for one, row in game.by_type(run.attack)):
-        run.cap(bounds.ceiling(run.attack))
+    bounds, (defense, attack) = ProvenBounds(game, 0, Clock(0)), feasible_plans(game, run)
+    if run.floor == -math.inf:
+        run.offer(defense, attack, bounds.floor(defense))
+    run.cap(bounds.ceiling(attack))

@@ -1,20 +1,26 @@
 """The strategies by name. `dadgame.plugins` lists them."""
 
 from dadgame import plugins
+from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
 from dadgame.algorithms.sample_average.applicability import solving_needs_samples
 from dadgame.errors import DadgameError
 from dadgame.game import Game
 from dadgame.strategies.base import Strategy
 
-FASTEST_FIRST = ("search", "sra", "enumerate", "continuous")
-"""The exact strategies for a game without extensions."""
-
 
 def order_for(game: Game) -> tuple[str, ...]:
-    """The strategies that `auto` tries on this game, in turn."""
+    """The strategies that `auto` tries on this game, in turn.
+
+    `mixture` takes any game in whole units. `sra` goes before it where it has the better attacker:
+    on a network flow that the attacker's tree search does not apply to.
+    """
     if solving_needs_samples(game):
         return ("saa",)
-    return ("mixture",) if game.extensions else FASTEST_FIRST
+    if game.extensions:
+        return ("mixture",)
+    if attacker_refusal(game) is not None and game.recourse.flow_graph() is not None:
+        return ("search", "sra", "mixture", "continuous")
+    return ("search", "mixture", "continuous")
 
 
 def fastest(game: Game) -> Strategy | None:

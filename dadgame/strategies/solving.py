@@ -16,7 +16,8 @@ from dadgame.game import Game
 from dadgame.players.repair import starting_defense
 from dadgame.results import Candidate, Solution, Status, Tabular
 from dadgame.runtime.clock import Clock, OutOfTime
-from dadgame.strategies.base import Strategy
+from dadgame.runtime.tolerances import CONTINUOUS_GAP, DEFAULT_GAP
+from dadgame.strategies.base import Strategy, feasible_plans
 from dadgame.strategies.registry import order_for, strategy_named
 
 
@@ -42,7 +43,8 @@ def solve(
     """
     preflight(game)
     chosen = _choose(game, strategy)
-    gap = (1e-3 if game.continuous else 1e-6) if gap is None else number(gap, "gap", most=1)
+    usual = CONTINUOUS_GAP if game.continuous else DEFAULT_GAP
+    gap = usual if gap is None else number(gap, "gap", most=1)
     cores = os.cpu_count() or 1 if threads is None else whole(threads, "threads", 1)
     run = Run(game, Clock(time_limit), gap, cores, progress)
     run.start = starting_defense(game.defenses, start)
@@ -59,7 +61,7 @@ def solve(
             f"The strategy {chosen.name!r} stopped at the bounds {run.bounds[1:]}, short of the "
             f"gap {gap:g}. Ask for a wider gap, or use another strategy."
         )
-    defense = game.defenses.least if run.defense is None else run.defense
+    defense, run.attack = feasible_plans(game, run)
     check_resolution(game, defense, run.attack, max(run.floor, run.ceiling, key=abs))
     bounds = run.bounds
     options = attrs.asdict(chosen) if attrs.has(type(chosen)) else {}  # type: ignore[arg-type]

@@ -15,7 +15,7 @@ from tests.games import bridge, flow_game
 
 CAPACITIES = {"s->a": 11, "s->b": 16, "a->b": 17, "a->t": 9, "b->t": 15}
 NAMES = tuple(CAPACITIES)
-EXACT = [name for name in plugins.BUILT_IN["strategy"] if name != "perfect"]
+EXACT = [name for name in plugins.BUILT_IN["strategy"] if name not in ("perfect", "saa")]
 
 
 def random_limits(rng, defends):
