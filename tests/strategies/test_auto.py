@@ -84,3 +84,24 @@ def test_a_greedy_plan_stands_in_until_one_is_proven(monkeypatch):
     found = dg.solve(game)
     assert found.defense == found.candidate.defense == {"7": 2}
     assert found.candidate.value == pytest.approx(159 - 40 - 0.7)
+
+
+@pytest.mark.parametrize("fractions", [(True, False), (False, True), (True, True)])
+def test_a_large_continuous_game_gets_a_whole_plan_and_true_bounds(fractions, monkeypatch):
+    box = dg.BlackBox(lambda s: 3 * s["a"] + s["b"], ["a", "b"], maximize=True, monotone=True)
+    game = dg.Game(
+        dg.Defender(2, 2, continuous=fractions[0]),
+        dg.Attacker(1, continuous=fractions[1]),
+        dg.Operator(box),
+        dg.Tullock(baseline=0.5),
+    )
+    best = dg.solve(game)
+    monkeypatch.setattr("dadgame.algorithms.continuous.parameters.MAX_OUTCOMES", 2)
+    with pytest.raises(dg.UnsupportedGameError, match="With a time_limit"):
+        dg.solve(game)
+    found = dg.solve(game, time_limit=60)
+    monkeypatch.undo()
+    assert (found.status, found.defense) == ("stalled", {"a": 2})
+    assert found.lower_bound <= dg.evaluate(game, found.defense).upper_bound + 1e-9
+    assert found.upper_bound >= best.lower_bound - 1e-9
+    assert (found.lower_bound > 0, found.upper_bound < 4) == (not fractions[1], not fractions[0])
