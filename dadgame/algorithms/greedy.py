@@ -1,10 +1,12 @@
 """A promising defense for any game in whole units, from greedy plans of both players in turn."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from dadgame.algorithms.best_response import Responder
 from dadgame.algorithms.mixture.branching import Subtree
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Floats, Units
@@ -18,10 +20,14 @@ _TIE_BREAK = 1e-3
 """The weight of the mean over the known attacks. No single unit may raise their minimum."""
 
 
-def propose_greedily(game: Game, run: Run, scorer: ExactScorer, clock: Clock) -> None:
+def propose_greedily(
+    game: Game, run: Run, scorer: ExactScorer, responder: Responder, clock: Clock
+) -> None:
     """Each defense draws an attack, and the attacks so far draw a new defense.
 
-    After each round, the run's candidate is the defense that fares best against those attacks.
+    Under a time limit, the `responder` gets a slice of it too, as greed misses a set of failures
+    that only harms together. After each round, the run's candidate is the defense that fares best
+    against those attacks.
     """
     defenses: list[Units] = []
     attacks: list[Units] = []
@@ -39,6 +45,11 @@ def propose_greedily(game: Game, run: Run, scorer: ExactScorer, clock: Clock) ->
     defense = game.defenses.least if run.start is None else run.start
     for _ in range(_ROUNDS):
         attacks.append(_greedy(game.attacks, partial(harm, defense)))
+        if clock.limit < math.inf:
+            response = responder.respond(defense, Clock(clock.limit / (2 * _ROUNDS)))
+            if response.stopped == "interrupted":
+                raise KeyboardInterrupt
+            attacks += [response.attack] * (response.payoff < math.inf)
         defenses += [defense] * game.defenses.allows(defense)
         if defenses:
             table = payoffs(np.array(defenses))

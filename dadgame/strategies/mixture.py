@@ -71,7 +71,8 @@ def _start_greedily(game: Game, run: Run, responder: "MixtureResponder") -> None
     from dadgame.algorithms.greedy import propose_greedily
 
     with suppress(OutOfTime):
-        propose_greedily(game, run, responder.scorer, Clock(_GREEDY_SHARE * run.clock.remaining))
+        clock = Clock(_GREEDY_SHARE * run.clock.remaining)
+        propose_greedily(game, run, responder.scorer, responder, clock)
     if run.candidate is None:
         return
     defense, attack, payoff = run.candidate
