@@ -133,8 +133,8 @@ class Comparison(Tabular):
             return f"All of that comes from {_RULE}, and none from {_CERTAINTY}."
         if rule > 0:
             return (
-                f"Of that, {self._part(certainty)} comes from {_CERTAINTY}, and "
-                f"{self._part(rule)} from {_RULE}."
+                f"Of that, {self._amount(certainty)} comes from {_CERTAINTY}, and "
+                f"{self._amount(rule)} from {_RULE}."
             )
         return (
             f"On its own, {_CERTAINTY} loses {self._part(certainty)}; {_RULE} happens to win back "

@@ -187,7 +187,10 @@ def _show_plans(game: Game, touched: list[Stake], attack_title: str) -> None:
 
 def _show_values(game: Game, solution: Solution, clock: Clock) -> None:
     """The yardsticks come last, so that trouble with them never costs the plan."""
-    rows: list[yardsticks.Row] = [("With this defense", solution.value)]
+    value: float | str = solution.value
+    if solution.status != "optimal" and not solution.interval:  # only the guarantee is known
+        value = yardsticks.between(*sorted([solution.value, game.recourse.sign * math.inf]))
+    rows: list[yardsticks.Row] = [("With this defense", value)]
     stopped = None
     try:
         with working("Finding the worst attack on the undefended system"):

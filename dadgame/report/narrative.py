@@ -13,6 +13,7 @@ from dadgame.report.uncertainty import assurance, estimate
 from dadgame.report.wording import (
     a_value,
     amount,
+    bracket,
     counted,
     digits_for,
     known,
@@ -93,9 +94,14 @@ def proof(findings: Findings) -> str:
 
 def key_figures(findings: Findings) -> list[Figure]:
     """The guarantee between the two values that put it in proportion."""
-    digits, value = digits_of(findings), findings.solution.value
-    guarantee = amount(value, digits) if math.isfinite(value) else "unknown"
-    guarantee = f"about {guarantee}" if findings.solution.interval else guarantee
+    solution, played, digits = findings.solution, findings.plan.outcome, digits_of(findings)
+    guarantee = amount(solution.value, digits)
+    if solution.interval:
+        guarantee = f"about {guarantee}"
+    elif solution.status in _STOPS:  # the plan may do as well as against the worst attack found
+        hope = played.upper_bound if solution.maximize else played.lower_bound
+        low, high = sorted([solution.value, hope])
+        guarantee = bracket(low, high, digits) if math.isfinite(solution.value) else "unknown"
     if findings.game.hazard is not None and not findings.game.attacked:
         bare = Figure(baseline(findings), known(findings.bare.outcome, digits), None, "attack")
         return [bare, Figure("With the plan", guarantee, None, "defense")]

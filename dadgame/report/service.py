@@ -11,6 +11,8 @@ from dadgame.report.narrative import baseline
 from dadgame.report.wording import amount, counted, demand_unit, listed, percent
 
 MAX_ROWS = 10
+NAMED = 3
+"""The places that the paragraph names."""
 
 
 class Service(NamedTuple):
@@ -50,7 +52,9 @@ def _shortfalls(game: Game, calm: Impact, plans: Mapping[str, Impact], note: str
     columns = {"With no attack": calm, **plans} if any(calm.unserved.values()) else plans
     short = [node for node in planned.demand if any(one.unserved[node] for one in columns.values())]
     short.sort(key=lambda node: [-one.unserved[node] for one in plans.values()])
-    shown, rest = short[:MAX_ROWS], short[MAX_ROWS:]
+    largest = sorted(short, key=lambda node: -max(one.unserved[node] for one in plans.values()))
+    kept = {*short[:NAMED], *largest[:MAX_ROWS]}  # also those whom the plan spares
+    shown, rest = ([node for node in short if (node in kept) == side] for side in (True, False))
     titles = node_titles(game, shown)
 
     def cells(nodes: list[str]) -> list[str]:
@@ -69,8 +73,8 @@ def _shortfalls(game: Game, calm: Impact, plans: Mapping[str, Impact], note: str
         count = sum(map(bool, planned.unserved.values()))
         where = (
             f"at {listed(hit)}"
-            if count <= 3
-            else f"at {count:,} places, most of all {listed(hit[:3])}"
+            if count <= NAMED
+            else f"at {count:,} places, most of all {listed(hit[:NAMED])}"
         )
         text = (
             f"Attacked with the plan in place, {amount(total)}{unit} of the demand "

@@ -52,7 +52,7 @@ def test_one_unit_is_the_game_with_the_perfect_contest(seed):
         (20 / 3, "All of that comes from assuming that defenses and attacks always work"),
         (
             8,
-            "Of that, 0.5 (5.9%) comes from assuming that defenses and attacks always work, and 1",
+            "Of that, 0.5 comes from assuming that defenses and attacks always work, and 1",
         ),
         (6, "loses 2.5 (29.4%); the model's rule of all-or-nothing units happens to win back 0.66"),
     ],

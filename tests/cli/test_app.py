@@ -90,7 +90,7 @@ def test_ctrl_c_gives_a_readout_too(command, tmp_path):
     stall = stalling(tmp_path, "raise KeyboardInterrupt")
     ran = command("solve", two_pipes(tmp_path), "--plugin", stall, "--strategy", "stall")
     assert ran.status == 130
-    assert ran.lines[1].startswith("Interrupted") and "With this defense 9" in ran.lines
+    assert ran.lines[1].startswith("Interrupted") and "With this defense at least 9" in ran.lines
 
 
 def test_ctrl_c_before_there_is_a_result_ends_quietly(command, tmp_path):

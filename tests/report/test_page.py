@@ -176,3 +176,18 @@ def test_a_candidate_is_marked_as_unproven(bridge_game, bridge_comparison, tmp_p
         "Unproven: The worst attack found against a plan that defends s → b (2) leaves an "
         "expected flow of 9. A worse attack may exist"
     ) in report_text(tmp_path, bridge_game, stopped, time_limit=0)
+
+
+def test_a_loose_guarantee_is_not_passed_off_as_the_value(bridge_game, bridge_comparison, tmp_path):
+    stopped = attrs.evolve(bridge_comparison.imperfect, status="time_limit", value=2, lower_bound=2)
+    assert "with the plan 2 to 8.5" in report_text(tmp_path, bridge_game, stopped)
+
+
+def test_the_table_of_shortfalls_names_whom_the_plan_spares(tmp_path):
+    graph = nx.DiGraph()
+    graph.add_node("works", supply=500)
+    for place, demand in [("city", 100), *((f"farm{number}", 2) for number in range(12))]:
+        graph.add_node(place, demand=demand)
+        graph.add_edge("works", place, capacity=100 if place == "city" else 1)
+    game = dg.Game(dg.Defender(1), dg.Attacker(1), dg.Operator(dg.MaxFlow(graph)), dg.Perfect())
+    assert "city 100 – – 100" in report_text(tmp_path, game).lower()
