@@ -11,37 +11,44 @@ from dadgame.io.describing import scenario_text
 from dadgame.io.export import export
 from dadgame.report.findings import investigate
 from dadgame.report.page import render
-from dadgame.web.work import TIME_LIMIT, Work
+from dadgame.runtime.cancellation import Cancelled
+from dadgame.web.study import Study
+from dadgame.web.work import TIME_LIMIT
 
 _drawing = threading.Lock()
 
 
-def _plan(work: Work) -> bytes:
-    if work.played is None:
-        raise DadgameError("This plan has no value yet. Download it once it has.")
-    return export(work.played, ".csv", work.question.game)
+def _plan(study: Study) -> bytes:
+    question, _, played = study.scored()
+    return export(played, ".csv", question.game)
 
 
-def _scenario(work: Work) -> bytes:
+def _scenario(study: Study) -> bytes:
     """A download lands far from the files that the scenario names, so it holds them if it can."""
-    scenario, advice = work.question.scenario, ""
+    question = study.work.question
+    scenario, advice = question.scenario, ""
     if scenario.files:
         with suppress(DadgameError):
-            return scenario_text(work.question.game).encode()
+            return scenario_text(question.game).encode()
         advice = "# Keep this file beside the original scenario, whose files it names.\n"
     return (advice + tomli_w.dumps(scenario.document)).encode()
 
 
-def _report(work: Work) -> bytes:
+def _report(study: Study) -> bytes:
     """It judges the user's plan against the best, if there is a plan."""
+    work = study.work
     game = work.question.game
     own = game.defenses.decode(work.question.defense) or None
-    findings = investigate(game, work.of_game.comparison, 3 * TIME_LIMIT, own)
+    try:
+        with study.lifetime.scope():
+            findings = investigate(game, work.of_game.comparison, 3 * TIME_LIMIT, own)
+    except Cancelled:
+        raise DadgameError("The server was stopped.") from None
     with _drawing:  # matplotlib's settings are shared by all threads
         return render(findings).encode()
 
 
-DOWNLOADS: dict[str, Callable[[Work], bytes]] = {
+DOWNLOADS: dict[str, Callable[[Study], bytes]] = {
     "plan.csv": _plan,
     "scenario.toml": _scenario,
     "report.html": _report,

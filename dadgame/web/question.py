@@ -14,6 +14,7 @@ from dadgame.io.keys import Document, lookup
 from dadgame.io.scenario import Scenario
 from dadgame.players import AllocationSpace
 from dadgame.players.repair import fitted
+from dadgame.results import Evaluation
 from dadgame.web.controls import FIRST_VALUES, Control, controls
 
 CONTINUOUS_STEPS = 4
@@ -63,11 +64,16 @@ class Question:
         defense = _stepped(self.game.defenses, self.defense, component, step)
         return attrs.evolve(self, defense=defense)
 
-    def with_attack_step(self, component: int, step: int) -> "Question":
-        """The same for the user's own attack, which starts empty."""
-        space = self.game.attacks
-        attack = space.least if self.attack is None else self.attack
+    def with_attack_step(self, component: int, step: int, worst: Evaluation | None) -> "Question":
+        """The same for the user's own attack. It starts empty, or to remove a unit, as `worst`."""
+        space, attack = self.game.attacks, self.attack
+        if attack is None:
+            attack = space.encode(worst.attack) if worst and step < 0 else space.least
         return attrs.evolve(self, attack=_stepped(space, attack, component, step))
+
+    def with_plan(self, defense: Mapping[str, float]) -> "Question":
+        """Another defense, under the worst attack."""
+        return attrs.evolve(self, defense=self.game.defenses.encode(defense), attack=None)
 
     def with_requirement(self, component: int) -> "Question":
         """Require the defense that a component has, or one unit; or lift its requirement."""
@@ -130,12 +136,15 @@ def _stepped(space: AllocationSpace, plan: Units, component: int, step: int) -> 
     least, cap, units = space.least[component], space.caps[component], plan[component]
     size = cap / CONTINUOUS_STEPS if space.continuous else 1
     if step < 0 and units <= least:
-        why = "What is left here is required. Lift that first." if least else "It has no unit."
-        raise DadgameError(why)
+        raise DadgameError(
+            "What is left here is required. Lift that first."
+            if least
+            else f"The {space.role} has no unit here."
+        )
     if step >= 0 and units >= cap and (step or units <= least):
         raise DadgameError(
-            f"It can take {cap:g} from the {space.role}. Raise the most per component, or lift "
-            "what forbids it."
+            f"The {space.role} may put {f'at most {cap:g}' if cap else 'nothing'} here. Raise the "
+            "most per component, or lift what forbids it."
         )
     changed = plan.copy()
     if step < 0 or units >= cap:

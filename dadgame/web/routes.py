@@ -19,6 +19,8 @@ from dadgame.web.view import view
 
 IDLE_POLL, LIVE_POLL = 10.0, 0.2
 """The most seconds that a request waits for a change: at rest, and while optimizing."""
+ANSWER_WAIT = 0.08
+"""Seconds that the reply to an action waits for its answer, so that a quick one comes whole."""
 _TYPES = {"js": "text/javascript", "css": "text/css"}
 
 
@@ -36,18 +38,23 @@ def application(study: Study, token: str) -> Starlette:
 
     def next_view(request: Request) -> Response:
         if (after := request.query_params.get("after", "")).isdecimal() and len(after) < 20:
-            study.wait(int(after), LIVE_POLL if study.work.optimizing else IDLE_POLL)
+            seconds = LIVE_POLL if study.work.optimizing else IDLE_POLL
+            study.wait(lambda: study.revision > int(after), seconds)
+        return _json(view(study))
+
+    def answer(action: dict[str, Any]) -> Response:
+        study.act(action)
+        study.wait(lambda: not study.busy, ANSWER_WAIT)
         return _json(view(study))
 
     async def act(request: Request) -> Response:
-        await run_in_threadpool(study.act, _action(await request.body()))
-        return _json(await run_in_threadpool(view, study))
+        return await run_in_threadpool(answer, _action(await request.body()))
 
     def download(request: Request) -> Response:
         if (name := request.path_params["name"]) not in DOWNLOADS:
             raise HTTPException(404)
         headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-        return Response(DOWNLOADS[name](study.work), 200, headers, "application/octet-stream")
+        return Response(DOWNLOADS[name](study), 200, headers, "application/octet-stream")
 
     inner = [
         Route("/static/{name}", asset),

@@ -7,6 +7,7 @@ import numpy as np
 
 from dadgame.frozen import Floats
 from dadgame.game import Game
+from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report import names
 from dadgame.report.geometry import fitted
@@ -16,19 +17,30 @@ from dadgame.report.wording import amount
 BOX = np.array([900.0, 600.0])
 LANE = 0.07
 """How far a straight arc is moved aside from another between the same nodes, per unit of length."""
+_ROLES = ("", "source", "sink", "both")
+_SIDES = {"below": (0, -1), "above": (0, 1), "left": (-1, 0), "right": (1, 0)}
 
 
 def scene(game: Game) -> dict[str, Any]:
     """Plain JSON data. The page refers to components and nodes by their places in it."""
     recourse = game.recourse
+    network = _network(recourse) if isinstance(recourse, NetworkRecourse) else None
+    facts: dict[int, list[str]] = {}
+    for shape in network["arcs"] + network["nodes"] if network else ():
+        # A component of several parts has no one capacity or cost.
+        facts[shape["component"]] = [] if shape["component"] in facts else shape["facts"]
     return {
         "name": game.name,
         "description": game.description,
         "components": [
-            {"name": name, "title": names.capitalized(names.title(game, place), game)}
+            {
+                "name": name,
+                "title": names.capitalized(names.title(game, place), game),
+                "facts": facts.get(place, []),
+            }
             for place, name in enumerate(game.components)
         ],
-        "network": _network(recourse) if isinstance(recourse, NetworkRecourse) else None,
+        "network": network,
     }
 
 
@@ -48,19 +60,32 @@ def _network(recourse: NetworkRecourse) -> dict[str, Any]:
         }
         for arc, (tail, head) in enumerate(links)
     ]
-    sources, sinks = terminals(recourse)
+    (sources, sinks), sides = terminals(recourse), _freest_sides(network, geometry.nodes)
     nodes = [
         {
             "points": _points(geometry.nodes[[node]]),
             "name": name,
             "title": names.node_label(network, node),
             "component": int(network.node_owners[node]),
-            "role": "sink" if sinks[node] else "source" if sources[node] else "",
+            "role": _ROLES[sources[node] + 2 * sinks[node]],
+            "side": sides[node],
             "facts": _facts(recourse, network.node_data, node),
         }
         for node, name in enumerate(network.nodes)
     ]
     return {"arcs": arcs, "nodes": nodes, "spacing": geometry.spacing, "ends": recourse.end_words}
+
+
+def _freest_sides(network: Network, places: Floats) -> list[str]:
+    """For each node, the side on which its name is least in the way of its arcs."""
+    headings = places[network.heads] - places[network.tails]
+    headings /= np.maximum(np.hypot(*headings.T), 1e-9)[:, None]
+    cosines = headings @ np.array([*_SIDES.values()]).T
+    nearest = np.zeros((len(places), len(_SIDES)))
+    np.maximum.at(nearest, network.tails, cosines)
+    np.maximum.at(nearest, network.heads, -cosines)
+    words = list(_SIDES)
+    return [words[side] for side in np.maximum(nearest, 0.5).argmin(axis=1)]
 
 
 def _aside(line: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
@@ -14,12 +14,15 @@ from dadgame.analysis.regret import regret_bounds
 from dadgame.errors import DadgameError, flag, unknown, whole
 from dadgame.io.scenario import Scenario
 from dadgame.results import Evaluation, Solution
+from dadgame.runtime.cancellation import Cancellation
 from dadgame.uncertainty.memory import Memory
 from dadgame.web.question import Question
 from dadgame.web.work import GameAnswers, Work
 
 MAX_UNDO = 100
 MAX_PINS = 12
+VALUE_WAIT = 3.0
+"""The most seconds that pinning or downloading a plan waits for its value."""
 
 Action = Mapping[str, Any]
 
@@ -43,11 +46,13 @@ class Study:
         self.first = Question.about(scenario)
         self.history: deque[Question] = deque(maxlen=MAX_UNDO)
         self.pins: list[Pin] = []
-        self.comparing, self.closed = False, False
+        self.comparing = False
         self.notice = ""
         """What the latest action did besides what was asked."""
         self._memory, self._thread = Memory(), ThreadPoolExecutor(1, "dadgame-page")
         self._answers = lru_cache(2 * MAX_UNDO)(lambda fingerprint: GameAnswers())
+        self.lifetime = Cancellation()
+        """Cancelled when the study is closed."""
         self._pinned = 0
         self.work = Work(self.first, self._answers(self.first.game.fingerprint))
         self._thread.submit(self._answer, self.work)
@@ -61,15 +66,31 @@ class Study:
             self._ACTIONS[name](self, action)
             self._announce()
 
-    def wait(self, after: int, seconds: float) -> None:
-        """Return once the revision is past `after`, or the time is up."""
+    @property
+    def busy(self) -> bool:
+        """Is any part of the answer still to come?"""
+        wanted = {"value", "impact", "best"} | ({"comparison"} if self.comparing else set())
+        return self.work.optimizing or not wanted <= self.work.finished
+
+    def wait(self, until: Callable[[], bool], seconds: float) -> None:
+        """Return once the condition holds, the time is up or the study is closed."""
         with self.changed:
-            self.changed.wait_for(lambda: self.revision > after or self.closed, seconds)
+            self.changed.wait_for(lambda: until() or self.lifetime.cancelled, seconds)
+
+    def scored(self) -> tuple[Question, Evaluation, Evaluation]:
+        """The question, with its `worst` and `played` scores, which may take a moment."""
+        with self.changed:
+            self.wait(lambda: "value" in self.work.finished, VALUE_WAIT)
+            work = self.work
+            if work.optimizing or work.worst is None or work.played is None:
+                waiting = "This plan has no value yet. Try again once it has."
+                raise DadgameError(work.errors.get("value", waiting))
+            return work.question, work.worst, work.played
 
     def close(self) -> None:
         """Cancel the work, and release all who wait."""
         with self.changed:
-            self.closed = True
+            self.lifetime.cancel()
             self.work.cancellation.cancel()
             self._announce()
         self._thread.shutdown(wait=False, cancel_futures=True)
@@ -90,7 +111,7 @@ class Study:
             work.played, work.impact = last.played, last.impact
         last.cancellation.cancel()
         self.work, self.notice = work, ""
-        if not self.closed:
+        if not self.lifetime.cancelled:
             self._thread.submit(self._optimize if optimizing else self._answer, work)
 
     def _edit(self, question: Question) -> None:
@@ -117,12 +138,11 @@ class Study:
 
     def _adopt(self, best: Solution | None, work: Work) -> None:
         """Make the plan that an optimization ended with the user's, unless theirs is as good."""
-        question = work.question
         if best is None or (work.worst and regret_bounds(best, work.worst)[1] == 0):
-            self._ask(question)
+            self._ask(work.question)
         else:
-            plan = question.game.defenses.encode((best.candidate or best).defense)
-            self._edit(attrs.evolve(question, defense=plan, attack=None))
+            self._edit(work.question.with_plan(_most_promising(best)))
+        self.work.optimized = True
         if best is None or best.status not in ("optimal", "sampled"):
             stopped = "Stopped. This plan is not proven to be the best."
             self.notice = work.errors.get("best", stopped)
@@ -144,7 +164,8 @@ class Study:
         self._edit(self.work.question.with_defense_step(self._component(action), _step(action)))
 
     def _attack(self, action: Action) -> None:
-        self._edit(self.work.question.with_attack_step(self._component(action), _step(action)))
+        work, component = self.work, self._component(action)
+        self._edit(work.question.with_attack_step(component, _step(action), work.worst))
 
     def _require(self, action: Action) -> None:
         self._change_game(self.work.question.with_requirement(self._component(action)))
@@ -176,17 +197,21 @@ class Study:
 
     def _compare(self, action: Action) -> None:
         self.comparing = flag(action.get("on"), "on")
-        if self.comparing and not (self.work.optimizing or self.closed):
+        if self.comparing and not (self.work.optimizing or self.lifetime.cancelled):
             self._thread.submit(self._answer, self.work)
 
+    def _use(self, action: Action) -> None:
+        if (both := self.work.of_game.comparison) is None:
+            raise DadgameError("The two models are not solved yet.")
+        plan = both.perfect_plan if flag(action.get("perfect"), "perfect") else both.imperfect
+        self._edit(self.work.question.with_plan(plan.defense))
+
     def _pin(self, action: Action) -> None:
-        if self.work.worst is None:
-            raise DadgameError("This plan has no value yet. Pin it once it has.")
+        question, worst, _ = self.scored()
         if len(self.pins) == MAX_PINS:
             raise DadgameError(f"{MAX_PINS} plans are pinned, which is the most. Remove one first.")
         self._pinned += 1
-        question = attrs.evolve(self.work.question, attack=None)
-        self.pins.append(Pin(self._pinned, question, self.work.worst))
+        self.pins.append(Pin(self._pinned, attrs.evolve(question, attack=None), worst))
 
     def _unpin(self, action: Action) -> None:
         self.pins.remove(self._pin_of(action))
@@ -207,10 +232,18 @@ class Study:
         "optimize": _start,
         "stop": _stop,
         "compare": _compare,
+        "use": _use,
         "pin": _pin,
         "unpin": _unpin,
         "restore": _restore,
     }
+
+
+def _most_promising(best: Solution) -> Mapping[str, float]:
+    """The unproven candidate, unless an attack is known that brings it below the proven plan."""
+    other = best.candidate
+    ahead = other and (other.value > best.value if best.maximize else other.value < best.value)
+    return other.defense if other and ahead else best.defense
 
 
 def _step(action: Action) -> int:

@@ -24,6 +24,7 @@ MAX_SHORT = 200
 """The most nodes that are listed as losing service."""
 MAX_STEPS = 200
 """The most points in the chart of the bounds."""
+OPTIMAL = "Your plan is proven optimal."
 
 Json = dict[str, Any]
 
@@ -32,9 +33,7 @@ def view(study: Study) -> Json:
     """A part of the answer is None until it is known for the current question."""
     with study.changed:
         work, question = study.work, study.work.question
-        game, wanted = question.game, {"value", "impact", "best"}
-        wanted |= {"comparison"} if study.comparing else set()
-        busy = work.optimizing or not wanted <= work.finished  # read before what it vouches for
+        game, busy = question.game, study.busy  # read before the parts that it vouches for
         comparison, run = work.of_game.comparison, work.run
         defense = question.defense
         if run is not None and (run.candidate or run.defense is not None):
@@ -54,9 +53,10 @@ def view(study: Study) -> Json:
             "playing": question.attack is not None,
             "spent": {
                 "Defender": _spent(game.defenses, defense),
-                "Attacker": _spent(game.attacks, _attack(question, played)),
+                "Attacker": _spent(game.attacks, _attack(question, played), _likeliest(game)),
             },
             "marks": _marks(question, defense, played),
+            "survival": _survival(game, played),
             "answer": played and _answer(work, played),
             "impact": played and work.impact and _impact(game, work.impact),
             "best": _progress(work) if work.optimizing else _best(work),
@@ -66,17 +66,23 @@ def view(study: Study) -> Json:
 
 
 def _measure(game: Game) -> str:
-    return f"{'Expected' if game.risk.neutral else 'Risk-weighted'} {game.recourse.quantity}"
+    return f"{game.criterion.capitalize()} {game.recourse.quantity}"
+
+
+def _likeliest(game: Game) -> str:
+    """The name of the type of attacker that the user can play. Without types it is empty."""
+    return game.opponents[game.likeliest].name
 
 
 def _known(result: Solution | Evaluation) -> str:
     return wording.known(result, DIGITS)
 
 
-def _spent(space: AllocationSpace, plan: Units) -> Json:
+def _spent(space: AllocationSpace, plan: Units, by: str = "") -> Json:
     cost = float(space.prices @ plan)
     share = cost / space.budget if space.budget else 0
-    return {"share": share, "text": f"{amount(cost)} of {amount(space.budget)} spent"}
+    text = f"{amount(cost)} of {amount(space.budget)} spent"
+    return {"share": share, "text": f"{text} by {by}" if by else text}
 
 
 def _attack(question: Question, result: Result | None) -> Units:
@@ -94,7 +100,7 @@ def _units(game: Game, plan: Mapping[str, float]) -> Units:
 def _marks(question: Question, defense: Units, result: Result | None) -> dict[int, Json]:
     """All that sets a component apart. One that any type of attacker attacks counts as attacked."""
     game, forbidden = question.game, question.forbidden()
-    space, survival = game.defenses, {} if result is None else result.survival
+    space = game.defenses
     others = [_units(game, plan) for plan in result.attacks.values()] if result else []
     attack = _attack(question, result)
     if question.attack is None:
@@ -107,11 +113,15 @@ def _marks(question: Question, defense: Units, result: Result | None) -> dict[in
             "existing": float(space.in_place[place]),
             "required": bool(space.least[place]),
             "forbidden": place in forbidden,
-            "survival": percent(survival[name]) if name in survival else "",
         }
         for place in sorted(marked)
-        for name in [game.components[place]]
     }
+
+
+def _survival(game: Game, result: Result | None) -> dict[int, str]:
+    """The chance of staying whole, for each component that is attacked or can fail."""
+    index, chances = game.recourse.components.index, result.survival if result else {}
+    return {index(name, ""): percent(chance) for name, chance in chances.items()}
 
 
 def _answer(work: Work, played: Evaluation) -> Json:
@@ -123,9 +133,10 @@ def _answer(work: Work, played: Evaluation) -> Json:
     if work.worst is not None and work.worst is not played:
         notes.append(f"The worst attack would make it {with_unit(game, _known(work.worst))}.")
     if work.question.attack is not None and played.attacks:
-        notes.append(f"You play {game.opponents[game.likeliest].name}. Other types do their worst.")
+        notes.append(f"You play {_likeliest(game)}. Other types do their worst.")
     types = played.by_type if played.attacks else {}
-    rows = [(f"Against {name}", value) for name, value in types.items()]
+    rows = [] if (whole := work.of_game.undamaged) is None else [("With nothing damaged", whole)]
+    rows += [(f"Against {name}", value) for name, value in types.items()]
     rows += [(f"Mean given {name}", value) for name, value in played.by_event.items()]
     components = game.recourse.components
     return {
@@ -145,14 +156,16 @@ def _answer(work: Work, played: Evaluation) -> Json:
 def _impact(game: Game, impact: Impact) -> Json:
     short = [name for name, unserved in impact.unserved.items() if unserved > 0]
     short = sorted(short, key=lambda name: -impact.unserved[name])
+    sampled = f" from {wording.counted(impact.samples, 'sample')}" if impact.samples else ""
     flows = np.abs(list(impact.flows.values()))
     return {
         "demands": len(impact.demand),
         "count": len(short),
+        "note": f"Expected unmet demand{sampled}, for one of the best ways to operate.",
         "short": [
             {
                 "name": name,
-                "title": title,
+                "title": names.capitalized(title, game),
                 "share": impact.unserved[name] / impact.demand[name],
                 "text": f"{amount(impact.unserved[name], 3)} of {amount(impact.demand[name])}",
                 "chance": percent(impact.chance_short[name]),
@@ -165,46 +178,62 @@ def _impact(game: Game, impact: Impact) -> Json:
 
 def _best(work: Work) -> Json | None:
     """The best plan's value, and how far the user's plan is from it."""
-    game, best, worst = work.question.game, work.best, work.worst
+    best, worst = work.best, work.worst
     if best is None:
         return None
-    reached, distance = False, ""
-    if worst is not None:
-        least, most = regret_bounds(best, worst)
-        proven = best.status == "optimal" and worst.status == "exact"
-        reached = proven and least == 0
-        size = with_unit(game, amount(least))
-        size += f" ({percent(least / abs(best.value))})" if 0 < abs(best.value) < math.inf else ""
-        if reached:
-            distance = "Your plan is proven optimal."
-        elif proven:
-            distance = f"Your plan is {size} worse."
-        elif best.interval or worst.interval:
-            same = best.defense == worst.defense or not least
-            distance = "No better plan was found." if same else f"Your plan is about {size} worse."
-        elif math.isfinite(most):
-            spread = with_unit(game, wording.bracket(least, most))
-            distance = f"Your plan is {spread} worse. Optimize to narrow that."
-        else:
-            distance = "How much worse your plan is, is not yet known."
-    steps = [] if best.status == "optimal" else _steps(best.history)
-    return {"value": _known(best), "distance": distance, "reached": reached, "steps": steps}
+    distance = "" if worst is None else _distance(work.question.game, best, worst)
+    unproven = best.status not in ("optimal", "sampled")
+    return {
+        "value": with_unit(work.question.game, _known(best)),
+        "distance": distance,
+        "reached": distance == OPTIMAL,
+        "chart": _chart(best.history) if work.optimized or unproven else None,
+    }
+
+
+def _distance(game: Game, best: Solution, worst: Evaluation) -> str:
+    least, most = regret_bounds(best, worst)
+    same, size = best.defense == worst.defense, with_unit(game, amount(least))
+    size += f" ({percent(least / abs(best.value))})" if 0 < abs(best.value) < math.inf else ""
+    if best.status == "optimal" and best.settled:
+        if same or (worst.status == "exact" and worst.settled and not least):
+            return OPTIMAL
+        if worst.status == "exact":
+            return f"Your plan is {size} worse than the best."
+    if best.interval or worst.interval:
+        if same or not least:
+            return "No better plan was found."
+        return f"Your plan is about {size} worse than the best found."
+    if not math.isfinite(most):
+        return "How far your plan is from the best is not yet known."
+    spread = wording.bracket(least, most) if least else f"at most {amount(most)}"
+    advice = "" if best.status == "optimal" else " Optimize to narrow that."
+    return f"Your plan is {with_unit(game, spread)} worse than the best.{advice}"
 
 
 def _progress(work: Work) -> Json:
     history = [] if work.run is None else [*work.run.history, work.run.bounds]
     seconds, low, high = history[-1] if history else (0, -math.inf, math.inf)
     return {
-        "value": wording.bracket(low, high, DIGITS),
+        "value": with_unit(work.question.game, wording.bracket(low, high, DIGITS)),
         "distance": f"Searching for {seconds:.0f} s. The most promising plan is shown, unproven.",
         "reached": False,
-        "steps": _steps(history),
+        "chart": _chart(history),
     }
 
 
-def _steps(history: Sequence[Bounds]) -> list[Bounds]:
+def _chart(history: Sequence[Bounds]) -> Json | None:
+    """Both bounds against time, from when both were finite. None if neither has moved since."""
     finite = [bounds for bounds in history if math.isfinite(bounds.lower + bounds.upper)]
-    return finite[:: -(1 + len(finite) // MAX_STEPS)][::-1]
+    if len({bounds[1:] for bounds in finite}) < 2:
+        return None
+    seconds, lower, upper = finite[-1]
+    return {
+        "steps": finite[:: -(1 + len(finite) // MAX_STEPS)][::-1],
+        "lower": amount(lower, DIGITS),
+        "upper": amount(upper, DIGITS),
+        "seconds": amount(seconds, 2),
+    }
 
 
 def _card(question: Question, title: str, result: Result, rows: list[list[str]]) -> Json:
@@ -216,12 +245,13 @@ def _card(question: Question, title: str, result: Result, rows: list[list[str]])
 def _comparison(question: Question, both: Comparison) -> Json:
     game, plan, best = question.game, both.perfect_plan, both.imperfect
     sides = (
-        ("If hardening were perfect", plan, both.perfect),
-        ("With imperfect hardening", best, best),
+        ("Planned for perfect hardening", plan, both.perfect),
+        ("Planned for imperfect hardening", best, best),
     )
     cards = [
-        _card(question, title, real, [["Promises", with_unit(game, _known(promise))]])
+        _card(question, title, real, [["Its model promises", with_unit(game, _known(promise))]])
         | {"value": _known(real), "caption": f"{_measure(game)}, in the real game"}
+        | {"perfect": real is plan}
         for title, real, promise in sides
     ]
     return {"sentence": both.sentence, "cards": cards}

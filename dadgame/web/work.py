@@ -1,9 +1,11 @@
 """Works out the answer to one question, the most urgent part first."""
 
 import logging
+import math
 from collections.abc import Callable
 
 import attrs
+import numpy as np
 
 from dadgame.algorithms.run import Run
 from dadgame.analysis.compare import compare
@@ -18,6 +20,7 @@ from dadgame.runtime.cancellation import Cancellation, Cancelled
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.registry import fastest
 from dadgame.strategies.solving import solve
+from dadgame.uncertainty.memory import recalling
 from dadgame.web.question import Question
 
 TIME_LIMIT = 10.0
@@ -28,6 +31,8 @@ TIME_LIMIT = 10.0
 class GameAnswers:
     """What holds for a game, whatever the user's plans are."""
 
+    undamaged: float | None = None
+    """The operator's value with every component whole."""
     best: Solution | None = None
     comparison: Comparison | None = None
 
@@ -50,6 +55,8 @@ class Work:
     optimizing: bool = False
     run: Run | None = None
     """The record of `optimize`, while that goes on."""
+    optimized: bool = False
+    """Did `optimize` lead to this question?"""
 
     def answer(self, comparing: bool, changed: Callable[[], None]) -> None:
         """Work out the parts that are missing, until cancelled."""
@@ -101,6 +108,9 @@ class Work:
             plans = {**worst.attacks, name: own} if worst.attacks else own
             played = evaluate(game, defense, plans, time_limit=TIME_LIMIT)
         self._require_current()
+        if self.of_game.undamaged is None:
+            whole = recalling(game.recourse)(np.ones(len(game.components)))
+            self.of_game.undamaged = game.recourse.sign * whole.payoff
         self.worst, self.played = worst, played
 
     def _impact(self) -> None:
@@ -127,7 +137,8 @@ class Work:
         game, known = self.question.game, self.of_game.best
         strategy, start = fastest(game), game.defenses.decode(self.question.defense)
         found = solve(game, "auto" if strategy is None else _Watched(strategy, self), start=start)
-        if known is None or found.status != "interrupted" or found.gap <= known.gap:
+        narrower = found.gap < math.inf if known is None else found.gap <= known.gap
+        if narrower or found.status != "interrupted":
             self.of_game.best = found
 
 

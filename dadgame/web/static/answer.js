@@ -3,7 +3,7 @@
 import { boundsChart } from "./bounds.js";
 import { byId, chip, element, meter, pairs, paragraph, update } from "./dom.js";
 
-const MOST_SHORT = 12;
+const MOST_SHORT = 8;
 
 export function showAnswer(scene, view, select) {
   const { answer, best, impact, errors, optimizing } = view;
@@ -18,10 +18,10 @@ export function showAnswer(scene, view, select) {
   ]);
   byId("pin").disabled = optimizing || Boolean(errors.value);
 
-  setText("best", best ? `${best.value} ${view.unit}` : waiting("best"));
+  setText("best", best?.value ?? waiting("best"));
   setText("distance", errors.best ?? `${best?.reached ? "✓ " : ""}${best?.distance ?? ""}`);
   byId("distance").classList.toggle("reached", Boolean(best?.reached));
-  update(byId("bounds"), best?.steps, () => best?.steps.length > 1 && boundsChart(best.steps));
+  update(byId("bounds"), [best?.chart], () => best?.chart && boundsChart(best.chart));
   setText("optimize", optimizing ? "Stop" : "Optimize");
   setText("notice", view.notice);
 
@@ -29,9 +29,13 @@ export function showAnswer(scene, view, select) {
   byId("respond").hidden = !view.playing;
   update(
     byId("attack"),
-    [answer?.attacks, answer && view.marks, errors.value],
+    [answer?.attacks, view.survival, errors.value],
     () => answer?.attacks.map((one) => attackList(scene, view, one, select)) ?? waiting("value"),
   );
+
+  setText("defense-title", optimizing ? "Most promising plan" : "Your plan");
+  const defended = Object.entries(view.marks).filter(([, mark]) => mark.defense);
+  update(byId("defense"), defended, () => defenseList(scene, defended, select));
 
   if (impact || !view.busy) byId("service").hidden = !impact?.demands && !errors.impact;
   update(
@@ -47,24 +51,31 @@ function setText(id, text) {
 }
 
 function attackList(scene, view, { type, targets }, select) {
-  const rows = targets.map(([place, units]) =>
-    element(
-      "li",
-      {},
-      chip("attack", `✕ ${units}`),
-      element(
-        "button",
-        { className: "link", "data-key": `${type} ${place}`, onclick: () => select(place) },
-        scene.components[place].title,
-      ),
-      element("small", {}, view.marks[place]?.survival && `${view.marks[place].survival} holds`),
-    )
-  );
+  const rows = targets.map(([place, units]) => {
+    const note = view.survival[place] && `survives ${view.survival[place]}`;
+    return item(chip("attack", `✕ ${units}`), link(scene, place, select, type), note);
+  });
   const list = rows.length ? element("ul", {}, rows) : paragraph("No attack.", "muted");
   return [type && element("h3", {}, type), list];
 }
 
-function shortList({ short, count }) {
+function defenseList(scene, defended, select) {
+  const rows = defended.map(([place, { defense, required }]) =>
+    item(chip("defense", String(defense)), link(scene, +place, select), required && "required")
+  );
+  const advice = "Nothing is defended yet. Add units to components, or press Optimize.";
+  return rows.length ? element("ul", {}, rows) : paragraph(advice, "muted");
+}
+
+const item = (badge, name, note) => element("li", {}, badge, name, element("small", {}, note));
+
+function link(scene, place, select, list = "") {
+  const key = `${list} ${place}`, onclick = () => select(place);
+  const { title } = scene.components[place];
+  return element("button", { className: "link", "data-key": key, onclick }, title);
+}
+
+function shortList({ short, count, note }) {
   if (!count) return paragraph("Nobody.", "muted");
   const rows = short.slice(0, MOST_SHORT).map(({ title, text, share, chance }) =>
     element(
@@ -76,6 +87,5 @@ function shortList({ short, count }) {
     )
   );
   const more = count > MOST_SHORT ? `${count - MOST_SHORT} more lose less. ` : "";
-  const note = `${more}Expected unmet demand, for one of the best ways to operate.`;
-  return [element("ul", {}, rows), paragraph(note, "muted")];
+  return [element("ul", {}, rows), paragraph(more + note, "muted")];
 }

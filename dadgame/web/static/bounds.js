@@ -2,11 +2,11 @@
 
 import { element } from "./dom.js";
 
-const WIDTH = 280, HEIGHT = 84, MARGIN = 4;
+const WIDTH = 280, HEIGHT = 64, MARGIN = 4;
 
 /** Each step is [seconds, lower, upper]. */
-export function boundsChart(steps) {
-  const [start] = steps[0], [end, lower, upper] = steps.at(-1);
+export function boundsChart({ steps, lower, upper, seconds }) {
+  const [start] = steps[0], [end] = steps.at(-1);
   const low = Math.min(...steps.map((step) => step[1]));
   const high = Math.max(...steps.map((step) => step[2]));
   const x = (seconds) => WIDTH * (seconds - start) / (end - start || 1);
@@ -22,8 +22,8 @@ export function boundsChart(steps) {
     shape("polyline", { class: "lower", points: stairs(1).join(" ") }),
     shape("polyline", { class: "upper", points: stairs(2).join(" ") }),
   );
-  const key = `Upper bound (dashed) and lower bound, over ${end.toFixed(1)} s`;
-  return [chart, element("small", {}, key)];
+  const key = [`Bounds: ${lower} and ${upper} (dashed)`, `${seconds} s`];
+  return [chart, element("p", {}, key.map((text) => element("small", {}, text)))];
 }
 
 function shape(tag, attributes) {

@@ -5,16 +5,17 @@ import { preferences } from "./preferences.js";
 import { matcher } from "./search.js";
 
 const MOST_ROWS = 200;
-const HEADERS = ["Component", "Defense", "Attack", "Survives", "Limits"];
+const HEADERS = ["Component", "Defense", "Attack", "Survives", "Use", "Limits"];
 const UNMARKED = { defense: 0, attack: 0, existing: 0, required: false, forbidden: false };
 
 /** `edit` takes an action and its component, and `refusal` is {component, text} or null. */
 export function showComponents(scene, view, edit, refusal) {
-  const { tab, selected, search } = preferences, { marks } = view;
+  const { tab, selected, search } = preferences, { marks, survival } = view;
+  const flows = view.impact?.flows;
   const table = (places) => {
     const headers = HEADERS.map((text) => element("th", { scope: "col" }, text));
     const rows = places.map((place) => [
-      row(scene.components[place], place, marks[place] ?? UNMARKED, edit),
+      row(scene.components[place], place, view, edit),
       refusal?.component === place && refusalRow(refusal.text),
     ]);
     const head = element("thead", {}, element("tr", {}, headers));
@@ -24,11 +25,11 @@ export function showComponents(scene, view, edit, refusal) {
     const advice = "Click a component, or search for one, to see its controls here.";
     update(
       byId("selection"),
-      [selected, marks[selected], refusal],
+      [selected, marks[selected], survival[selected], flows?.[selected], refusal],
       () => selected === null ? paragraph(advice, "muted") : table([selected]),
     );
   } else if (tab === "components") {
-    update(byId("components"), [marks, search, refusal], () => {
+    update(byId("components"), [marks, survival, flows, search, refusal], () => {
       const matches = matcher(search.trim());
       const found = [...scene.components.keys()].filter((at) => matches(scene.components[at]));
       if (found.length <= MOST_ROWS) {
@@ -42,7 +43,8 @@ export function showComponents(scene, view, edit, refusal) {
   }
 }
 
-function row({ title }, component, mark, edit) {
+function row({ title, facts }, component, { marks, survival, impact }, edit) {
+  const mark = marks[component] ?? UNMARKED;
   const button = (text, label, action, more = {}) =>
     element("button", {
       "aria-label": `${label} ${title}`,
@@ -60,14 +62,15 @@ function row({ title }, component, mark, edit) {
     );
   const toggle = (text, verb, on) =>
     button(on ? `✓ ${text}` : text, text, { do: verb }, { "aria-pressed": on });
-  const inPlace = mark.existing > 0 && element("small", {}, ` ${mark.existing} in place`);
+  const notes = mark.existing > 0 ? [...facts, `${mark.existing} in place`] : facts;
   return element(
     "tr",
     {},
-    element("th", { scope: "row" }, title, inPlace),
+    element("th", { scope: "row" }, title, element("small", {}, notes.join(" · "))),
     element("td", {}, stepper("defense", "defend")),
     element("td", {}, stepper("attack", "attack")),
-    element("td", { className: "answer" }, mark.survival || "–"),
+    element("td", { className: "answer" }, survival[component] ?? "–"),
+    element("td", { className: "answer" }, impact?.flows[component] ?? "–"),
     element(
       "td",
       { className: "limits" },

@@ -26,6 +26,11 @@ export class Connection {
     return this.#unanswered > 0 || !this.online;
   }
 
+  /** Resolves once the server has taken all actions so far. */
+  get delivered() {
+    return this.#queue;
+  }
+
   /** Send an action, after all earlier ones. Resolves to the refusal, or to "". */
   act(action) {
     this.#unanswered++;
@@ -54,7 +59,7 @@ export class Connection {
       } catch {
         this.online = false;
       }
-      this.onChange();
+      if (!this.#unanswered) this.onChange(); // else the reply to the action will
       if (!this.online) await pause(RETRY_MS);
       else if (this.view.optimizing) await pause(LIVE_MS);
     }

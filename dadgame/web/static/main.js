@@ -28,15 +28,19 @@ function render() {
   const { view, stale, online } = connection, { tab } = preferences;
   byId("offline").hidden = online;
   if (!view) return;
+  if (tab === "models" && !view.comparing && !stale) {
+    return connection.act({ do: "compare", on: true }); // which renders
+  }
   Object.assign(document.body.dataset, { stale, busy: stale || view.busy, tab });
+  byId("slow").hidden = !view.busy || view.optimizing;
   byId("undo").disabled = !view.canUndo;
   byId("pin-count").textContent = view.pins.length || "";
   byId("hint").textContent = HINTS[preferences.mode];
   showControls(view, stale, act);
   showAnswer(scene, view, select);
   showComponents(scene, view, edit, refusal);
-  if (tab === "network") map.show(view.marks, view.impact);
-  if (tab === "models") showModels(scene, view);
+  if (tab === "network") map.show(view);
+  if (tab === "models") showModels(scene, view, actBeside("plan-error"));
   if (tab === "pins") showPins(scene, view, actBeside("plan-error"));
 }
 
@@ -60,7 +64,9 @@ async function edit(action) {
 }
 
 function clickOn(component, remove) {
-  edit({ do: preferences.mode, component, step: remove ? -1 : 0 });
+  if (component >= 0) return edit({ do: preferences.mode, component, step: remove ? -1 : 0 });
+  preferences.selected = null;
+  render();
 }
 
 function select(component) {
@@ -85,10 +91,9 @@ function focusOn(component) {
 }
 
 function openTab(tab) {
-  if (tab === "models" || preferences.tab === "models") {
-    connection.act({ do: "compare", on: tab === "models" });
-  }
+  const left = preferences.tab;
   preferences.tab = tab;
+  if (left === "models" && tab !== left) connection.act({ do: "compare", on: false });
   for (const name of tabs) {
     byId(name).hidden = name !== tab;
     Object.assign(byId(`tab-${name}`), { ariaSelected: name === tab, tabIndex: -(name !== tab) });
@@ -138,9 +143,8 @@ function setUpButtons() {
 document.title = `${scene.name} · dadgame`;
 byId("name").textContent = scene.name;
 byId("description").textContent = scene.description;
-[byId("source-word").textContent, byId("sink-word").textContent] = scene.network?.ends ?? [];
 setUpTabs();
 setUpButtons();
 setUpSearch(scene, reveal, render);
-setUpDownloads((text) => byId("header-error").textContent = text);
+setUpDownloads(connection, (text) => byId("header-error").textContent = text);
 connection.listen();

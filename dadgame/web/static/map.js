@@ -8,13 +8,13 @@ const REACH = 12, DRAG = 4, KEY_STEP = 60;
 
 export class NetworkMap {
   #canvas = byId("map");
-  #state = { marks: {} };
+  #state = { marks: {}, survival: {} };
   #hovered = null;
   #found = null;
   #press = null;
   #frame = 0;
 
-  /** `onClick` gets a component, and whether the click asks to remove a unit. */
+  /** `onClick` gets a component (−1 for a part that is none), and whether the click asks to remove a unit. */
   constructor(scene, onClick) {
     Object.assign(this, { scene, network: scene.network, onClick });
     const canvas = this.#canvas;
@@ -30,10 +30,16 @@ export class NetworkMap {
     byId("zoom-out").onclick = () => this.#zoom(1 / 1.5);
     byId("zoom-fit").onclick = () => this.#look(null);
     new ResizeObserver(() => this.#resize()).observe(canvas);
+    const { nodes, ends: [source, sink] } = this.network;
+    const roles = Object.entries({ source, sink, both: `${source} and ${sink}` })
+      .filter(([role]) => nodes.some((node) => node.role === role))
+      .map(([role, word]) => element("li", {}, element("i", { className: role }), ` ${word}`));
+    byId("key-short").after(...roles);
   }
 
-  show(marks, impact) {
-    this.#state = { marks, impact };
+  show({ marks, impact, survival }) {
+    this.#state = { marks, impact, survival };
+    if (impact) byId("key-short").hidden = !impact.demands;
     this.#describe();
     this.#redraw();
   }
@@ -130,7 +136,7 @@ export class NetworkMap {
   #up(event) {
     const clicked = this.#press && !this.#press.dragged && this.#shapeAt(event);
     this.#press = null;
-    if (!clicked || clicked.component < 0) return;
+    if (!clicked) return;
     this.#found = null;
     this.onClick(clicked.component, event.shiftKey || event.button === 2);
   }
@@ -166,7 +172,7 @@ export class NetworkMap {
   }
 
   #describe() {
-    const shape = this.#hovered, { marks, impact } = this.#state;
+    const shape = this.#hovered, { marks, impact, survival } = this.#state;
     byId("details").hidden = !shape;
     if (!shape) return;
     const owner = this.scene.components[shape.component], mark = marks[shape.component];
@@ -175,7 +181,7 @@ export class NetworkMap {
       shape.facts.join(" · "),
       owner ? impact && `Expected use ${impact.flows[shape.component]}` : "Cannot be attacked",
       mark && `Defense ${mark.defense + mark.existing} · Attack ${mark.attack}`,
-      mark?.survival && `Survives with a chance of ${mark.survival}`,
+      survival[shape.component] && `Survives with a chance of ${survival[shape.component]}`,
       short && `Goes without ${short.text}, on average`,
     ];
     const title = element("b", {}, (owner ?? shape).title);

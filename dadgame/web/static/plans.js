@@ -3,7 +3,8 @@
 import { byId, chip, element, pairs, paragraph, update } from "./dom.js";
 import { fitted, paint } from "./drawing.js";
 
-export function showModels(scene, { comparison, errors, unit, optimizing }) {
+export function showModels(scene, { comparison, errors, unit, optimizing }, act) {
+  const use = ({ perfect, title }) => button("Use", title, () => act({ do: "use", perfect }));
   const waiting = optimizing ? "This follows the optimization." : "Solving both models…";
   update(byId("models"), [comparison, errors.comparison, waiting], () => {
     if (errors.comparison) return paragraph(errors.comparison, "error");
@@ -11,26 +12,27 @@ export function showModels(scene, { comparison, errors, unit, optimizing }) {
     const { sentence, cards } = comparison;
     return element("div", { className: "answer" }, [
       paragraph(sentence, "lead"),
-      sideBySide(scene, cards, unit, () => []),
+      sideBySide(scene, cards, unit, use),
     ]);
   });
 }
 
 export function showPins(scene, { pins, unit }, act) {
-  const buttons = ({ pin, title }) =>
-    Object.entries({ restore: "Restore", unpin: "Remove" }).map(([verb, text]) =>
-      element("button", {
-        "aria-label": `${text} ${title}`,
-        "data-key": `${verb} ${pin}`,
-        onclick: () => act({ do: verb, pin }),
-      }, text)
-    );
+  const buttons = ({ pin, title }) => [
+    button("Restore", title, () => act({ do: "restore", pin })),
+    button("Remove", title, () => act({ do: "unpin", pin })),
+  ];
   const advice = "Pin a plan to keep it here with its settings, and to compare it with others.";
   update(
     byId("pins"),
     pins,
     () => pins.length ? sideBySide(scene, pins, unit, buttons) : paragraph(advice, "muted"),
   );
+}
+
+function button(text, title, onclick) {
+  const label = `${text} ${title}`;
+  return element("button", { "aria-label": label, "data-key": label, onclick }, text);
 }
 
 function sideBySide(scene, plans, unit, buttons) {
@@ -71,7 +73,7 @@ function differences(scene, plans) {
   const rows = [...places].sort((a, b) => a - b).map((place) => {
     const marks = plans.map((plan) => plan.marks[place]);
     const differs = new Set(marks.map((mark) => mark?.defense ?? 0)).size > 1;
-    const note = differs && element("small", {}, " defended differently");
+    const note = differs && element("small", {}, "defense differs");
     const name = element("th", { scope: "row" }, scene.components[place].title, note);
     return element("tr", {}, name, marks.map(cell));
   });
