@@ -29,7 +29,7 @@ def application(study: Study, token: str) -> Starlette:
     folder = files("dadgame.web") / "static"
     static = {file.name: file.read_bytes() for file in folder.iterdir()}
     page = static.pop("index.html").replace(b"{token}", token.encode())
-    picture = scene(study.first.game)
+    picture = scene(study.first.scenario)
 
     def asset(request: Request) -> Response:
         if (name := request.path_params["name"]) not in static:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dadgame.frozen import Floats
-from dadgame.game import Game
+from dadgame.io.scenario import Scenario
 from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report import names
@@ -21,8 +21,9 @@ _ROLES = ("", "source", "sink", "both")
 _SIDES = {"below": (0, -1), "above": (0, 1), "left": (-1, 0), "right": (1, 0)}
 
 
-def scene(game: Game) -> dict[str, Any]:
+def scene(scenario: Scenario) -> dict[str, Any]:
     """Plain JSON data. The page refers to components and nodes by their places in it."""
+    game = scenario.game()
     recourse = game.recourse
     network = _network(recourse) if isinstance(recourse, NetworkRecourse) else None
     facts: dict[int, list[str]] = {}
@@ -30,7 +31,7 @@ def scene(game: Game) -> dict[str, Any]:
         # A component of several parts has no one capacity or cost.
         facts[shape["component"]] = [] if shape["component"] in facts else shape["facts"]
     return {
-        "name": game.name,
+        "name": game.name or scenario.path.stem,
         "description": game.description,
         "components": [
             {

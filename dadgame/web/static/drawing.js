@@ -2,8 +2,8 @@
 
 import { ATTACK, DEFENSE, INK, Lettering } from "./lettering.js";
 
-const LINE = "#97a5b3", IDLE = "#bcc6d0", GLOW = "#ffd75e", END = "#14715c", SHIELD = "#c4def3";
-const WIDTHS = 6, MOST_SHARES = 12;
+const LINE = "#8393a4", IDLE = "#c0c9d3", GLOW = "#ffd75e", END = "#14715c", SHIELD = "#c4def3";
+const WIDTHS = 6, MOST_SHARES = 12, MOST_NAMES = 200;
 const CORNERS = [[1.4, 0], [0, 1.4], [-1.4, 0], [0, -1.4]];
 
 /** The camera that shows all of the network in a box of this size. */
@@ -77,8 +77,9 @@ class Painter {
       lettering.shortage(spot(byName.get(name)), share, roomy && rank < MOST_SHARES)
     );
     const ends = nodes.filter((node) => node.role);
-    const named = roomy ? [...ends, ...nodes.filter((node) => !node.role)] : ends;
-    if (roomy || ends.length <= 12) named.forEach((node) => lettering.name(spot(node), node.title));
+    const named = roomy && nodes.length <= MOST_NAMES ? [...ends, ...nodes.filter((node) => !node.role)] : ends;
+    if (named.length > (roomy ? MOST_NAMES : 12)) return;
+    for (const node of named) lettering.name(spot(node), node.title);
   }
 
   at([x, y]) {

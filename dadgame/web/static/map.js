@@ -3,8 +3,10 @@
 import { byId, element, fill, paragraph } from "./dom.js";
 import { along, fitted, paint } from "./drawing.js";
 import { preferences } from "./preferences.js";
+import { Snapshot } from "./snapshot.js";
 
 const REACH = 12, DRAG = 4, KEY_STEP = 60;
+const MANY_ARCS = 500, REST_MS = 120;
 
 export class NetworkMap {
   #canvas = byId("map");
@@ -13,11 +15,15 @@ export class NetworkMap {
   #found = null;
   #press = null;
   #frame = 0;
+  #rest = 0;
+  #outdated = true;
+  #snapshot;
 
   /** `onClick` gets a component (−1 for a part that is none), and whether the click asks to remove a unit. */
   constructor(scene, onClick) {
     Object.assign(this, { scene, network: scene.network, onClick });
     const canvas = this.#canvas;
+    if (this.network.arcs.length > MANY_ARCS) this.#snapshot = new Snapshot(canvas);
     canvas.onpointerdown = (event) => this.#down(event);
     canvas.onpointermove = (event) => this.#move(event);
     canvas.onpointerup = (event) => this.#up(event);
@@ -48,6 +54,7 @@ export class NetworkMap {
   reveal(shape) {
     const [x, y] = along(shape.points);
     this.#found = shape;
+    this.#redraw();
     this.#look({ x, y, scale: Math.max(this.#camera.scale, 70 / this.network.spacing) });
   }
 
@@ -65,19 +72,28 @@ export class NetworkMap {
   #look(camera) {
     preferences.camera = camera;
     this.#hover(null);
-    this.#redraw();
+    this.#redraw({ moved: true });
   }
 
-  #redraw() {
+  /** While only the camera moves, a large network is painted in full just now and then. */
+  #redraw({ moved = false } = {}) {
+    this.#outdated ||= !moved || !this.#snapshot;
     this.#frame ||= requestAnimationFrame(() => {
       this.#frame = 0;
+      clearTimeout(this.#rest);
       if (!this.#canvas.clientWidth) return;
-      const chosen = (shape) =>
-        shape.component === preferences.selected || shape === this.#hovered ||
-        shape === this.#found;
-      const highlighted = [...this.network.arcs, ...this.network.nodes].filter(chosen);
-      paint(this.#canvas, this.network, this.#camera, { ...this.#state, highlighted });
+      if (this.#outdated || !this.#snapshot.show(this.#camera)) this.#paint();
+      else this.#rest = setTimeout(() => this.#redraw(), REST_MS);
     });
+  }
+
+  #paint() {
+    const chosen = (shape) =>
+      shape.component === preferences.selected || shape === this.#hovered || shape === this.#found;
+    const highlighted = [...this.network.arcs, ...this.network.nodes].filter(chosen);
+    paint(this.#canvas, this.network, this.#camera, { ...this.#state, highlighted });
+    this.#snapshot?.take(this.#camera);
+    this.#outdated = false;
   }
 
   /** Where an event is, in pixels from the middle of the canvas. */
