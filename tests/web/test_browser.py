@@ -198,6 +198,8 @@ def test_a_stale_answer_is_never_shown_as_current(visit, bridge):
     page.route("**/act", lambda route: held.append(route))
     enter(page, "Attacker: Budget", "0")
     expect(page.locator(".figure")).to_have_css("opacity", "0.25")
+    while not held:
+        page.wait_for_timeout(10)
     held[0].continue_()
     assert value(page) == "24"
     expect(page.locator(".figure")).to_have_css("opacity", "1")

@@ -50,7 +50,10 @@ def random_action(rng, controls):
     control = rng.choice(controls)
     value = rng.choice(control["options"] or ([0, 0.3, 1] if control["step"] < 1 else [1, 2, 3]))
     return rng.choice(
-        [{"do": verb, **on_component} for verb in ("defend", "defend", "attack", "require", "forbid")]
+        [
+            {"do": verb, **on_component}
+            for verb in ("defend", "defend", "attack", "require", "forbid")
+        ]
         + [{"do": "set", "key": control["key"], "value": value}] * 3
         + [{"do": verb} for verb in ("optimize", "undo", "respond")]
     )
@@ -144,7 +147,9 @@ def test_a_new_question_cancels_the_old_one_whose_answer_is_never_shown(
 
 def test_an_unproven_plan_is_never_called_optimal(saved, study_of):
     game = flow_game(budgets=(2, 1), max_units=1)
-    split = {one: attrs.evolve(getattr(game, one), continuous=True) for one in ("defender", "attacker")}
+    split = {
+        one: attrs.evolve(getattr(game, one), continuous=True) for one in ("defender", "attacker")
+    }
     game = attrs.evolve(game, **split, contest=dg.Tullock(baseline=0.5))
     best = answer(study_of(saved(game)), "optimize")["best"]
     assert not best["reached"] and "at most" in best["distance"]
@@ -182,7 +187,10 @@ def test_a_pin_keeps_its_settings(bridge, study_of):
     study.act({"do": "pin"})
     assert "taken off" in answer(study, "set", key="defender.budget", value=1)["notice"]
     pins = answer(study, "pin")["pins"]
-    assert [pin["rows"][0] for pin in pins] == [["Defender: budget", "4"], ["Defender: budget", "1"]]
+    assert [pin["rows"][0] for pin in pins] == [
+        ["Defender: budget", "4"],
+        ["Defender: budget", "1"],
+    ]
     again = answer(study, "restore", pin=1)
     assert (plan(study, again), again["controls"]) == (plan(study, first), first["controls"])
     for _ in range(MAX_PINS - 2):
