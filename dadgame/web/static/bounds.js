@@ -22,7 +22,7 @@ export function boundsChart({ steps, lower, upper, seconds }) {
     shape("polyline", { class: "lower", points: stairs(1).join(" ") }),
     shape("polyline", { class: "upper", points: stairs(2).join(" ") }),
   );
-  const key = [`Bounds: ${lower} and ${upper} (dashed)`, `${seconds} s`];
+  const key = [`Lower bound ${lower}, upper (dashed) ${upper}`, `${seconds} s`];
   return [chart, element("p", {}, key.map((text) => element("small", {}, text)))];
 }
 

@@ -77,7 +77,9 @@ class Painter {
       lettering.shortage(spot(byName.get(name)), share, roomy && rank < MOST_SHARES)
     );
     const ends = nodes.filter((node) => node.role);
-    const named = roomy && nodes.length <= MOST_NAMES ? [...ends, ...nodes.filter((node) => !node.role)] : ends;
+    const named = roomy && nodes.length <= MOST_NAMES
+      ? [...ends, ...nodes.filter((node) => !node.role)]
+      : ends;
     if (named.length > (roomy ? MOST_NAMES : 12)) return;
     for (const node of named) lettering.name(spot(node), node.title);
   }
