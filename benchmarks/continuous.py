@@ -6,7 +6,8 @@ from functools import partial
 import attrs
 
 import dadgame as dg
-from benchmarks import harness, operators
+from benchmarks import harness, networks
+from benchmarks.contests import game_of
 from dadgame.io.grid import Grid
 
 TULLOCK = dg.Tullock(baseline=0.5)
@@ -31,7 +32,7 @@ def continuous(game: dg.Game, contest: dg.Contest = TULLOCK, defender: bool = Tr
 
 def bridge(contest: dg.Contest) -> dg.Game:
     """The five-arc bridge, with budgets of 4 and caps of 3."""
-    return continuous(operators.bridge(budget=4, max_units=3), contest)
+    return continuous(game_of(networks.bridge, budget=4, max_units=3), contest)
 
 
 def grid(size: int, defender: bool = True) -> dg.Game:
@@ -41,7 +42,7 @@ def grid(size: int, defender: bool = True) -> dg.Game:
 
 def transportation(plants: int) -> dg.Game:
     """A hard kind for its size, since both players spread their units over every plant."""
-    return continuous(operators.transportation(plants))
+    return continuous(game_of(partial(networks.depots, plants)))
 
 
 INSTANCES = {

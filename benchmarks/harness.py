@@ -9,12 +9,14 @@ import resource
 import signal
 import sys
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fnmatch import fnmatch
 from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 import dadgame as dg
@@ -30,6 +32,8 @@ class Trial(NamedTuple):
     strategy: str
     time_limit: float
     threads: int
+    library: str | None = None
+    """A folder that holds another version of the package, to solve with in place of this one."""
 
     def record(self, status: str, **measured: Any) -> Record:
         """The trial's settings, and how it went."""
@@ -92,31 +96,41 @@ def run(trials: Sequence[Trial], jobs: int = 1) -> Iterator[Record]:
     """Yield each trial's record as it ends, with `jobs` trials running at a time."""
     if trials:
         # A worker that has compiled keeps the compiler's memory, so another process does that.
-        first_of_each = {trial.strategy: trial._replace(time_limit=0.1) for trial in trials[::-1]}
+        first_of_each = {
+            (trial.strategy, trial.library): trial._replace(time_limit=0.1)
+            for trial in trials[::-1]
+        }
         list(_dispatch(deque(first_of_each.values()), 1))
     yield from _dispatch(deque(trials), jobs)
 
 
+def _start_worker(library: str | None, workers: list[BaseProcess]) -> Connection:
+    context, path = multiprocessing.get_context("spawn"), sys.path
+    ours, theirs = context.Pipe()
+    workers.append(context.Process(target=_serve, args=(theirs,), daemon=True))
+    sys.path = [library, *path] if library else path  # a spawned process inherits it
+    try:
+        workers[-1].start()
+    finally:
+        sys.path = path
+    theirs.close()
+    return ours
+
+
 def _dispatch(waiting: deque[Trial], jobs: int) -> Iterator[Record]:
-    context = multiprocessing.get_context("spawn")
-    workers, idle, busy = [], [], {}
+    workers, idle, busy = [], defaultdict(list), {}
     try:
         while waiting or busy:
             while waiting and len(busy) < jobs:
-                if not idle:
-                    ours, theirs = context.Pipe()
-                    workers.append(context.Process(target=_serve, args=(theirs,), daemon=True))
-                    workers[-1].start()
-                    theirs.close()
-                    idle.append(ours)
-                pipe = idle.pop()
+                library = waiting[0].library
+                pipe = idle[library].pop() if idle[library] else _start_worker(library, workers)
                 busy[pipe] = waiting.popleft()
                 pipe.send(busy[pipe])
             for pipe in wait(busy):
                 trial = busy.pop(pipe)
                 try:
                     record = pipe.recv()
-                    idle.append(pipe)
+                    idle[trial.library].append(pipe)
                 except (EOFError, ConnectionError):
                     record = trial.record("failed", message="The worker process died.")
                 yield record
@@ -154,10 +168,32 @@ COLUMNS = {
 def show(records: Iterable[Record]) -> None:
     """Print a Markdown table, each row as soon as it is known."""
     print(markdown(["Instance", "Strategy", "Status", *(title for title, _ in COLUMNS.values())]))
+    shown = []
     for record in records:
+        shown.append(record)
+        strategy = record["strategy"] + (f" of {record['library']}" if record["library"] else "")
         status = ": ".join(filter(None, [record["status"], record.get("message")]))
         figures = (figure(record.get(key), form) for key, (_, form) in COLUMNS.items())
-        print(markdown_row([record["instance"], record["strategy"], status, *figures]), flush=True)
+        print(markdown_row([record["instance"], strategy, status, *figures]), flush=True)
+    if any(record["library"] for record in shown):
+        print("\n" + _side_by_side(shown))
+
+
+def _side_by_side(records: list[Record]) -> str:
+    """How many games each version proves, and its speed on those that both do."""
+    sides: dict[bool, dict[tuple[str, str], float]] = {False: {}, True: {}}
+    for record in records:
+        if record["status"] == "optimal":
+            sides[bool(record["library"])][record["instance"], record["strategy"]] = record[
+                "seconds"
+            ]
+    ours, theirs = sides.values()
+    ratios = [theirs[key] / ours[key] for key in ours if key in theirs]
+    counts = f"Proven: {len(ours)}, and {len(theirs)} by the other version."
+    if not ratios:
+        return counts
+    speed = geometric_mean(ratios)
+    return f"{counts} On the {len(ratios)} that both prove: {speed:.1f} times as fast."
 
 
 def cores() -> int:
@@ -193,4 +229,12 @@ def main(instances: dict[str, Callable[[], dg.Game]], description: str | None) -
     """The command line of a benchmark that solves a few named instances."""
     parser = argparse.ArgumentParser(description=description)
     add_options(parser)
-    show(run(trials_of(instances, parser.parse_args())))
+    parser.add_argument(
+        "--beside", metavar="FOLDER", help="also solve each game with the package in this folder"
+    )
+    options = parser.parse_args()
+    if options.beside and not (Path(options.beside) / "dadgame").is_dir():
+        parser.error(f"{options.beside} holds no folder named dadgame")
+    libraries = [None, options.beside] if options.beside else [None]
+    trials = trials_of(instances, options)
+    show(run([trial._replace(library=library) for trial in trials for library in libraries]))

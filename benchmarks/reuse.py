@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 import dadgame as dg
-from benchmarks import harness, scale
+from benchmarks import contests, harness, networks
 from dadgame.analysis.sweeps.carryover import Carryover
 from dadgame.io.grid import Grid
 
@@ -55,7 +55,7 @@ def marginal_values(game: dg.Game, reuse: bool, defense: dg.Solution) -> list[fl
 
 GAMES = {
     "grid": Grid(7, 3, 3, 1).game,
-    "roads": partial(scale.roads, 3_000),
+    "roads": partial(contests.game_of, partial(networks.city_flow, 3_000)),
     "black box": dear_function,
 }
 

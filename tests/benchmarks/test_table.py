@@ -1,11 +1,13 @@
 import os
+import shutil
 from collections import Counter
 from functools import partial
+from pathlib import Path
 
 import pytest
 
 import dadgame as dg
-from benchmarks import harness, operators, scale, table
+from benchmarks import contests, fortification, harness, networks, table
 from benchmarks.harness import Trial
 from benchmarks.table_summary import summary
 from dadgame.io.grid import Grid
@@ -82,6 +84,18 @@ def test_a_dying_worker_costs_one_instance():
 
 
 def test_the_named_instances_have_their_stated_sizes():
-    sizes = {name: len(build().components) for name, build in operators.INSTANCES.items()}
-    assert list(sizes.values()) == [4 * 30 * 29, 4 * 30 * 29, 20, 5]
-    assert len(scale.roads(3_000).components) == 3_000
+    assert len(networks.city_flow(3_000).components) == 3_000
+    assert len(networks.country_path(3_000).components) == pytest.approx(3_000, rel=0.05)
+    assert len(networks.grid_path(3, 10, 10).components) == 2 * 7 + 4
+    assert len(contests.INSTANCES["depots20-6-shots"]().components) == 20
+    assert fortification.INSTANCES["grid40-10-10-7-5"]().defender.budget == 7
+
+
+def test_another_version_solves_beside_this_one(tmp_path, capsys):
+    shutil.copytree(Path(dg.__file__).parent, tmp_path / "dadgame")
+    (tmp_path / "dadgame/version.py").write_text('__version__ = "other"')
+    trial = Trial("bridge", partial(contests.game_of, networks.bridge, 2), "enumerate", 60, 1)
+    records = list(harness.run([trial, trial._replace(library=str(tmp_path))]))
+    assert [one["version"] for one in records] == [dg.__version__, "other"]
+    harness.show(records)
+    assert "On the 1 that both prove" in capsys.readouterr().out
