@@ -1,7 +1,7 @@
 """Every tuning number of the branch and bound. None affects whether an answer is right.
 
 Effort is counted in *steps* of about 10 ns and never in seconds, so that a result does not depend
-on the machine. A *probe* is the effort of a few dozen attacker's nodes in the game at hand.
+on the machine. A *probe* is the effort of a few of the attacker's nodes in the game at hand.
 """
 
 from typing import Literal
@@ -61,26 +61,48 @@ class Parameters:
     """About the most outcomes that a cut solves for other defenses' sake: of flows, and others."""
 
     # Best responses
-    probe_nodes: int = 20
+    probe_nodes: int = 8
     probe_steps: int = 100
     probe_size: int = 2_000
     """A probe is so many nodes, and at least so many steps per arc, of up to so many arcs."""
-    first_cutoff: float = 0.33
+    first_cutoff: float = 0.2
     """The first cutoff lies this share of the way from the root's bound to the best attack."""
+    first_look: float = 0.3
+    """The probes for one search without any cutoff, before the others."""
+    first_starts: int = 2
+    """The pooled attacks that are scored before it."""
+    grade: float = 3
+    """The power with which a node's cutoff rises with the damage done. See `graded_cutoff`."""
     cutoff_growth: float = 6.0
     """What each cutoff's tree should cost, as a multiple of the one before."""
-    polish_share: float = 0.15
-    """Of the effort on a defense so far, the share for local search around the best attack."""
-    restart_share: float = 0.4
-    """The share for local search around pooled attacks."""
+
+    # The attacker's primal heuristics
+    cut_trials: int = 8
+    """The minimum cuts that are found for a defense."""
+    cut_noise: float = 0.2
+    """For each, every capacity is lowered by a random share of up to this."""
+    cut_attacks: int = 2
+    """The attacks on the lowest cuts that are scored."""
+    local_share: float = 0.1
+    """The effort of local search, as a share of the branch and bound's."""
+    urgent_share: float = 10
+    """The same while single units of a new incumbent are being moved."""
+    restart_share: float = 0.5
+    """The chance that local search turns to a pooled attack next."""
+    single_probes: float = 10
+    """The most probes for placing one unit anew."""
+    several_probes: float = 0.5
+    """The same for several. Their number adapts to this."""
 
     # The defender's bound search
     stride: float = 0.2
     """A round's cutoff lies this share of the way from the ceiling to the candidate, or more."""
     near: float = 0.1
     """A candidate within this share of the ceiling is tested at once."""
-    patience: float = 8
+    patience: float = 2
     """The least probes that a defense faces. It grows with each candidate that fails its proof."""
+    round_share: float = 0.7
+    """It also faces at least this share of the effort of a round."""
     long_round: int = 10_000_000
     """The steps from which a round counts as long, and the stride may grow faster."""
 

@@ -16,8 +16,9 @@ class CutoffSchedule:
         """A step above the floor, or the goal if less than another step would be left."""
         if math.isnan(self._step):
             self._step = self._parameters.first_cutoff * (goal - floor)
-        if self._cost == self._least_cost and goal - floor > self._parameters.near * abs(goal):
-            self._step = min(self._step, 0.45 * (goal - floor))  # the cost may yet rise at once
+        wide = goal - floor > self._parameters.near * abs(goal)
+        if wide and self._cost < 4 * self._least_cost:  # the cost may yet rise at once
+            self._step = min(self._step, 0.45 * (goal - floor))
         cutoff = floor + self._step
         return cutoff if floor < cutoff < goal - self._step else goal
 

@@ -4,6 +4,7 @@ from typing import Protocol
 
 from dadgame.algorithms.branch_and_bound.attacker.flows.relaxation import FlowRelaxation
 from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack, Node
+from dadgame.algorithms.branch_and_bound.attacker.minimum_cuts import MinimumCuts
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.relaxation import OutcomeRelaxation
 from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree
 from dadgame.algorithms.branch_and_bound.presolve import is_single_route
@@ -42,12 +43,16 @@ class Relaxations:
         self.workers = (
             parameters.workers if self._kind is FlowRelaxation else parameters.cache_workers
         )
+        maximum_flow = problem.graph is not None and not problem.graph.priced
+        self.minimum_cuts = (
+            MinimumCuts(problem) if maximum_flow and problem.attacks.most.any() else None
+        )
         if problem.graph is None:
             self.workers = 1  # one cache, so that no outcome is solved twice
 
     @property
     def probe(self) -> float:
-        """The unit of effort in this game: a few dozen nodes, at their mean cost so far."""
+        """The unit of effort in this game: a few nodes, at their mean cost so far."""
         problem, parameters = self._problem, self._problem.parameters
         size = len(problem.components if problem.graph is None else problem.graph.tail)
         least = parameters.probe_steps * (min(size, parameters.probe_size) + 100)

@@ -1,19 +1,13 @@
 """The search for the worst attack on one defense, in stages that each prove something."""
 
 import math
-import random
-from collections.abc import Callable
-
-import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.cutoffs import CutoffSchedule
+from dadgame.algorithms.branch_and_bound.attacker.local_search import LocalSearch, Starts
 from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
 from dadgame.algorithms.branch_and_bound.attacker.tree import AttackTree
 from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.frozen import Units
-
-Starts = Callable[[int], list[Units]]
-"""Gives up to that many attacks to start a local search from, the most promising first."""
 
 
 class BestResponseSolver:
@@ -27,7 +21,7 @@ class BestResponseSolver:
     def __init__(self, problem: Problem, relaxations: Relaxations) -> None:
         self.tree, self._problem = AttackTree(problem, relaxations), problem
         self._relaxations = relaxations
-        self._random = random.Random(0)
+        self._local_search = LocalSearch(problem, relaxations)
         self.begin(problem.defenses.least)
 
     def begin(
@@ -41,8 +35,9 @@ class BestResponseSolver:
         """No attack leaves less."""
         self.tree.set_defense(defense)
         self._cutoffs = CutoffSchedule(problem.parameters, 10 * self.probe)
-        self._starts, self._starts_tried, self._polished = starts, 0, math.inf
-        self._began, self._looked = self.tree.work, False
+        self._local_search.begin(defense, self._region[1], starts)
+        self._starts, self._looked = starts, False
+        self._began = self.tree.work, self._local_search.tree.work
         self._tree_began: int | None = None
 
     def advance(self, stop_at: float, effort: float, leeway: float = 0.0) -> bool:
@@ -50,20 +45,21 @@ class BestResponseSolver:
 
         True once an attack leaves `stop_at` or less, or the floor is within `leeway` of the best.
         """
-        tree, until = self.tree, self.tree.work + effort
+        tree, until = self.tree, self.work + effort
         if not self._looked:
             self._first_look(stop_at)
         while tree.payoff > stop_at and self.floor < tree.payoff - leeway:
-            if tree.work >= until:
+            if self.work >= until:
                 return False
-            if self._tree_began is None:
-                self._local_search(stop_at)
+            if self._local_search_due():
+                self._local_search.step(tree, stop_at)
+            elif self._tree_began is None:
                 tree.start(
                     self._region, self._cutoffs.next_cutoff(self.floor, tree.payoff - leeway)
                 )
                 self._tree_began = tree.work
             else:
-                tree.advance(stop_at, min(until - tree.work, 100 * self.probe))
+                tree.advance(stop_at, min(until - self.work, 100 * self.probe))
                 self.floor = max(self.floor, tree.floor)
                 if tree.finished:
                     self._cutoffs.proved(tree.work - self._tree_began)
@@ -75,40 +71,26 @@ class BestResponseSolver:
         """The unit of effort."""
         return self._relaxations.probe
 
+    @property
+    def work(self) -> int:
+        """The steps taken so far."""
+        return self.tree.work + self._local_search.tree.work
+
     def _first_look(self, stop_at: float) -> None:
         """A short search for the best attack, which settles most small games."""
-        tree = self.tree
+        tree, parameters, cuts = self.tree, self._problem.parameters, self._relaxations.minimum_cuts
+        for start in self._starts(parameters.first_starts) if self._starts else ():
+            tree.score(start)
+        if cuts is not None and tree.payoff > stop_at:
+            for attack in cuts.attacks(self.defense, self._region[1]):
+                tree.score(attack)
         tree.start(self._region)
-        tree.advance(stop_at, self.probe)
+        tree.advance(stop_at, parameters.first_look * self.probe)
         if tree.payoff == math.inf:
             tree.score(self._region[0])
         self.floor, self._looked = tree.floor, True
 
-    def _local_search(self, stop_at: float) -> None:
-        """Polish the incumbent if it is new, and then the next few starts, each by itself."""
-        tree, parameters, probe = self.tree, self._problem.parameters, self.probe
-        spent = tree.work - self._began
-        if tree.payoff < self._polished:
-            self._polish(stop_at, max(probe, parameters.polish_share * spent))
-        if self._starts is not None and tree.payoff > stop_at:
-            best, first = (tree.attack, tree.payoff), self._starts_tried
-            self._starts_tried += max(int(parameters.restart_share * spent / probe), 1)
-            for start in self._starts(self._starts_tried)[first:]:
-                tree.set_defense(self.defense)
-                tree.score(start)
-                self._polish(stop_at, probe)
-                best = min(best, (tree.attack, tree.payoff), key=lambda found: found[1])
-                if best[1] <= stop_at:
-                    break
-            tree.attack, tree.payoff = best
-        self._polished = tree.payoff
-
-    def _polish(self, stop_at: float, effort: float) -> None:
-        """Take a few units off the incumbent and place them anew, again and again."""
-        tree, until, freed = self.tree, self.tree.work + effort, 1
-        while tree.work < until and tree.payoff > max(stop_at, self.floor):
-            units = np.repeat(np.arange(len(tree.attack)), tree.attack).tolist()
-            kept = self._random.sample(units, max(len(units) - freed, 0))
-            tree.start((np.bincount(kept, minlength=len(tree.attack)), self._region[1]))
-            tree.advance(stop_at, self.probe / 2)
-            freed = min(freed + 1, len(units)) if tree.finished else max(freed - 2, 1)
+    def _local_search_due(self) -> bool:
+        local, parameters = self._local_search, self._problem.parameters
+        share = parameters.urgent_share if local.urgent else parameters.local_share
+        return local.tree.work - self._began[1] < share * (self.tree.work - self._began[0])

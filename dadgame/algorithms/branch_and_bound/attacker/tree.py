@@ -30,7 +30,7 @@ class _Worker:
     def __init__(self, problem: Problem, relaxation: Relaxation, defense: Ints) -> None:
         self._problem, self.relaxation, self.plan = problem, relaxation, new_plan(problem.attacks)
         self.attack = new_attack(self.plan, defense, problem.executor.stop)
-        self.work = 0
+        self.work, self.attack.progress.goal = 0, math.inf
 
     def enter(self, region: Region, parent: Any) -> None:
         restart(self.plan, self._problem.attacks, region)
@@ -90,7 +90,8 @@ class AttackTree:
         while search.busy and self.payoff > stop_at and self.work < until:
             for worker in search.busy:
                 progress = worker.attack.progress
-                progress.best, progress.cutoff = self.payoff, min(self._cutoff, self._to_beat)
+                progress.best, progress.cutoff = self.payoff, self._to_beat
+                progress.goal, progress.grade = self._cutoff, self._problem.parameters.grade
             ends = self._problem.executor.map(lambda one: one.search(stop_at, steps), search.busy)
             for worker in search.busy:
                 if worker.attack.progress.best < self.payoff:

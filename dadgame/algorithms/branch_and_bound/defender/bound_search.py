@@ -76,7 +76,8 @@ class BoundSearch(CuttingPlanes):
             defense = tree.advance(master.above(cutoff))
             self.round_cost = tree.work - began
             if defense is not None:
-                effort = max(patience * self.solver.probe, 0.7 * max(last_cost, self.round_cost))
+                share = self.problem.parameters.round_share * max(last_cost, self.round_cost)
+                effort = max(patience * self.solver.probe, share)
                 payoff = yield from self.separate(defense, master.above(cutoff), effort)
                 cutoff = payoff if payoff > master.above(cutoff) else cutoff
                 tree.cut_off()

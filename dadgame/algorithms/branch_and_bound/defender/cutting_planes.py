@@ -64,13 +64,13 @@ class CuttingPlanes:
         It ends early if the other search has meanwhile given the solver another defense.
         """
         tree, defense = solver.tree, solver.defense
-        until = tree.work + effort
+        until = solver.work + effort
         while solver.defense is defense:
-            before = tree.work
+            before = solver.work
             over = solver.advance(stop_at, min(until - before, 100 * solver.probe), leeway)
-            self._attack_work += tree.work - before
+            self._attack_work += solver.work - before
             self.master.offer(defense, tree.attack, solver.floor)
-            if over or tree.work >= until or self.run.closed:
+            if over or solver.work >= until or self.run.closed:
                 return
             yield
 

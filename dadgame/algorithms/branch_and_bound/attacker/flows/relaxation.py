@@ -46,7 +46,9 @@ class FlowRelaxation:
         dearest = (network.worth * network.steepest).max(initial=0) * self._state.graph.unit
         multiplier = dearest / 4 / (problem.attacks.prices.max(initial=0) or 1)
         place = round(PLACES_PER_DOUBLING * math.log2(multiplier or 1))
-        self.root = new(Node, floor=-math.inf if graph.priced else 0.0, multiplier=place)
+        self.root = new(
+            Node, floor=-math.inf if graph.priced else 0.0, multiplier=place, top=-math.inf
+        )
 
     @property
     def cut(self) -> CutTree:

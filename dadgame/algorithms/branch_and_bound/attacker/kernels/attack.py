@@ -28,6 +28,8 @@ class Node:
     """The best place found on the grid of Lagrange multipliers."""
     tangent: float
     """The tangent point that went with it."""
+    top: float
+    """The payoff before the search's first unit."""
 
 
 class Progress:
@@ -35,6 +37,10 @@ class Progress:
     """What the incumbent leaves."""
     cutoff: float
     """A node whose floor reaches this is pruned."""
+    goal: float
+    """The floor that is to be proven, if that is below `cutoff`. See `graded_cutoff`."""
+    grade: float
+    """The parameter of that name."""
     nodes: int
     approximate: bool
     """Did the latest evaluation leave out any state?"""
@@ -81,6 +87,19 @@ def consider(attack: Attack, payoff: float) -> None:
 
 
 @part
+def graded_cutoff(progress: Progress, node: Node, payoff: float) -> float:
+    """A cutoff that rises from `goal` to `cutoff` as the damage already done does.
+
+    Any cutoff from `goal` up proves the goal. This one spares the attacks that are well under way,
+    whose bounds are tighter, so the search meets the best attacks long before it can prove them.
+    """
+    if not progress.goal < progress.cutoff < node.top:
+        return min(progress.goal, progress.cutoff)
+    done = min(max((node.top - payoff) / (node.top - progress.cutoff), 0.0), 1.0)
+    return progress.goal + done**progress.grade * (progress.cutoff - progress.goal)
+
+
+@part
 def finer(resolution: float) -> float:
     """The next resolution to try. Each costs a few times as much as the one before."""
     return EXACT if resolution < 1e-7 else min(resolution, 1.0) / 6
@@ -93,7 +112,7 @@ def move_on(attack: Attack, choice: int) -> bool:
     if choice >= 0:
         node, child = attack.nodes[depth], attack.nodes[depth + 1]
         child.floor, child.multiplier, child.tangent = node.floor, node.multiplier, node.tangent
-        child.resolution = COARSE
+        child.resolution, child.top = COARSE, node.top
         branch(plan, wide(choice))
         attack.setting[choice] += 1
     elif choice == PRUNE:

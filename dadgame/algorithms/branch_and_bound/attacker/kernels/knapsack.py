@@ -97,7 +97,12 @@ def _select_items(contests: Contests, attack: Attack, knapsack: Knapsack, tangen
 
 @kernel
 def knapsack_floor(
-    contests: Contests, attack: Attack, knapsack: Knapsack, payoff: float, tangent: float
+    contests: Contests,
+    attack: Attack,
+    knapsack: Knapsack,
+    payoff: float,
+    tangent: float,
+    cutoff: float,
 ) -> float:
     """A floor under all completions of the attack, from a solution's payoff and exposures.
 
@@ -122,7 +127,7 @@ def knapsack_floor(
         if left <= 0 < item.price:
             margin = item.ratio
             break
-    scale, cutoff = tangent_scale(tangent), attack.progress.cutoff
+    scale = tangent_scale(tangent)
     floor = scale * (payoff - (packing.partial + packing.total) * (1 + ROUNDING))
     for place in range(packing.targets if -np.inf < floor < cutoff else 0):
         target = knapsack.targets[place]

@@ -33,6 +33,7 @@ from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
     Attack,
     consider,
     finer,
+    graded_cutoff,
     move_on,
     update_settings,
 )
@@ -67,18 +68,20 @@ def _bound(relaxation: Relaxation, contests: Contests, attack: Attack) -> int:
         if attack.stop[0]:
             return AGAIN
         set_exposures(relaxation)
-        floor = knapsack_floor(contests, attack, knapsack, payoff, tangent)
-        if floor >= progress.cutoff:
+        node.top = max(node.top, payoff) if root else node.top
+        cutoff = graded_cutoff(progress, node, payoff)
+        floor = knapsack_floor(contests, attack, knapsack, payoff, tangent, cutoff)
+        if floor >= cutoff:
             return PRUNE
         target, withheld, spent = read_duals(relaxation, attack, multiplier)
         fitted = min(packing.partial * (1 + tangent) / max(payoff - packing.total, FREE), 3.0)
         for attempt in range(0 if graph.priced else 2):
             other = fitted if attempt and fitted >= tuning.least_tangent else 0.0
             if other != tangent and (other > 0 or not attempt):
-                second = knapsack_floor(contests, attack, knapsack, payoff, other)
+                second = knapsack_floor(contests, attack, knapsack, payoff, other, cutoff)
                 if second > floor:
                     floor, node.tangent = second, other
-        if floor >= progress.cutoff:
+        if floor >= cutoff:
             return PRUNE
         if target < 0:
             return _UNEXPOSED
@@ -93,7 +96,7 @@ def _bound(relaxation: Relaxation, contests: Contests, attack: Attack) -> int:
         place, peak = next_place(
             relaxation.trials, place, floor / scale - slope * multiplier, slope, stride
         )
-        if peak == -np.inf or (not root and peak * scale < progress.cutoff):
+        if peak == -np.inf or (not root and peak * scale < cutoff):
             break
         stride *= 2
     return chosen if is_open(plan, chosen) else AGAIN

@@ -249,7 +249,7 @@ def bound_by_rows(
         if own.count < wanted:
             return wide(knapsack.targets[0].component), work
     closings, node = plan.cursor.closings, attack.nodes[depth]
-    floor = knapsack_floor(contests, attack, knapsack, listed[tightest].value, 0.0)
+    floor = knapsack_floor(contests, attack, knapsack, listed[tightest].value, 0.0, cutoff)
     node.floor, pruned = max(node.floor, floor), floor >= cutoff or knapsack.packing.targets == 0
     if pruned or plan.cursor.closings > closings:
         pool.solutions[listed[tightest].solution].relied_on = pool.state.clock

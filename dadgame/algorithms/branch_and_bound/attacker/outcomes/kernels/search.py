@@ -137,7 +137,7 @@ def _bound_by_outcomes(
                 return PRUNE
             node.resolution = finer(node.resolution)
         elif purpose == EXPOSURES:
-            floor = knapsack_floor(contests, attack, cells.knapsack, payoff, 0.0)
+            floor = knapsack_floor(contests, attack, cells.knapsack, payoff, 0.0, progress.cutoff)
             node.floor = max(node.floor, floor)
             if floor >= progress.cutoff:
                 return PRUNE
@@ -166,7 +166,7 @@ def search(
     """
     update_settings(contests, attack)
     progress, counters, queue = attack.progress, cells.oracle.graph.counters, scratch.queue
-    status, afresh = cells.oracle.status, True
+    status, afresh, progress.cutoff = cells.oracle.status, True, min(progress.cutoff, progress.goal)
     while progress.best > stop_at and counters.work < until and not attack.stop[0]:
         _list_at_risk(cells, attack, afresh)
         depth, choice, afresh = attack.plan.cursor.depth, wide(NO_ROWS), False

@@ -1,0 +1,76 @@
+"""A primal heuristic for any operator: take a few units off a good attack, and place them anew."""
+
+import random
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
+from dadgame.algorithms.branch_and_bound.attacker.tree import AttackTree
+from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.frozen import Units
+
+Starts = Callable[[int], list[Units]]
+"""Gives up to that many attacks to start from, the most promising first."""
+
+
+class LocalSearch:
+    """Searches each neighborhood by a branch and bound of its own, with the other units fixed.
+
+    It moves single units of a new incumbent first. After that it takes turns between the single
+    units of the next start, and random sets of the incumbent's units.
+    """
+
+    def __init__(self, problem: Problem, relaxations: Relaxations) -> None:
+        self.tree, self._parameters = AttackTree(problem, relaxations), problem.parameters
+        self._relaxations, self._random = relaxations, random.Random(0)
+
+    def begin(self, defense: Units, most: Units, starts: Starts | None) -> None:
+        """Take on a defense, and the attacker's caps."""
+        self.tree.set_defense(defense)
+        self._most, self._starts, self._starts_tried, self._freed = most, starts, 0, 2
+        self._waiting: deque[Units] = deque()
+        self._seen: set[bytes] = set()
+        self._incumbent: Units | None = None
+        self.urgent = False
+        """Are single units of the incumbent still to be moved?"""
+
+    def step(self, main: AttackTree, stop_at: float) -> None:
+        """Search one neighborhood, and give `main` any better attack."""
+        tree, attack, restart_share = self.tree, main.attack, self._parameters.restart_share
+        tree.keep(attack, main.payoff)
+        if attack is not self._incumbent:
+            self._waiting.clear()
+            self._incumbent, self.urgent = attack, True
+            self._queue(attack)
+        elif self._starts and not self._waiting and self._random.random() < restart_share:
+            self._starts_tried += 1
+            self._queue([attack, *self._starts(self._starts_tried)][-1])
+        single = bool(self._waiting)
+        tree.start((self._waiting.popleft() if single else self._random_part(attack), self._most))
+        probes = self._parameters.single_probes if single else self._parameters.several_probes
+        tree.advance(stop_at, probes * self._relaxations.probe)
+        if not single:
+            self._freed = self._freed + 1 if tree.finished else max(self._freed - 2, 2)
+        main.keep(tree.attack, tree.payoff)
+        self.urgent = (self.urgent and bool(self._waiting)) or main.attack is not attack
+
+    def _queue(self, attack: Units) -> None:
+        for component in np.flatnonzero(attack):
+            kept = attack.copy()
+            kept[component] -= 1
+            if (key := _units(kept).tobytes()) not in self._seen:
+                self._seen.add(key)
+                self._waiting.append(kept)
+
+    def _random_part(self, attack: Units) -> Units:
+        units = _units(attack).tolist()
+        self._freed = min(self._freed, len(units))
+        kept = self._random.sample(units, len(units) - self._freed)
+        return np.bincount(kept, minlength=len(attack))
+
+
+def _units(attack: Units) -> Units:
+    """Each unit's component."""
+    return np.repeat(np.arange(len(attack)), attack)
