@@ -12,6 +12,12 @@ from dadgame.cli.terminal import note
 Port = Annotated[
     int, typer.Option("--port", metavar="N", help="The port to listen on; a free one by default.")
 ]
+PartLimit = Annotated[
+    float,
+    typer.Option(
+        "--time-limit", metavar="SECONDS", help="For each part of an answer. Optimize has none."
+    ),
+]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the URL.")]
 
 
@@ -19,6 +25,7 @@ def serve(
     scenario: options.ScenarioPath,
     port: Port = 0,
     no_browser: NoBrowser = False,
+    time_limit: PartLimit = 10,
     overrides: options.Overrides = None,
     plugins: options.Plugins = None,
 ) -> None:
@@ -34,7 +41,7 @@ def serve(
 
     read = read_scenario(scenario, overrides, plugins)
     describe_scenario(read)
-    server = PageServer(read, port)
+    server = PageServer(read, port, time_limit)
     print(server.url, flush=True)
     note("The page is at that address, on this machine only. Ctrl-C stops it.", "dim")
     if not no_browser:  # a text browser would not return until it is closed

@@ -13,7 +13,6 @@ from dadgame.report.findings import investigate
 from dadgame.report.page import render
 from dadgame.runtime.cancellation import Cancelled
 from dadgame.web.study import Study
-from dadgame.web.work import TIME_LIMIT
 
 _drawing = threading.Lock()
 
@@ -41,7 +40,7 @@ def _report(study: Study) -> bytes:
     own = game.defenses.decode(work.question.defense) or None
     try:
         with study.lifetime.scope():
-            findings = investigate(game, work.of_game.comparison, 3 * TIME_LIMIT, own)
+            findings = investigate(game, work.of_game.comparison, 3 * work.time_limit, own)
     except Cancelled:
         raise DadgameError("The server was stopped.") from None
     with _drawing:  # matplotlib's settings are shared by all threads

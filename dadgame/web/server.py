@@ -17,11 +17,11 @@ LOOPBACK = "127.0.0.1"
 class PageServer(uvicorn.Server):
     """It listens from the moment that it is made, so `url` can be opened before `serve_page`."""
 
-    def __init__(self, scenario: Scenario, port: int = 0) -> None:
+    def __init__(self, scenario: Scenario, port: int, time_limit: float) -> None:
         self.listener = _listen(whole(port, "The port", 0, 65_535))
         port, token = self.listener.getsockname()[1], secrets.token_urlsafe(24)
         self.url = f"http://{LOOPBACK}:{port}/?token={token}"
-        self.study = Study(scenario)
+        self.study = Study(scenario, time_limit)
         config = uvicorn.Config(
             Guard(application(self.study, token), token, port),
             http="h11",

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from dadgame.analysis.regret import regret_bounds
-from dadgame.errors import DadgameError, flag, unknown, whole
+from dadgame.errors import DadgameError, flag, number, unknown, whole
 from dadgame.io.scenario import Scenario
 from dadgame.results import Evaluation, Solution
 from dadgame.runtime.cancellation import Cancellation
@@ -41,7 +41,8 @@ class Study:
     `revision` counts the changes. Each new question gets a new `work`, and cancels the last.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, time_limit: float) -> None:
+        self.time_limit = number(time_limit, "The time limit", strict=True)
         self.changed, self.revision = threading.Condition(), 0
         self.first = Question.about(scenario)
         self.history: deque[Question] = deque(maxlen=MAX_UNDO)
@@ -54,7 +55,7 @@ class Study:
         self.lifetime = Cancellation()
         """Cancelled when the study is closed."""
         self._pinned = 0
-        self.work = Work(self.first, self._answers(self.first.game.fingerprint))
+        self.work = Work(self.first, self._answers(self.first.game.fingerprint), self.time_limit)
         self._thread.submit(self._answer, self.work)
 
     def act(self, action: Action) -> None:
@@ -102,8 +103,8 @@ class Study:
 
     def _ask(self, question: Question, optimizing: bool = False) -> None:
         """Cancel the work in hand. Only what is known of this same game and defense is kept."""
-        last = self.work
-        work = Work(question, self._answers(question.game.fingerprint), optimizing=optimizing)
+        last, known = self.work, self._answers(question.game.fingerprint)
+        work = Work(question, known, self.time_limit, optimizing=optimizing)
         same_defense = np.array_equal(question.defense, last.question.defense)
         if question.game is last.question.game and same_defense:
             work.worst = last.worst

@@ -212,11 +212,16 @@ def _distance(game: Game, best: Solution, worst: Evaluation) -> str:
 
 
 def _progress(work: Work) -> Json:
-    history = [] if work.run is None else [*work.run.history, work.run.bounds]
+    game, run = work.question.game, work.run
+    history = [] if run is None else [*run.history, run.bounds]
     seconds, low, high = history[-1] if history else (0, -math.inf, math.inf)
+    text = f"Searching for {seconds:.0f} s."
+    if run is not None and run.candidate is not None:
+        seems = with_unit(game, amount(game.recourse.sign * run.candidate[2], DIGITS))
+        text += f" The plan shown gives {seems} against the worst attack found so far."
     return {
-        "value": with_unit(work.question.game, wording.bracket(low, high, DIGITS)),
-        "distance": f"Searching for {seconds:.0f} s. The most promising plan is shown, unproven.",
+        "value": with_unit(game, wording.bracket(low, high, DIGITS)),
+        "distance": text,
         "reached": False,
         "chart": _chart(history),
     }
@@ -245,12 +250,12 @@ def _card(question: Question, title: str, result: Result, rows: list[list[str]])
 def _comparison(question: Question, both: Comparison) -> Json:
     game, plan, best = question.game, both.perfect_plan, both.imperfect
     sides = (
-        ("Planned for perfect hardening", plan, both.perfect),
-        ("Planned for imperfect hardening", best, best),
+        ("Perfect model", plan, both.perfect),
+        ("Imperfect model", best, best),
     )
     cards = [
-        _card(question, title, real, [["Its model promises", with_unit(game, _known(promise))]])
-        | {"value": _known(real), "caption": f"{_measure(game)}, in the real game"}
+        _card(question, title, real, [["The model promises", with_unit(game, _known(promise))]])
+        | {"value": _known(real), "caption": f"{_measure(game)} of its plan, in the real game"}
         | {"perfect": real is plan}
         for title, real, promise in sides
     ]

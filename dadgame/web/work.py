@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import attrs
 import numpy as np
@@ -23,9 +23,6 @@ from dadgame.strategies.solving import solve
 from dadgame.uncertainty.memory import recalling
 from dadgame.web.question import Question
 
-TIME_LIMIT = 10.0
-"""Seconds for each part that nobody asked for by name. It then has bounds in place of a value."""
-
 
 @attrs.define
 class GameAnswers:
@@ -43,6 +40,8 @@ class Work:
 
     question: Question
     of_game: GameAnswers
+    time_limit: float
+    """Seconds for each part but `optimize`. A part then has bounds in place of a value."""
     cancellation: Cancellation = attrs.Factory(Cancellation)
     worst: Evaluation | None = None
     """The defense under the worst attack."""
@@ -102,34 +101,45 @@ class Work:
     def _value(self) -> None:
         game, attack = self.question.game, self.question.attack
         defense = game.defenses.decode(self.question.defense)
-        played = worst = self.worst or evaluate(game, defense, time_limit=TIME_LIMIT)
+        played = worst = self._under_worst_attack(defense)
         if attack is not None:
             own, name = game.attacks.decode(attack), game.opponents[game.likeliest].name
             plans = {**worst.attacks, name: own} if worst.attacks else own
-            played = evaluate(game, defense, plans, time_limit=TIME_LIMIT)
+            played = evaluate(game, defense, plans, time_limit=self.time_limit)
         self._require_current()
         if self.of_game.undamaged is None:
             whole = recalling(game.recourse)(np.ones(len(game.components)))
             self.of_game.undamaged = game.recourse.sign * whole.payoff
         self.worst, self.played = worst, played
 
+    def _under_worst_attack(self, defense: Mapping[str, float]) -> Evaluation:
+        """An attack that leaves what the best plan is proven to guarantee needs no search."""
+        game, best = self.question.game, self.of_game.best
+        if self.worst is not None and self.worst.status == "exact":
+            return self.worst
+        if best is not None and best.status == "optimal" and best.defense == defense:
+            known = evaluate(game, defense, best.attacks or best.attack, time_limit=self.time_limit)
+            if known.status == "exact" and math.isclose(known.value, best.value):
+                return known
+        return self.worst or evaluate(game, defense, time_limit=self.time_limit)
+
     def _impact(self) -> None:
         game, played = self.question.game, self.played
         if played is not None and game.recourse.metering() is not None:
             attack = played.attacks or played.attack
-            found = impact(game, played.defense, attack, time_limit=TIME_LIMIT / 5)
+            found = impact(game, played.defense, attack, time_limit=self.time_limit / 5)
             self._require_current()
             self.impact = found
 
     def _best(self) -> None:
         if self.of_game.best is None:
-            found = solve(self.question.game, time_limit=TIME_LIMIT)
+            found = solve(self.question.game, time_limit=self.time_limit)
             self._require_current()
             self.of_game.best = found
 
     def _compare(self) -> None:
         if self.of_game.comparison is None:
-            found = compare(self.question.game, max_ties=0, time_limit=3 * TIME_LIMIT)
+            found = compare(self.question.game, max_ties=0, time_limit=3 * self.time_limit)
             self._require_current()
             self.of_game.comparison = found
 

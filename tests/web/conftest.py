@@ -34,8 +34,8 @@ def bridge(saved):
 def study_of():
     with ExitStack() as stack:
 
-        def begin(path, overrides=None):
-            study = Study(Scenario.read(path, overrides))
+        def begin(path, time_limit=100):
+            study = Study(Scenario.read(path), time_limit)
             stack.callback(study.close)
             return study
 
@@ -48,7 +48,7 @@ def serve():
     running = []
 
     def start(path):
-        server = PageServer(Scenario.read(path))
+        server = PageServer(Scenario.read(path), port=0, time_limit=100)
         running.append((server, threading.Thread(target=server.serve_page, daemon=True)))
         running[-1][1].start()
         return server

@@ -129,8 +129,8 @@ def test_optimizing_comparing_and_reloading(visit):
 
     page.get_by_role("tab", name="Perfect against imperfect").click()
     expect(page.locator("#models .figure").last).to_have_text("62.5")
-    expect(page.locator("#models dl").first).to_contain_text("Its model promises85")
-    press(page, "Use Planned for perfect hardening")
+    expect(page.locator("#models dl").first).to_contain_text("The model promises85")
+    press(page, "Use Perfect model")
     expect(page.locator("#distance")).to_contain_text("worse")
     worse = score(WATER, listed(page, "defense"))
     expect(page.locator("#models .figure").first).to_have_text(worse)

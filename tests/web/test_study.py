@@ -9,6 +9,7 @@ import attrs
 import pytest
 
 import dadgame as dg
+from dadgame.io.grid import Grid
 from dadgame.report.wording import amount
 from dadgame.web import work as work_module
 from dadgame.web.downloads import DOWNLOADS
@@ -153,6 +154,21 @@ def test_an_unproven_plan_is_never_called_optimal(saved, study_of):
     game = attrs.evolve(game, **split, contest=dg.Tullock(baseline=0.5))
     best = answer(study_of(saved(game)), "optimize")["best"]
     assert not best["reached"] and "at most" in best["distance"]
+
+
+def test_a_part_that_runs_out_of_time_shows_bounds(saved, study_of):
+    shown = answer(study_of(saved(Grid(8, 10, 4).game()), time_limit=0.2))
+    assert " to " in shown["best"]["value"] and not shown["best"]["reached"]
+    assert shown["best"]["distance"].endswith("Optimize to narrow that.")
+
+
+def test_the_optimum_is_scored_without_another_search(bridge, study_of, monkeypatch):
+    study = study_of(bridge)
+    answer(study)
+    monkeypatch.setattr("dadgame.evaluators.evaluation.responder", None)
+    shown = answer(study, "optimize")
+    assert shown["errors"] == {}
+    assert dg.solve(study.first.game, "enumerate").value == figure(shown["answer"]["value"])
 
 
 def test_a_failure_is_shown_in_place_of_its_part(bridge, study_of, monkeypatch):

@@ -53,8 +53,10 @@ export class Lettering {
   #around([x, y, best], half, sides = [...Object.keys(SIDES).filter((s) => s !== best), best]) {
     return sides.map((side) => {
       const [east, south] = SIDES[side], gap = 1.2 * this.radius + 5;
-      return [x + east * (gap + half), y + south * (gap + 8)];
-    }).filter(([middle]) => middle === x || (half < middle && middle < this.width - half));
+      const middle = x + east * (gap + half), inView = 0 < x && x < this.width;
+      const inside = Math.min(Math.max(middle, half + 2), this.width - half - 2);
+      return [inView ? inside : middle, y + south * (gap + 8)];
+    });
   }
 
   /** Reserve the first place that is free. If none is, `always` takes the first of all. */
