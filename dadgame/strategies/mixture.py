@@ -10,6 +10,7 @@ import attrs
 from dadgame.algorithms.best_response import Responder
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
 from dadgame.algorithms.run import Run
+from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.strategies.base import Strategy, feasible_plans
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 _GREEDY_SHARE = 1 / 3
 """Of the time limit."""
+_GRACE = 0.1
+"""The seconds past the time limit in which bounds are still proven."""
 
 
 @attrs.frozen
@@ -41,6 +44,8 @@ class Mixture(Strategy):
         responder = MixtureResponder(game, partial(_responder, gap=run.gap / 4))
         search = DefenseSearch(game, responder, run.clock)
         try:
+            if run.start is not None:
+                _try(run, responder, run.start)
             if not game.extensions:
                 _start_greedily(game, run, responder)
             for defense, response in search.defenses(cutoff):
@@ -66,6 +71,13 @@ def _responder(game: Game, gap: float) -> Responder:
     return ScoreResponder(game, ExactScorer(game))
 
 
+def _try(run: Run, responder: Responder, defense: Units) -> None:
+    response = responder.respond(defense, run.clock)
+    run.offer(defense, response.attack, response.floor)
+    if response.stopped == "interrupted":
+        raise KeyboardInterrupt
+
+
 def _start_greedily(game: Game, run: Run, responder: "MixtureResponder") -> None:
     """Give the search an incumbent, which is also the answer if the search finds no better."""
     from dadgame.algorithms.greedy import propose_greedily
@@ -89,7 +101,7 @@ def _bound_loosely(game: Game, run: Run) -> None:
     """A depth-first search proves no ceiling until it ends."""
     from dadgame.algorithms.mixture.bounds import ProvenBounds
 
-    bounds, (defense, attack) = ProvenBounds(game, 0, Clock(0)), feasible_plans(game, run)
+    bounds, (defense, attack) = ProvenBounds(game, 0, Clock(_GRACE)), feasible_plans(game, run)
     if run.floor == -math.inf:
         run.offer(defense, attack, bounds.floor(defense))
     run.cap(bounds.ceiling(attack))

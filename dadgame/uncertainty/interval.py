@@ -18,6 +18,8 @@ from dadgame.runtime.clock import Clock
 from dadgame.uncertainty.cells import Box, Halves, Splitter
 from dadgame.uncertainty.penalty import Penalized, PenaltyBound
 
+_LEVELS = 16
+
 
 class Bracket(NamedTuple):
     """In a cell, the payoff is from `worst` to `best`, and its mean from `lower` to `upper`."""
@@ -26,6 +28,9 @@ class Bracket(NamedTuple):
     lower: float
     upper: float
     best: float
+    deviation: float
+    """The payoff is never below some variable in that range with a mean of at least `lower` and
+    at most this standard deviation."""
 
 
 class _Cell(NamedTuple):
@@ -103,38 +108,63 @@ class ScoreInterval:
         chances = chances * ((states >= box.low[:, None]) & (states <= box.high[:, None]))
         means = ((chances * states).sum(axis=1) / chances.sum(axis=1)).clip(box.low, box.high)
         if (halves := splitter.split(box, outcome, box.high - means + 1e-12)) is None:
-            return _Cell(event, chance, Bracket(*[outcome.payoff] * 4), None)
+            value = outcome.payoff
+            return _Cell(event, chance, Bracket(value, value, value, value, 0), None)
         worst, best = recourse.payoff_range
         if not recourse.monotone:
-            return _Cell(event, chance, Bracket(worst, worst, best, best), halves)
+            return _Cell(event, chance, Bracket(worst, worst, best, best, 0), halves)
         means, penalized = splitter.completed(means), None
         if parent is not None and box.outcome is None:  # a lower half has its parent's worst
             worst = parent.bracket.worst
         else:
             with suppress(DadgameError):  # plans may be unable to bring all of it about
                 worst = self._operate(splitter.completed(box.low)).payoff
-        lower, upper = worst, outcome.payoff
+        lower, upper, deviation = worst, outcome.payoff, 0.0
         if self._penalty is not None:
             high = splitter.completed(box.high)
             penalized = self._penalty.at(means, high, parent.penalized if parent else None)
             lower = max(lower, penalized.payoff)
+            deviation = penalized.deviation(splitter.completed(box.low), means, high)
         if recourse.concave and worst > -math.inf:
             upper = self._operate(means).payoff
-        bracket = Bracket(worst, min(lower, upper), upper, outcome.payoff)
+        bracket = Bracket(worst, min(lower, upper), upper, outcome.payoff, deviation)
         return _Cell(event, chance, bracket, halves, penalized)
 
 
 def least_score(risk: CVaR, chances: Floats, brackets: Floats) -> float:
     """A floor under the score of cells with these chances, each with a `Bracket` as a row.
 
-    Of all distributions with a cell's range and mean, the one on the two ends scores least.
+    At any level, the mean of the tail is at least that level less the mean shortfall below it
+    divided by the tail (Rockafellar and Uryasev).
     """
-    worst, lower, _, best = brackets.T
-    if risk.neutral or not np.isfinite(brackets[:, [0, 3]]).all():
-        floor = lower if risk.neutral else worst
-        return float(risk.score(floor, chances)) if np.isfinite(floor).all() else -math.inf
-    high = np.divide(lower - worst, best - worst, out=np.ones(len(best)), where=best > worst)
-    high = high.clip(0, 1)
-    return float(
-        risk.score(np.append(worst, best), np.append(chances * (1 - high), chances * high))
-    )
+    worst, lower, _, best, deviation = brackets.T
+    if not np.isfinite(lower).all():
+        return -math.inf
+    if risk.neutral:
+        return float(chances @ lower)
+    ends = np.concatenate([worst, lower, best, lower - deviation / math.sqrt(risk.tail)])
+    ends = ends[np.isfinite(ends)]
+    levels = np.unique(np.append(ends, np.linspace(ends.min(), ends.max(), _LEVELS**2)))
+    while True:  # close in on the best level
+        step = max(len(levels) // _LEVELS, 1)
+        tails = levels[::step] - _shortfalls(levels[::step], brackets) @ chances / risk.tail
+        if step == 1:
+            return float(risk.weight * tails.max() + (1 - risk.weight) * chances @ lower)
+        place = step * int(tails.argmax())
+        levels = levels[max(place - step, 0) : place + step]
+
+
+def _shortfalls(levels: Floats, brackets: Floats) -> Floats:
+    """[level, cell]: the most by which a cell's payoff falls short of a level on average.
+
+    One bound follows from the deviation (Scarf). The other puts all chance on the range's ends.
+    """
+    worst, lower, _, best, deviation = brackets.T
+    gaps = levels[:, None] - lower
+    by_deviation = (gaps + np.hypot(gaps, deviation)) / 2
+    ranged = np.isfinite(best - worst) & (best > worst)
+    worst, best = np.where(ranged, worst, lower), np.where(ranged, best, lower)
+    high = np.divide(lower - worst, best - worst, out=np.ones(len(best)), where=ranged).clip(0, 1)
+    below_worst, below_best = ((levels[:, None] - end).clip(min=0) for end in (worst, best))
+    by_range = (1 - high) * below_worst + high * below_best
+    return np.asarray(np.where(ranged, np.minimum(by_range, by_deviation), by_deviation))

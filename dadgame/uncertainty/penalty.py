@@ -27,6 +27,14 @@ class Penalized(NamedTuple):
     delivered: float = 0.5
     """In a maximum flow, the share of the solution's flow that is expected to arrive."""
 
+    def deviation(self, low: Floats | float, means: Floats, high: Floats | float) -> float:
+        """A bound on the standard deviation of the solution's payoff, for states in these ranges.
+
+        The payoff moves by at most its slope per unit of a state, so the independent states'
+        variances bound its own (Efron and Stein).
+        """
+        return math.sqrt(self.slopes**2 @ ((high - means) * (means - low)).clip(min=0))
+
 
 class PenaltyBound:
     """The operator keeps one solution, and pays `worth` for each unit that a failure takes.

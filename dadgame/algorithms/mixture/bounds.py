@@ -2,18 +2,19 @@
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from itertools import count
+from itertools import count, zip_longest
 
 import numpy as np
 
 from dadgame.algorithms.mixture.branching import Subtree
+from dadgame.algorithms.mixture.mean_value import mean_value_ceiling
 from dadgame.frozen import Floats, Ints, Units
 from dadgame.game import Game, Prospects
 from dadgame.runtime.clock import Clock, OutOfTime
-from dadgame.uncertainty.interval import ScoreInterval, least_score
+from dadgame.uncertainty.interval import Bracket, ScoreInterval, least_score
 from dadgame.uncertainty.penalty import Penalized, PenaltyBound
 
 
@@ -41,15 +42,20 @@ class ProvenBounds:
         return float(sum(floors))
 
     def ceiling(self, attack: Units) -> float:
-        """No defense scores more against this attack, not even one with every unit at once."""
+        """No defense scores more against this attack.
+
+        One bound gives the defender every unit at once, and the other the mean states.
+        """
         game, odds = self._game, self._game.odds
-        if not game.recourse.monotone:
+        feasible = all(one.game.attacks.allows(row) for one, row in game.by_type(attack))
+        if not (feasible and game.recourse.monotone):
             return game.recourse.payoff_range[1]
+        by_means = mean_value_ceiling(game, attack, self._clock)
         strength, total = game.defenses.in_place + game.defenses.most, 0.0
         for one, row in game.by_type(attack):
             best = _envelope(odds.table[odds.kind, :, row], np.min)
             total += one.probability * self._interval(self._events(best, strength), None).upper
-        return total
+        return min(total, by_means)
 
     def _floor(self, game: Game, defense: Units) -> float:
         attacks = game.attacks
@@ -65,33 +71,34 @@ class ProvenBounds:
         if self._penalty is None:
             return floor
         struck = game.exposure.strike(contested.transpose(1, 0, 2), strength)
-        states = worst[0].states
-        means = np.einsum("aeks,ks->eka", struck, states)
-        mean = self._least_mean(game, means, self._penalty)
-        operate = game.recourse.operation()
-        low, high = (operate(states[:, end]).payoff for end in (0, -1))
-        bracket = np.array([[low, mean, mean, high]])
-        return max(floor, least_score(game.risk, np.ones(1), bracket))
+        return max(floor, self._least_over_attacks(game, struck, self._penalty))
 
-    def _least_mean(self, game: Game, means: Floats, penalty: PenaltyBound) -> float:
-        """A floor under the mean payoff of every attack, given means[event, component, units].
+    def _least_over_attacks(self, game: Game, chances: Floats, penalty: PenaltyBound) -> float:
+        """A floor under every attack's score, given chances[units, event, component, state].
 
         It is a best-first search, in which an attack's penalty bound also bounds its extensions.
         """
         space, weights, turn = game.attacks, game.exposure.probabilities, count()
-        root, everyone = Subtree(space.least, space.most), np.arange(means.shape[1])
+        states, operate = game.odds.states[game.odds.kind], game.recourse.operation()
+        low, high = (operate(states[:, end]).payoff for end in (0, -1))
         queue: list[tuple[float, int, Subtree, Ints | None, int]] = []
-        node, floor = root, -math.inf
-        bounds: Sequence[Penalized | None] = [None] * len(weights)
+        node, floor = Subtree(space.least, space.most), -math.inf
+        bounds: list[Penalized] = []
         for _ in range(max(self._effort // len(weights), 1)):
-            now = means[:, everyone, node.plan]
-            bounds = solved = [
+            now = np.take_along_axis(chances, node.plan[None, None, :, None], axis=0)[0]
+            means = (now * states).sum(axis=2)
+            bounds = [
                 penalty.at(mean, (mean > 0).astype(float), like)
-                for mean, like in zip(now, bounds, strict=True)
+                for mean, like in zip_longest(means, bounds)
             ]
-            payoff = float(weights @ [bound.payoff for bound in solved])
-            slopes = weights[:, None] * np.array([bound.slopes for bound in solved])
-            harm = np.einsum("ek,eka->ka", slopes, (now[:, :, None] - means).clip(min=0))
+            brackets = [
+                Bracket(low, max(one.payoff, low), high, high, one.deviation(0, mean, 1))
+                for one, mean in zip(bounds, means, strict=True)
+            ]
+            payoff = least_score(game.risk, weights, np.array(brackets))
+            # How far each state falls on average, if one draw decides it under both attacks.
+            falls = (chances - now).cumsum(axis=3)[..., :-1].clip(min=0) * np.diff(states)
+            harm = _harm(game, np.array([one.slopes for one in bounds]), falls.sum(axis=3))
             more = np.arange(harm.shape[1]) - node.plan[:, None]
             per_unit = (harm / np.maximum(more, 1)).max(axis=1, where=more > 0, initial=0)
             most_harm = node.harm_bounds(space, per_unit)
@@ -118,6 +125,16 @@ class ProvenBounds:
         with suppress(OutOfTime):
             interval.tighten(splits, self._clock)
         return interval
+
+
+def _harm(game: Game, slopes: Floats, falls: Floats) -> Floats:
+    """[component, units]: the most that falls[units, event, component] take from the score.
+
+    A loss of at most the steepest of slopes[event, component] weighs most if it is all or nothing.
+    """
+    steepest = slopes.max(axis=0)[:, None]
+    mean = np.einsum("e,ek,aek->ka", game.exposure.probabilities, slopes, falls)
+    return steepest * game.risk.of_worst(mean / np.maximum(steepest, 1e-300))
 
 
 def _envelope(chances: Floats, extreme: Callable[..., Floats]) -> Floats:

@@ -51,20 +51,40 @@ class AttackSearch:
         """The worst attack so far in the last search."""
 
     def search(
-        self, samples: Samples, defense: Units, clock: Clock, most: Units | None = None
-    ) -> Played:
-        """The worst attack that is found on the main sample."""
+        self, samples: Samples, defense: Units, clock: Clock, most: Units | None = None,
+        restarts: int = 0,
+    ) -> Played:  # fmt: skip
+        """The worst attack that is found on the main sample.
+
+        Targets that do harm only together, as in a cut, are not reached one at a time. So each
+        restart bars one target of the worst attack, and starts from the best attack without it.
+        """
         space, like = capped(self._space, most), self.best
         self.best = None
-        start = self._start(space, samples.screening, defense, clock)
-        self.best = best = samples.main.play(defense, start, clock, like)
-        for _ in range(parameters.ROUNDS):
-            if (better := self._step(space, samples, best, clock)) is None:
-                break
-            self.best = best = better
-        others = [attack for attack in self.pool if not np.array_equal(attack, best.attack)]
-        self.pool = [best.attack, *others[: parameters.KEPT_ATTACKS - 1]]
+        first = best = self._descend(space, samples, defense, clock, like)
+        targets = np.flatnonzero((first.attack > space.least) & space.packing)
+        for target in targets[np.argsort(-first.attack[targets], kind="stable")][:restarts]:
+            barred = np.where(np.arange(len(defense)) == target, space.least, space.most)
+            other = self._descend(capped(space, barred), samples, defense, clock, first)
+            best = min(best, other, key=lambda one: one.score)
+        if best is not first:
+            best = self._descend(space, samples, defense, clock, best, best.attack)
         return best
+
+    def _descend(
+        self, space: AllocationSpace, samples: Samples, defense: Units, clock: Clock,
+        like: Played | None, start: Units | None = None,
+    ) -> Played:  # fmt: skip
+        start = self._start(space, samples.screening, defense, clock) if start is None else start
+        now = samples.main.play(defense, start, clock, like)
+        for _ in range(parameters.ROUNDS):
+            self.best = min(self.best or now, now, key=lambda one: one.score)
+            if (better := self._step(space, samples, now, clock)) is None:
+                break
+            now = better
+        others = [attack for attack in self.pool if not np.array_equal(attack, now.attack)]
+        self.pool = [now.attack, *others[: parameters.KEPT_ATTACKS - 1]]
+        return now
 
     def _start(
         self, space: AllocationSpace, sample: CommonSample, defense: Units, clock: Clock
@@ -98,7 +118,7 @@ class AttackSearch:
             if (attack := proposer.propose()) is None:
                 break
             played = samples.main.play(now.defense, attack, clock, now)
-            if played.score < now.score - parameters.IMPROVEMENT * abs(now.score):
+            if parameters.improves(now.score, played.score):
                 return played
             proposer.reject(attack)
         return None
@@ -121,7 +141,8 @@ class SampledResponder:
             found = None
             try:
                 if stopped is None:
-                    found = search.search(self._samples, defense, clock, most)
+                    restarts = 0 if search.pool else parameters.RESTARTS  # the pool keeps them
+                    found = search.search(self._samples, defense, clock, most, restarts)
             except (OutOfTime, KeyboardInterrupt) as stop:
                 found = search.best
                 stopped = stop.status if isinstance(stop, OutOfTime) else "interrupted"

@@ -69,9 +69,10 @@ class LocalSearch:
             worst.append(min(chain([played], others), key=lambda one: one.score))
         return self._incumbent(worst)
 
-    def answered(self, defense: Units) -> Incumbent:
+    def answered(self, defense: Units, restarts: int = 0) -> Incumbent:
         """A defense against each type's search."""
-        played = [one.search(self._samples, defense, self._clock) for one in self._attackers]
+        samples, clock = self._samples, self._clock
+        played = [one.search(samples, defense, clock, None, restarts) for one in self._attackers]
         return self._incumbent(played)
 
     def _incumbent(self, played: list[Played]) -> Incumbent:
@@ -104,8 +105,7 @@ class LocalSearch:
         return None
 
     def _beats(self, rival: Incumbent, model: "_Model") -> bool:
-        score = self._incumbent(model.worst).score
-        return rival.score > score + parameters.IMPROVEMENT * abs(score)
+        return parameters.improves(rival.score, self._incumbent(model.worst).score)
 
 
 class _Model:

@@ -12,8 +12,14 @@ STEP = 3
 TRIALS = 8
 """The proposals that may fail in a row before a plan counts as a local optimum."""
 ATTACK_TRIALS = 4
-ROUNDS, REPLICATION_ROUNDS = 20, 3
-"""The most steps of a local search."""
+ROUNDS, EARLY_ROUNDS, REPLICATION_ROUNDS = 20, 2, 3
+"""The most steps of a local search: on the main sample, on a smaller one, and in a replication."""
+GROWTH = 8
+"""The search starts on small samples, of which each is this many times larger than the last."""
+RESTARTS = 3
+"""How many of an attack's targets are barred in turn, to look for a worse attack elsewhere."""
+PASSES = 3
+"""The most searches on the main sample. One follows another if a restart found a worse attack."""
 NEW_ATTACKS, KEPT_ATTACKS = 12, 30
 """How many attacks one step of the defender may add to its model, and keeps from earlier ones."""
 IMPROVEMENT = 2e-5
@@ -24,6 +30,11 @@ PATIENCE = 3.0
 """The seconds after which that response counts as too slow, and is not asked for again."""
 PRECISION = 0.01
 """The relative width of the interval that the fresh samples aim for."""
+
+
+def improves(score: float, other: float) -> bool:
+    """Is a score above another by enough to matter?"""
+    return score > other + IMPROVEMENT * abs(other)
 
 
 def main_samples(game: Game) -> int:

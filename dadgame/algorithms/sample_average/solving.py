@@ -1,7 +1,6 @@
 """Optimize on one sample, score on another, prove bounds, and estimate the gap on further ones."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -18,9 +17,12 @@ from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.uncertainty.batch import BatchSolver
-from dadgame.uncertainty.common_sample import CommonSample
 from dadgame.uncertainty.sampling import Estimator
 from dadgame.uncertainty.summary import Summary
+
+_LEAST_SAMPLES = 30
+_AFTER_INTERRUPT = 0.5
+"""The seconds in which a plan is still scored after Ctrl-C."""
 
 _Searches = Callable[[int, int, Clock], LocalSearch]
 """A local search on the sample with this number and size."""
@@ -35,62 +37,76 @@ def solve(game: Game, run: Run, samples: int | None, replications: int, seed: in
             drawn = Samples.of(game, size, [seed, number], solver)
             return LocalSearch(game, drawn, attackers, clock)
 
-        size = samples or _affordable_samples(game, solver, run.clock)
-        run.details |= {"samples": size, "steps": 0, "local_optimum": False}
-        _optimize(game, run, searches(0, size, _share(run, 0.55)))
+        try:
+            pace = _optimize(game, run, searches, samples or parameters.main_samples(game))
+            _score(game, run, seed, run.clock)
+        except KeyboardInterrupt:
+            if run.summary is None:
+                _score(game, run, seed, Clock(_AFTER_INTERRUPT))
+            raise
         assert run.defense is not None
-        defense, attack = run.defense, run.attack
-        run.summary = summary = _fresh_estimate(game, defense, attack, seed, _share(run, 0.4))
-        run.details["fresh_samples"] = summary.samples
-        bounds = ProvenBounds(game, effort_for(game), _share(run, 0.3))
-        run.offer(defense, attack, bounds.floor(defense))
-        if all(one.game.attacks.allows(row) for one, row in game.by_type(attack)):
-            run.cap(bounds.ceiling(attack))
-        gaps = _replicate(searches, defense, max(size // 2, 2), replications, _share(run, 0.95))
+        clock, size = _share(run.clock, 0.95), run.details["samples"] // 2
+        steps = replications * (parameters.REPLICATION_ROUNDS + 1)
+        size = int(min(size, clock.remaining / (steps * pace)) if steps * pace else size)
+        gaps = _replicate(searches, run.defense, max(size, _LEAST_SAMPLES), replications, clock)
     run.details["replication_gaps"] = gaps
     run.estimated_gap = _upper_limit(gaps)
     if not (run.details["steps"] or run.details["local_optimum"]):
         raise OutOfTime
 
 
-def _share(run: Run, share: float) -> Clock:
-    return Clock(share * run.clock.remaining)
+def _share(clock: Clock, share: float) -> Clock:
+    return Clock(share * clock.remaining)
 
 
-def _affordable_samples(game: Game, solver: BatchSolver, clock: Clock) -> int:
-    """The usual number, or fewer if several steps would not fit in the time limit."""
-    size = parameters.main_samples(game)
-    if clock.limit == math.inf:
-        return size
-    plans = game.defenses.least, game.attacks.least
-    trial = 8 if game.recourse.flow_graph() is None else 100
-    sample = CommonSample(game, trial, [0], solver)
-    with suppress(OutOfTime):
-        sample.play(*plans, clock)  # the first call may load a kernel
-        start = time.perf_counter()
-        sample.play(*plans, clock)
-        each = (time.perf_counter() - start) / trial
-        return int(min(size, max(clock.remaining / (100 * each), 30)))
-    return 30
+def _optimize(game: Game, run: Run, searches: _Searches, size: int) -> float:
+    """Offer the best defense that searches on ever larger samples reach, however they end.
 
-
-def _optimize(game: Game, run: Run, search: LocalSearch) -> None:
-    """Offer the best defense that the search reaches, however it ends."""
-    defense = some_plan(game.defenses)
+    The small samples give a plan early, and leave few steps to the large ones. The result is the
+    seconds that a step took for each sample.
+    """
+    defense = some_plan(game.defenses) if run.start is None else run.start
     attacks = [some_plan(one.game.attacks) for one in game.opponents]
-    best = None
-    visited: list[Incumbent] = []
+    clock, pace = _share(run.clock, 0.55), 0.0
+    sizes = [size] * parameters.PASSES
+    while run.start is None and sizes[0] >= parameters.GROWTH * _LEAST_SAMPLES:
+        sizes.insert(0, sizes[0] // parameters.GROWTH)
+    run.details |= {"samples": 0, "steps": 0, "local_optimum": False}
+
+    def keep(best: Incumbent) -> None:
+        nonlocal defense, attacks
+        defense, attacks = best.defense, [one.attack for one in best.played]
+
     try:
         with suppress(OutOfTime):
-            for best in search.improving(defense, parameters.ROUNDS):
-                run.details["steps"] = len(visited)
-                visited.append(best)
-            run.details["local_optimum"] = len(visited) <= parameters.ROUNDS
-            best = search.best_of(visited)
+            for count in sizes:
+                search, start, visited = searches(0, count, clock), clock.seconds, []
+                rounds = parameters.ROUNDS if count == size else parameters.EARLY_ROUNDS
+                for found in search.improving(defense, rounds):
+                    keep(found)
+                    run.details["steps"] += bool(visited)
+                    run.details["samples"] = count
+                    visited.append(found)
+                    pace = (clock.seconds - start) / (count * len(visited))
+                keep(best := search.best_of(visited))
+                keep(tested := search.answered(best.defense, restarts=parameters.RESTARTS))
+                if count == size and not parameters.improves(best.score, tested.score):
+                    run.details["local_optimum"] = len(visited) <= rounds
+                    break
     finally:
-        if best is not None:
-            defense, attacks = best.defense, [one.attack for one in best.played]
         run.offer(defense, np.array(attacks) if game.attacker.types else attacks[0], -math.inf)
+    return pace
+
+
+def _score(game: Game, run: Run, seed: int, clock: Clock) -> None:
+    """Estimate what the run's plans are worth, and prove bounds."""
+    assert run.defense is not None
+    defense, attack = run.defense, run.attack
+    run.summary = _fresh_estimate(game, defense, attack, seed, _share(clock, 0.3))
+    run.details["fresh_samples"] = run.summary.samples
+    effort = effort_for(game)
+    run.offer(defense, attack, ProvenBounds(game, effort, _share(clock, 0.15)).floor(defense))
+    run.cap(ProvenBounds(game, effort, _share(clock, 0.15)).ceiling(attack))
 
 
 def _fresh_estimate(game: Game, defense: Units, attack: Units, seed: int, clock: Clock) -> Summary:
