@@ -39,6 +39,7 @@ class CommonSample:
         self._weights = np.repeat(exposure.probabilities / sizes, sizes)
         generator = np.random.default_rng(seed)
         self._draws = [_latin_hypercube(generator, count, len(self._states)) for count in sizes]
+        self._scores: dict[tuple[bytes, bytes], float] = {}
 
     def play(
         self, defense: Units, attack: Units, clock: Clock, like: Played | None = None
@@ -50,6 +51,13 @@ class CommonSample:
         firsts, which = _distinct(numbers[new])
         payoffs[new] = self._solve(numbers, np.flatnonzero(new)[firsts], clock)[which]
         return Played(defense, attack, numbers, payoffs, self._score(payoffs))
+
+    def score(self, defense: Units, attack: Units, clock: Clock) -> float:
+        """The score of `play`, which is remembered."""
+        key = np.flatnonzero(pair := np.append(defense, attack)).tobytes(), pair[pair > 0].tobytes()
+        if key not in self._scores:
+            self._scores[key] = self.play(defense, attack, clock).score
+        return self._scores[key]
 
     def changes(
         self, played: Played, defenses: Units, attacks: Units, asked: Bools, clock: Clock

@@ -71,6 +71,13 @@ class AttackSearch:
             best = self._descend(space, samples, defense, clock, best, best.attack)
         return best
 
+    def rivals(self, samples: Samples, defense: Units, clock: Clock) -> list[Units]:
+        """The few attacks of the pool that are worst for this defense on the screening sample."""
+        if len(self.pool) <= parameters.RIVALS:
+            return self.pool
+        ranked = sorted(self.pool, key=lambda one: samples.screening.score(defense, one, clock))
+        return ranked[: parameters.RIVALS]
+
     def _descend(
         self, space: AllocationSpace, samples: Samples, defense: Units, clock: Clock,
         like: Played | None, start: Units | None = None,
@@ -100,7 +107,7 @@ class AttackSearch:
             starts += [response.attack] * space.allows(response.attack)
         if len(starts) < 2:
             return starts[0] if starts else some_plan(space)
-        return min(starts, key=lambda attack: sample.play(defense, attack, clock).score)
+        return min(starts, key=lambda attack: sample.score(defense, attack, clock))
 
     def _step(
         self, space: AllocationSpace, samples: Samples, now: Played, clock: Clock

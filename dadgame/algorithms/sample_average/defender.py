@@ -58,12 +58,12 @@ class LocalSearch:
         return best
 
     def against_pools(self, known: Incumbent) -> Incumbent:
-        """The same defense, if each type takes the worst of all the attacks that it keeps."""
+        """The same defense, if each type takes the worst of the attacks that it keeps."""
         worst = []
         for played, attacker in zip(known.played, self._attackers, strict=True):
             others = (
                 self._samples.main.play(known.defense, attack, self._clock, played)
-                for attack in attacker.pool
+                for attack in attacker.rivals(self._samples, known.defense, self._clock)
                 if not np.array_equal(attack, played.attack)
             )
             worst.append(min(chain([played], others), key=lambda one: one.score))
@@ -85,7 +85,7 @@ class LocalSearch:
             return None
         model = _Model(self._game, self._samples, now, neighbors, self._clock)
         for kind, attacker in enumerate(self._attackers):
-            for attack in attacker.pool:
+            for attack in attacker.rivals(self._samples, now.defense, self._clock):
                 model.add(kind, attack)
         failures = surprises = 0
         while failures < parameters.TRIALS and surprises < parameters.NEW_ATTACKS:

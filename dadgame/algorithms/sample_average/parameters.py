@@ -22,6 +22,8 @@ PASSES = 3
 """The most searches on the main sample. One follows another if a restart found a worse attack."""
 NEW_ATTACKS, KEPT_ATTACKS = 12, 30
 """How many attacks one step of the defender may add to its model, and keeps from earlier ones."""
+RIVALS = 6
+"""How many of the kept attacks are played on the main sample against each defense."""
 IMPROVEMENT = 2e-5
 """A smaller relative gain is not worth another step."""
 FEW_ATTACKS = 5_000

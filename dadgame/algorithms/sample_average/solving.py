@@ -20,7 +20,7 @@ from dadgame.uncertainty.batch import BatchSolver
 from dadgame.uncertainty.sampling import Estimator
 from dadgame.uncertainty.summary import Summary
 
-_LEAST_SAMPLES = 30
+_LEAST_SAMPLES = 16
 _AFTER_INTERRUPT = 0.5
 """The seconds in which a plan is still scored after Ctrl-C."""
 
@@ -139,7 +139,8 @@ def _replicate(
             clock.check()
             search = searches(number, size, clock)
             visited = [*search.improving(defense, parameters.REPLICATION_ROUNDS)]
-            gaps.append(search.best_of(visited).score - search.against_pools(visited[0]).score)
+            gap = search.best_of(visited).score - search.against_pools(visited[0]).score
+            gaps.append(max(gap, 0.0))
     return gaps
 
 
