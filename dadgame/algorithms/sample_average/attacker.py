@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.algorithms.best_response import Responder, Response
+from dadgame.algorithms.greedy import some_plan
 from dadgame.algorithms.mixture.attacker import combined
 from dadgame.algorithms.mixture.branching import capped
 from dadgame.algorithms.sample_average import parameters
-from dadgame.algorithms.sample_average.proposals import Cut, Neighbors, Proposer, some_plan
+from dadgame.algorithms.sample_average.proposals import Cut, Neighbors, Proposer
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace

@@ -120,17 +120,3 @@ class Proposer:
         )
         answer = solvers.load(program).solve(gap=1e-3)
         return answer.primal[:count] > 0.5 if answer.status == "optimal" else None
-
-
-def some_plan(space: AllocationSpace) -> Units:
-    """A feasible plan with as few units as possible."""
-    if space.allows(space.least):
-        return space.least
-    sizes, ones = np.abs(space.rows).max(axis=1).clip(min=1e-12), np.ones(len(space.least))
-    rows, (low, high) = sparse.csr_array(space.rows / sizes[:, None]), space.tolerated
-    ends = space.least.astype(float), space.most.astype(float)
-    answer = solvers.load(solvers.Program(-ones, rows, low / sizes, high / sizes, *ends, ones > 0))
-    units = answer.solve().primal.round().astype(np.int64)
-    if not (len(units) and space.allows(units)):
-        raise space.no_plan()
-    return units

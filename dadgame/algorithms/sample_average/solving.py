@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from dadgame.algorithms.greedy import some_plan
 from dadgame.algorithms.mixture.bounds import ProvenBounds, effort_for
 from dadgame.algorithms.responders import exact_responder
 from dadgame.algorithms.run import Run
 from dadgame.algorithms.sample_average import parameters
 from dadgame.algorithms.sample_average.attacker import AttackSearch, Samples
 from dadgame.algorithms.sample_average.defender import Incumbent, LocalSearch
-from dadgame.algorithms.sample_average.proposals import some_plan
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
