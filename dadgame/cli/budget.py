@@ -61,7 +61,8 @@ def _show(game: "Game", least: "LeastBudget") -> None:
         if least.status != "optimal" and least.lower_bound < least.budget:
             found = f"between {amount(least.lower_bound)} and {found}"
         say(f"The least budget that guarantees {goal} is {found}.")
-        title = f"Defense (guarantees {amount(least.solution.value)})"
+        verb = "guarantees" if least.solution.interval is None else "reaches about"
+        title = f"Defense ({verb} {amount(least.solution.value)})"
         show_table(("Component", "Units"), least.solution.defense.items(), title)
 
 

@@ -25,8 +25,10 @@ def show_impact(game: Game, impact: Impact) -> None:
     """Print the attack, the shortfalls and the flows."""
     if game.name:
         say(game.name, "bold")
-    say(f"The attack is {plan_text(impact.attack)}.")
-    if impact.status not in ("exact", "sampled"):
+    for kind, attack in (impact.attacks or {"": impact.attack}).items():
+        if game.attacked or game.hazard is None:
+            say(f"The attack{kind and ' of the type '}{kind} is {plan_text(attack)}.")
+    if impact.status not in ("exact", "sampled") and game.attacked:
         say("The search was cut short, so a worse attack may exist.")
     if impact.demand and not any(impact.unserved.values()):
         say("All demand is met.")
@@ -56,7 +58,8 @@ def show_shortfalls(game: Game, impact: Impact, most: int = MAX_ROWS, remark: bo
         )
         for node in short[:most]
     )
-    title = f"Expected unmet demand under this attack{_of(len(short), most)}"
+    under = " under this attack" if game.attacked or game.hazard is None else ""
+    title = f"Expected unmet demand{under}{_of(len(short), most)}"
     show_table(("Node", "Unmet", "Demand", "Chance of any"), rows, title)
     if remark:
         say(f"  {_remark(impact)}", "dim")

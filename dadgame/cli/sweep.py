@@ -155,7 +155,7 @@ def _show(result: "Sweep", output: Path | None) -> None:
     columns = (*result.keys, "status", *SHOWN[result.task])
     rows = result.rows if output is None else result.rows[:MAX_ROWS]
     cells = ([row[column] for column in columns] for row in rows)
-    show_table(columns, cells, f"Expected {result.quantity} under the worst attack")
+    show_table(columns, cells, f"{result.measure} under the worst attack")
     if output is not None:
         say()
         rest = f"; the first {len(rows)} are shown" if len(rows) < len(result.rows) else ""

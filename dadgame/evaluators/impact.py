@@ -41,6 +41,8 @@ class Impact(Tabular):
     """The expected use of each component."""
     defense: Allocation
     attack: Allocation
+    attacks: FrozenDict[str, Allocation] = FrozenDict({})
+    """If the attacker has types, the attack of each. `attack` is then that of the likeliest."""
     samples: int | None = None
     fingerprint: str = ""
 
@@ -87,6 +89,8 @@ def impact(
         )
     units, scoring = game.defenses.encode(defense), Scoring(Clock(time_limit))
     samples = None if samples is None else whole(samples, "samples", 2, 10**8)
+    if attack is None and not game.attacked:
+        attack = {}
     if attack is None:
         limit = scoring.clock(0.7).limit
         worst = evaluate(game, defense, samples=samples, seed=seed, time_limit=limit, gap=gap)
@@ -126,7 +130,7 @@ def measure(
         demand=FrozenDict(metering.demand),
         flows=FrozenDict(zip(game.components, flows.tolist(), strict=True)),
         defense=game.defenses.decode(defense),
-        attack=game.decode_attack(attack)["attack"],
+        **game.decode_attack(attack),
         samples=None if exact else round(totals.weight),
         fingerprint=game.fingerprint,
     )

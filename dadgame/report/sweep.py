@@ -17,7 +17,7 @@ SIZE = (8, 4.4)
 MAX_CURVES = 7
 """More than this get a heat map, unless curves are asked for."""
 _TITLES = {
-    "value": "Expected {}",
+    "value": "{measure}",
     "lower_bound": "Lower bound on the {}",
     "upper_bound": "Upper bound on the {}",
     "promised": "Perfect model's promised {}",
@@ -71,7 +71,7 @@ def plot_sweep(
     if numeric := all(math.isfinite(_number(level)) for level in levels.values()):
         levels = dict(sorted(levels.items(), key=lambda level: level[1]))
     table = {name: [rows.get(level) for level in levels] for name, rows in groups.items()}
-    title = _TITLES[shown].format(sweep.quantity)
+    title = _TITLES[shown].format(sweep.quantity, measure=sweep.measure)
     ax = style.axes(ax, SIZE)
     if heat_map or (heat_map is None and len(table) > MAX_CURVES):
         style.chart(ax, x, ", ".join(others))

@@ -10,16 +10,16 @@ import attrs
 from dadgame.algorithms.best_response import Responder
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
 from dadgame.algorithms.run import Run
-from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.strategies.base import Strategy, feasible_plans
+from dadgame.strategies.saa import SAA
 
 if TYPE_CHECKING:
     from dadgame.algorithms.mixture.attacker import MixtureResponder
 
-_GREEDY_SHARE = 1 / 3
-"""Of the time limit."""
+_START_SHARE = 1 / 3
+"""Of the time limit, for a first plan."""
 _GRACE = 0.1
 """The seconds past the time limit in which bounds are still proven."""
 
@@ -42,15 +42,19 @@ class Mixture(Strategy):
             return run.floor + run.gap / 2 * abs(run.floor) if run.floor > -math.inf else -math.inf
 
         responder = MixtureResponder(game, partial(_responder, gap=run.gap / 4))
-        search = DefenseSearch(game, responder, run.clock)
+        # If the first best response takes much of the limit, the search will not get far.
+        may_sample = bool(game.extensions) and (game.defenses.most > game.defenses.least).any()
+        clock = Clock(_START_SHARE * run.clock.remaining if may_sample else run.clock.remaining)
+        search = DefenseSearch(game, responder, clock)
         try:
-            if run.start is not None:
-                _try(run, responder, run.start)
             if not game.extensions:
                 _start_greedily(game, run, responder)
-            for defense, response in search.defenses(cutoff):
+            for defense, response in search.defenses(cutoff, run.start):
                 run.offer(defense, response.attack, response.floor)
+                clock.limit = clock.seconds + run.clock.remaining
         except OutOfTime:
+            if run.defense is None and may_sample and clock.expired and not run.clock.expired:
+                SAA(replications=0).solve(game, run)
             _bound_loosely(game, run)
             raise
         finally:
@@ -71,19 +75,12 @@ def _responder(game: Game, gap: float) -> Responder:
     return ScoreResponder(game, ExactScorer(game))
 
 
-def _try(run: Run, responder: Responder, defense: Units) -> None:
-    response = responder.respond(defense, run.clock)
-    run.offer(defense, response.attack, response.floor)
-    if response.stopped == "interrupted":
-        raise KeyboardInterrupt
-
-
 def _start_greedily(game: Game, run: Run, responder: "MixtureResponder") -> None:
     """Give the search an incumbent, which is also the answer if the search finds no better."""
     from dadgame.algorithms.greedy import propose_greedily
 
     with suppress(OutOfTime):
-        clock = Clock(_GREEDY_SHARE * run.clock.remaining)
+        clock = Clock(_START_SHARE * run.clock.remaining)
         propose_greedily(game, run, responder.scorer, responder, clock)
     if run.candidate is None:
         return

@@ -47,11 +47,18 @@ class DefenseSearch:
         """No defense that was passed over or listed scores more."""
         self.nodes = self.responses = 0
 
-    def defenses(self, cutoff: Callable[[], float]) -> Iterator[tuple[Units, Response]]:
-        """Each feasible defense that scores above `cutoff()`, with its best response."""
+    def defenses(
+        self, cutoff: Callable[[], float], start: Units | None = None
+    ) -> Iterator[tuple[Units, Response]]:
+        """Each feasible defense that scores above `cutoff()`, with its best response.
+
+        A `start` is tried first.
+        """
         space, types = self._game.defenses, self._game.opponents
         idle = [one.game.attacks.least for one in types]
-        pending = [_Node(Subtree(space.least, space.most), idle, np.full(len(types), np.inf))]
+        roots = [Subtree(space.least, space.most)]
+        roots += [] if start is None else [Subtree(start, start)]
+        pending = [_Node(root, idle, np.full(len(types), np.inf)) for root in roots]
         while pending:
             self._clock.check()
             self.nodes += 1

@@ -43,6 +43,13 @@ class Sweep(Tabular):
         return (*self.keys, *COLUMNS[self.task])
 
     @property
+    def measure(self) -> str:
+        """The value as a heading: "Expected flow", or "Risk-adjusted flow"."""
+        adjusted = any(str(row["quantity"]).startswith("risk-adjusted") for row in self.rows)
+        plain = self.quantity.removeprefix("risk-adjusted ")
+        return f"{'Risk-adjusted' if adjusted else 'Expected'} {plain}"
+
+    @property
     def quantity(self) -> str:
         """What the values measure, such as "flow" or "cost"."""
         named = {row["quantity"] for row in self.rows} - {None}

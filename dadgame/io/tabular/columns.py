@@ -219,7 +219,8 @@ class Columns:
             return
         if table.inline:
             row = next((row for row, cell in enumerate(table.columns[place]) if cell != ""), 0)
-            raise table.fault(row, None, str(unknown("key", header, self.known)))
+            remedy = f'To leave it unread, set ignore = ["{header:.40}"].'
+            raise table.fault(row, None, f"{unknown('key', header, self.known)} {remedy}")
         for ours in self.known:
             wanted = ours not in (*matched, *OPTIONAL, "x", "y", "node") and self.used(ours)
             if wanted and (misspells(header, ours) or _qualifies(table, place, ours)):
