@@ -10,14 +10,41 @@ import networkx as nx
 import numpy as np
 
 import dadgame as dg
+from tests.awkward_games import game_around, random_program
 from tests.evaluators.brute import OPERATORS, Brute, game_on
+from tests.recourse.test_integer_program import random_program as random_integer_program
+from tests.recourse.test_power import random_case
+from tests.recourse.test_trips import random_roads
 
 
 def uncertain_game(seed, features=None):
     """Every operator in turn. Each game has all three features, unless `features` names some."""
+    game = game_on(OPERATORS[seed % len(OPERATORS)], seed // len(OPERATORS))
+    return made_uncertain(game, seed, features)
+
+
+def system_game(seed):
+    """A power grid, trips, an integer program, or a program with an offset; with all three."""
+    rng = random.Random(seed)
+    if seed % 4 == 0:
+        case = random_case(seed // 4)
+        recourse = dg.DCPower(case | {"branch": case["branch"][:5]})
+    elif seed % 4 == 1:
+        graph, trips = random_roads(seed // 4, capacitated=rng.random() < 0.5)
+        for *_, data in graph.edges(data=True):
+            data["component"] = rng.choice("abc")
+        recourse = dg.MultiCommodity(graph, trips)
+    elif seed % 4 == 2:
+        recourse = random_integer_program(seed, 2, rng.choice([0, -4]))[0]
+    else:
+        recourse = random_program(seed // 4).recourse
+    return made_uncertain(game_around(recourse, rng), seed)
+
+
+def made_uncertain(game, seed, features=None):
+    """The game with small budgets, and with all three features unless `features` names some."""
     rng = random.Random(seed)
     features = features or ("hazard", "types", "risk")
-    game = game_on(OPERATORS[seed % len(OPERATORS)], seed // len(OPERATORS))
     names, changes = game.components, {}
     defender = attrs.evolve(game.defender, budget=min(game.defender.budget, 2))
     attacker = attrs.evolve(game.attacker, budget=min(game.attacker.budget, 2))

@@ -41,7 +41,7 @@ class Impact(Tabular):
     """The expected use of each component."""
     defense: Allocation
     attack: Allocation
-    attacks: FrozenDict[str, Allocation] = FrozenDict({})
+    attacks: FrozenDict[str, Allocation] = attrs.field(factory=lambda: FrozenDict({}))
     """If the attacker has types, the attack of each. `attack` is then that of the likeliest."""
     samples: int | None = None
     fingerprint: str = ""

@@ -10,8 +10,9 @@ import attrs
 from dadgame.algorithms.best_response import Responder
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
 from dadgame.algorithms.run import Run
+from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, Stalled
 from dadgame.strategies.base import Strategy, feasible_plans
 from dadgame.strategies.saa import SAA
 
@@ -36,32 +37,66 @@ class Mixture(Strategy):
 
     def solve(self, game: Game, run: Run) -> None:
         from dadgame.algorithms.mixture.attacker import MixtureResponder
-        from dadgame.algorithms.mixture.defender import DefenseSearch
-
-        def cutoff() -> float:
-            return run.floor + run.gap / 2 * abs(run.floor) if run.floor > -math.inf else -math.inf
 
         responder = MixtureResponder(game, partial(_responder, gap=run.gap / 4))
-        # If the first best response takes much of the limit, the search will not get far.
-        may_sample = bool(game.extensions) and (game.defenses.most > game.defenses.least).any()
-        clock = Clock(_START_SHARE * run.clock.remaining if may_sample else run.clock.remaining)
-        search = DefenseSearch(game, responder, clock)
         try:
             if not game.extensions:
                 _start_greedily(game, run, responder)
-            for defense, response in search.defenses(cutoff, run.start):
-                run.offer(defense, response.attack, response.floor)
-                clock.limit = clock.seconds + run.clock.remaining
+            if game.extensions and (game.defenses.most > game.defenses.least).any():
+                _search_or_sample(game, run, responder)
+            else:
+                _search(game, run, responder, run.start)
         except OutOfTime:
-            if run.defense is None and may_sample and clock.expired and not run.clock.expired:
-                SAA(replications=0).solve(game, run)
             _bound_loosely(game, run)
             raise
-        finally:
-            run.details |= {"nodes": search.nodes, "best_responses": search.responses}
-        if run.defense is None:
-            raise game.defenses.no_plan()
-        run.cap(search.ceiling)
+
+
+def _search(
+    game: Game, run: Run, responder: "MixtureResponder", start: Units | None, share: float = 1.0
+) -> None:
+    """Close the run. The first defense must be scored within a `share` of the time left."""
+    from dadgame.algorithms.mixture.defender import DefenseSearch
+
+    def cutoff() -> float:
+        return run.floor + run.gap / 2 * abs(run.floor) if run.floor > -math.inf else -math.inf
+
+    clock = Clock(share * run.clock.remaining)
+    search = DefenseSearch(game, responder, clock)
+    try:
+        for defense, response in search.defenses(cutoff, start):
+            run.offer(defense, response.attack, response.floor)
+            clock.limit = clock.seconds + run.clock.remaining
+    finally:
+        run.details |= {"nodes": search.nodes, "best_responses": search.responses}
+    if run.defense is None:
+        raise game.defenses.no_plan()
+    run.cap(search.ceiling)
+
+
+def _search_or_sample(game: Game, run: Run, responder: "MixtureResponder") -> None:
+    """If one best response takes much of the limit, the search had better start from a good plan.
+
+    That plan comes from samples, and is the answer if there is no time to score it exactly.
+    """
+    try:
+        _search(game, run, responder, run.start, _START_SHARE)
+    except OutOfTime as stop:
+        if run.defense is not None or run.clock.expired or isinstance(stop, Stalled):
+            raise
+    else:
+        return
+    sampled = Run(game, run.clock, run.gap, run.threads)
+    sampled.start = run.start
+    try:
+        with suppress(OutOfTime):
+            SAA(replications=0).solve(game, sampled)
+        _search(game, run, responder, sampled.defense)
+    finally:
+        run.cap(sampled.ceiling)
+        if run.defense is None and sampled.defense is not None:
+            run.offer(sampled.defense, sampled.attack, sampled.floor)
+            run.summary = sampled.summary
+            run.details |= sampled.details
 
 
 def _responder(game: Game, gap: float) -> Responder:

@@ -134,7 +134,7 @@ def _harm(game: Game, slopes: Floats, falls: Floats) -> Floats:
     """
     steepest = slopes.max(axis=0)[:, None]
     mean = np.einsum("e,ek,aek->ka", game.exposure.probabilities, slopes, falls)
-    return steepest * game.risk.of_worst(mean / np.maximum(steepest, 1e-300))
+    return np.asarray(steepest * game.risk.of_worst(mean / np.maximum(steepest, 1e-300)))
 
 
 def _envelope(chances: Floats, extreme: Callable[..., Floats]) -> Floats:

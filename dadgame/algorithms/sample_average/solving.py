@@ -80,7 +80,8 @@ def _optimize(game: Game, run: Run, searches: _Searches, size: int) -> float:
     try:
         with suppress(OutOfTime):
             for count in sizes:
-                search, start, visited = searches(0, count, clock), clock.seconds, []
+                search, start = searches(0, count, clock), clock.seconds
+                visited: list[Incumbent] = []
                 rounds = parameters.ROUNDS if count == size else parameters.EARLY_ROUNDS
                 for found in search.improving(defense, rounds):
                     keep(found)

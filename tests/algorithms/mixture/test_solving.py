@@ -1,7 +1,12 @@
+from itertools import count
+
 import attrs
 import pytest
 
 import dadgame as dg
+from dadgame.algorithms.mixture.attacker import ScoreResponder
+from dadgame.algorithms.sample_average import parameters
+from dadgame.runtime.clock import Clock
 from dadgame.uncertainty import exact
 from tests.games import flow_game
 from tests.uncertain_games import Oracle, uncertain_game
@@ -64,6 +69,27 @@ def test_bounds_hold_when_there_is_no_time(seed):
     assert solution.status in ("time_limit", "optimal")
     assert solution.lower_bound - oracle.noise <= oracle.optimum()
     assert oracle.optimum() <= solution.upper_bound + oracle.noise
+
+
+@pytest.mark.parametrize("slow_responses", [1, 2], ids=["resumed", "never scored"])
+def test_a_slow_first_response_gives_way_to_a_sampled_plan(slow_responses, monkeypatch):
+    game, respond, calls = uncertain_game(6), ScoreResponder.respond, count()
+
+    def slow(self, defense, clock, *others, **options):
+        if "cutoff" in options and next(calls) < slow_responses:
+            clock = Clock(0)
+        return respond(self, defense, clock, *others, **options)
+
+    monkeypatch.setattr(ScoreResponder, "respond", slow)
+    monkeypatch.setattr(parameters, "main_samples", lambda game: 1000)
+    oracle, solution = Oracle(game), dg.solve(game)
+
+    expected = ("optimal", True) if slow_responses == 1 else ("time_limit", False)
+    assert (solution.status, solution.interval is None) == expected
+    best, guarantee = oracle.optimum(), oracle.guarantee(solution.defense)
+    assert guarantee == pytest.approx(best, rel=0.02)
+    assert solution.lower_bound - oracle.noise <= guarantee
+    assert best <= solution.upper_bound + oracle.noise
 
 
 class Unaware(dg.Strategy):
