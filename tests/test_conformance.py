@@ -89,8 +89,13 @@ class Pair(dg.Recourse):
             self(states).payoff - np.array([4, 4, 0 if self.fault == "screen" else 1])[components]
         )
 
+    def payoffs(self, states):
+        return np.array([self(row).payoff + (self.fault == "payoffs") for row in states])
 
-@pytest.mark.parametrize("fault", ["concave", "payoff_range", "losses", "screen", "concurrency"])
+
+@pytest.mark.parametrize(
+    "fault", ["concave", "payoff_range", "losses", "screen", "payoffs", "concurrency"]
+)
 def test_a_property_that_does_not_hold_is_caught(fault):
     dg.check_operator(Pair())
     with pytest.raises(dg.DadgameError, match=fault):

@@ -9,7 +9,14 @@ import numpy as np
 
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Floats
-from dadgame.recourse.base import Operation, Outcome, OutcomeWithLosses, Recourse, Screening
+from dadgame.recourse.base import (
+    Batching,
+    Operation,
+    Outcome,
+    OutcomeWithLosses,
+    Recourse,
+    Screening,
+)
 
 _MOST_PROBED = 30
 """Components per sample that are changed one at a time."""
@@ -79,6 +86,10 @@ class _Trial(NamedTuple):
             yield from self._in_needs(needs)
         if isinstance(operate, Screening):
             yield from self._in_screening(operate)
+        if isinstance(operate, Batching):
+            batch = np.array([np.ones_like(self.states), self.states])
+            if not abs(operate.payoffs(batch)[1] - payoff) <= self.slack:
+                yield "gives another payoff through `payoffs`. Make the two agree"
 
     def repeats(self) -> bool:
         return abs(self._payoff(self.states) - self.outcome.payoff) <= self.slack
