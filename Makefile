@@ -15,6 +15,7 @@ demo: $(VENV)/has-core
 	$(BIN)/python -m dadgame compare $(DEMO)
 	$(BIN)/python -m dadgame report $(DEMO) -o report.html
 
+serve: DEMO = scenarios/county.toml
 serve: $(VENV)/has-serve
 	$(BIN)/python -m dadgame serve $(DEMO) $(ARGS)
 

@@ -12,11 +12,15 @@ from dadgame.errors import DadgameError
 from dadgame.game import Game
 from dadgame.io.keys import Document, lookup
 
-FIRST_VALUES: dict[str, dict[str, float]] = {
+_FIRST_VALUES: dict[str, Document] = {
     "shots": {"hit": 0.8, "mitigation": 0.5},
     "binomial": {"parts": 2},
 }
 """What a newly chosen contest starts with, where it has no defaults."""
+_FIRST_CONTINUOUS_VALUES: dict[str, Document] = _FIRST_VALUES | {
+    "tullock": {"baseline": 0.5},
+    "binomial": {"parts": 2, "base": {"kind": "tullock", "baseline": 0.5}},
+}
 _SHARES = {"hit", "mitigation", "probability", "failure", "tail", "weight"}
 
 
@@ -42,6 +46,11 @@ def kind_of(contest: Contest) -> str:
     return plugins.name_of("contest", parts[0] if parts else type(contest)) or "custom"
 
 
+def first_values(kind: str, game: Game) -> Document:
+    """The parameters of a contest that is newly chosen for this game."""
+    return (_FIRST_CONTINUOUS_VALUES if game.continuous else _FIRST_VALUES).get(kind, {})
+
+
 def _budgets(game: Game) -> Iterator[Control]:
     yield Control("defender.budget", "Defender", "Budget", game.defender.budget)
     yield Control("defender.max_units", "Defender", "Most per component", game.defender.max_units)
@@ -57,8 +66,8 @@ def _budgets(game: Game) -> Iterator[Control]:
 
 def _contests(game: Game, original: Document) -> Iterator[Control]:
     kind, table = kind_of(game.contest), lookup(original, "contest", {})
-    own = plugins.names("contest")
-    options = [name for name in own if name in (kind, lookup(table, "kind")) or _can_start(name)]
+    own = kind, lookup(table, "kind")
+    options = [name for name in plugins.names("contest") if name in own or _can_start(name)]
     yield Control("contest.kind", "Contest", "Kind", kind, options=tuple(options))
     yield from _parameters(game.contest, "contest", "Contest", table)
     for name, contest in game.contests.items():
@@ -69,7 +78,7 @@ def _contests(game: Game, original: Document) -> Iterator[Control]:
 
 def _can_start(kind: str) -> bool:
     with suppress(DadgameError):
-        plugins.build("contest", kind, FIRST_VALUES.get(kind, {}))
+        plugins.build("contest", kind, _FIRST_VALUES.get(kind, {}))
         return True
     return False
 

@@ -1,5 +1,6 @@
 """What the page asks about, and the edits that lead from one question to the next."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from dadgame.contests.curve import curve_of
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Units
 from dadgame.game import Game
@@ -15,7 +17,7 @@ from dadgame.io.scenario import Scenario
 from dadgame.players import AllocationSpace
 from dadgame.players.repair import fitted
 from dadgame.results import Evaluation
-from dadgame.web.controls import FIRST_VALUES, Control, controls
+from dadgame.web.controls import Control, controls, first_values
 
 CONTINUOUS_STEPS = 4
 """So many clicks fill a component, where units can be split."""
@@ -50,13 +52,17 @@ class Question:
             raise unknown("control", key, [one.key for one in self.controls])
         if not control.options:
             if not isinstance(value, int | float) or isinstance(value, bool):
-                raise DadgameError(f"Enter a number, such as {control.value:g}.")
-            return self._overridden({control.key: value})
+                raise DadgameError("Enter a number.")
+            try:
+                return self._overridden({control.key: value})
+            except DadgameError as error:  # beside its control, it need not spell out the key
+                named = rf"^.*\b{re.escape(control.key.rpartition('.')[2])} must be"
+                raise DadgameError(re.sub(named, "This must be", str(error))) from None
         if not isinstance(value, str) or value not in control.options:
             raise unknown("contest", value, control.options)
         first = lookup(self.original, "contest", {})
         own = lookup(first, "kind", "tullock") == value
-        table = first if own else {"kind": value, **FIRST_VALUES.get(value, {})}
+        table = first if own else {"kind": value, **first_values(value, self.game)}
         return self._overridden({"contest": table})
 
     def with_defense_step(self, component: int, step: int) -> "Question":
@@ -127,6 +133,11 @@ class Question:
             game = scenario.with_operator(self.game.operator).game()
         except DadgameError as error:
             raise DadgameError(str(error).removeprefix(f"{scenario.path}: ")) from None
+        if game.continuous:
+            had = [self.game.contest, *self.game.contests.values()]
+            for contest, before in zip([game.contest, *game.contests.values()], had, strict=True):
+                if contest != before:
+                    curve_of(contest)  # which refuses one that cannot take fractions of units
         attack = None if self.attack is None else fitted(game.attacks, self.attack)
         return Question(self.original, scenario, game, fitted(game.defenses, self.defense), attack)
 

@@ -21,8 +21,8 @@ from dadgame.web.work import GameAnswers, Work
 
 MAX_UNDO = 100
 MAX_PINS = 12
-VALUE_WAIT = 3.0
-"""The most seconds that pinning or downloading a plan waits for its value."""
+PIN_WAIT = 3.0
+"""The most seconds that pinning a plan waits for its value. Later actions wait behind it."""
 
 Action = Mapping[str, Any]
 
@@ -73,17 +73,19 @@ class Study:
         wanted = {"value", "impact", "best"} | ({"comparison"} if self.comparing else set())
         return self.work.optimizing or not wanted <= self.work.finished
 
-    def wait(self, until: Callable[[], bool], seconds: float) -> None:
+    def wait(self, until: Callable[[], bool], seconds: float | None) -> None:
         """Return once the condition holds, the time is up or the study is closed."""
         with self.changed:
             self.changed.wait_for(lambda: until() or self.lifetime.cancelled, seconds)
 
-    def scored(self) -> tuple[Question, Evaluation, Evaluation]:
+    def scored(self, seconds: float | None = None) -> tuple[Question, Evaluation, Evaluation]:
         """The question, with its `worst` and `played` scores, which may take a moment."""
         with self.changed:
-            self.wait(lambda: "value" in self.work.finished, VALUE_WAIT)
+            self.wait(lambda: self.work.optimizing or "value" in self.work.finished, seconds)
             work = self.work
-            if work.optimizing or work.worst is None or work.played is None:
+            if work.optimizing:
+                raise DadgameError("The plan is being optimized. Wait for that, or press Stop.")
+            if work.worst is None or work.played is None:
                 waiting = "This plan has no value yet. Try again once it has."
                 raise DadgameError(work.errors.get("value", waiting))
             return work.question, work.worst, work.played
@@ -208,7 +210,7 @@ class Study:
         self._edit(self.work.question.with_plan(plan.defense))
 
     def _pin(self, action: Action) -> None:
-        question, worst, _ = self.scored()
+        question, worst, _ = self.scored(PIN_WAIT)
         if len(self.pins) == MAX_PINS:
             raise DadgameError(f"{MAX_PINS} plans are pinned, which is the most. Remove one first.")
         self._pinned += 1

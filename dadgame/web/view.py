@@ -133,24 +133,34 @@ def _answer(work: Work, played: Evaluation) -> Json:
     if work.worst is not None and work.worst is not played:
         notes.append(f"The worst attack would make it {with_unit(game, _known(work.worst))}.")
     if work.question.attack is not None and played.attacks:
-        notes.append(f"You play {_likeliest(game)}. Other types do their worst.")
+        notes.append(f"You play {_likeliest(game)}. Other types play the worst attacks found.")
     types = played.by_type if played.attacks else {}
     rows = [] if (whole := work.of_game.undamaged) is None else [("With nothing damaged", whole)]
     rows += [(f"Against {name}", value) for name, value in types.items()]
     rows += [(f"Mean given {name}", value) for name, value in played.by_event.items()]
-    components = game.recourse.components
+    attacks = played.attacks or {"": played.attack}
     return {
         "value": _known(played),
         "notes": notes,
+        "proven": played.status == "exact",
         "breakdown": [[label, amount(value, DIGITS)] for label, value in rows],
         "attacks": [
-            {
-                "type": kind,
-                "targets": [[components.index(name, ""), round(plan[name], 3)] for name in plan],
-            }
-            for kind, plan in (played.attacks or {"": played.attack}).items()
+            {"type": name, "targets": _targets(alone, work.question.defense, attacks[name])}
+            for name, _, alone in game.opponents
         ],
     }
+
+
+def _targets(
+    game: Game, defense: Units, attack: Mapping[str, float]
+) -> list[tuple[int, float, str]]:
+    """Each with its units and its chance in `game`, which is that of one type of attacker."""
+    units = _units(game, attack)
+    chances = game.survival(defense, units if game.continuous else units.astype(int))
+    return [
+        (game.recourse.components.index(name, ""), round(attack[name], 3), percent(chances[name]))
+        for name in attack
+    ]
 
 
 def _impact(game: Game, impact: Impact) -> Json:
@@ -228,22 +238,21 @@ def _progress(work: Work) -> Json:
 
 
 def _chart(history: Sequence[Bounds]) -> Json | None:
-    """Both bounds against time, from when both were finite. None if neither has moved since."""
-    finite = [bounds for bounds in history if math.isfinite(bounds.lower + bounds.upper)]
-    if len({bounds[1:] for bounds in finite}) < 2:
+    """Both bounds against time, with None for an infinite one. None if neither has moved."""
+    known = [bounds for bounds in history if any(map(math.isfinite, bounds[1:]))]
+    if len({bounds[1:] for bounds in known}) < 2:
         return None
-    seconds, lower, upper = finite[-1]
+    shown = known[:: -(1 + len(known) // MAX_STEPS)][::-1]
     return {
-        "steps": finite[:: -(1 + len(finite) // MAX_STEPS)][::-1],
-        "lower": amount(lower, DIGITS),
-        "upper": amount(upper, DIGITS),
-        "seconds": amount(seconds, 2),
+        "steps": [[one if math.isfinite(one) else None for one in bounds] for bounds in shown],
+        "bracket": wording.bracket(*known[-1][1:], DIGITS),
+        "seconds": amount(known[-1].seconds, 2),
     }
 
 
 def _card(question: Question, title: str, result: Result, rows: list[list[str]]) -> Json:
     defense = _units(question.game, result.defense)
-    rows = [*rows, ["Budget", _spent(question.game.defenses, defense)["text"]]]
+    rows = [*rows, ["Defense", _spent(question.game.defenses, defense)["text"]]]
     return {"title": title, "marks": _marks(question, defense, result), "rows": rows}
 
 

@@ -3,6 +3,7 @@
 import json
 import random
 import threading
+from math import inf
 from pathlib import Path
 
 import attrs
@@ -10,12 +11,13 @@ import pytest
 
 import dadgame as dg
 from dadgame.io.grid import Grid
-from dadgame.report.wording import amount
+from dadgame.report.wording import amount, percent
+from dadgame.results import Bounds
 from dadgame.web import work as work_module
 from dadgame.web.downloads import DOWNLOADS
 from dadgame.web.scene import scene
 from dadgame.web.study import MAX_PINS
-from dadgame.web.view import DIGITS, OPTIMAL, view
+from dadgame.web.view import DIGITS, OPTIMAL, _chart, view
 from tests.games import flow_game
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
@@ -114,6 +116,33 @@ def test_hazard_types_and_risk_have_controls_and_figures(study_of):
     assert expected.by_type["saboteur"] == figure(rows["Against saboteur"])
 
 
+@pytest.mark.parametrize("action", ["clear", "optimize"])
+def test_each_type_lists_the_chances_under_its_own_attack(action, study_of):
+    study = study_of(SCENARIOS / "flood.toml")
+    shown, game = answer(study, action), study.first.game
+    for listed, (_, _, alone) in zip(shown["answer"]["attacks"], game.opponents, strict=True):
+        attack = {game.components[place]: units for place, units, _ in listed["targets"]}
+        chances = dg.evaluate(alone, plan(study, shown), attack).survival
+        assert [one[2] for one in listed["targets"]] == [percent(chances[one]) for one in attack]
+
+
+def test_a_bound_is_charted_while_the_other_is_unknown():
+    history = [Bounds(0, -inf, inf), Bounds(1, 3, inf), Bounds(2, 5, inf)]
+    assert _chart(history[:2]) is None
+    assert _chart(history)["steps"] == [[1, 3, None], [2, 5, None]]
+
+
+def test_a_continuous_game_takes_only_contests_that_it_can_solve(saved, study_of):
+    attacker = dg.Attacker(1, continuous=True)
+    study = study_of(saved(attrs.evolve(flow_game(), attacker=attacker, contest=dg.Shots(0.5))))
+    for kind in ("binomial", "tullock"):
+        study.act({"do": "set", "key": "contest.kind", "value": kind})
+    for key, value in (("contest.baseline", 0), ("contest.kind", "perfect")):
+        with pytest.raises(dg.DadgameError, match="continuous = false"):
+            study.act({"do": "set", "key": key, "value": value})
+    assert study.work.question.game.contest == dg.Tullock(baseline=0.5)
+
+
 def test_who_loses_service_is_the_impact_of_the_plans_shown(study_of):
     study = study_of(SCENARIOS / "county.toml")
     shown = answer(study, "optimize")
@@ -144,6 +173,15 @@ def test_a_new_question_cancels_the_old_one_whose_answer_is_never_shown(
     go_on.set()
     assert answer(study)["answer"]["value"] == "24"
     assert overtaken.cancellation.cancelled and overtaken.played is None
+
+
+def test_a_download_waits_for_the_value_but_not_for_the_optimum(saved, study_of):
+    study = study_of(saved(Grid(8, 10, 4).game()))  # far too hard to finish
+    study.act({"do": "optimize"})
+    with pytest.raises(dg.DadgameError, match="press Stop"):
+        DOWNLOADS["plan.csv"](study)
+    study.act({"do": "set", "key": "attacker.budget", "value": 1})
+    assert DOWNLOADS["plan.csv"](study).count(b"->") == 1
 
 
 def test_an_unproven_plan_is_never_called_optimal(saved, study_of):
@@ -241,7 +279,7 @@ def test_the_two_models_are_those_of_compare(study_of):
         ({"do": "set", "key": "contest.kind", "value": "other.py"}, "Unknown contest"),
         ({"do": "set", "key": "contest.intensity", "value": "other.csv"}, "Enter a number"),
         ({"do": "set", "key": "defender.budget", "value": None}, "Enter a number"),
-        ({"do": "set", "key": "defender.budget", "value": -1}, "at least 0"),
+        ({"do": "set", "key": "defender.budget", "value": -1}, "^This must be .* at least 0"),
         ({"do": "set", "key": "defender.budget", "value": float("nan")}, "finite"),
         ({"do": "set", "key": "defender.budget", "value": 10**400}, "finite"),
         ({"do": "set", "key": "defender.max_units", "value": 1.5}, "whole"),

@@ -21,26 +21,30 @@ export function showAnswer(scene, view, select) {
   setText("best", best?.value ?? waiting("best"));
   setText("distance", errors.best ?? `${best?.reached ? "✓ " : ""}${best?.distance ?? ""}`);
   byId("distance").classList.toggle("reached", Boolean(best?.reached));
+  byId("distance").classList.toggle("error", Boolean(errors.best));
   update(byId("bounds"), [best?.chart], () => best?.chart && boundsChart(best.chart));
   setText("optimize", optimizing ? "Stop" : "Optimize");
   setText("notice", view.notice);
 
-  setText("attack-title", view.playing ? "Your attack" : "Worst attack");
+  const worst = answer?.proven === false ? "Worst attack found" : "Worst attack";
+  setText("attack-title", view.playing ? "Your attack" : worst);
   byId("respond").hidden = !view.playing;
   update(
     byId("attack"),
-    [answer?.attacks, view.survival, errors.value],
-    () => answer?.attacks.map((one) => attackList(scene, view, one, select)) ?? waiting("value"),
+    [answer?.attacks, errors.value],
+    () => answer?.attacks.map((one) => attackList(scene, one, select)) ?? waiting("value"),
   );
 
   setText("defense-title", optimizing ? "Most promising plan" : "Your plan");
   const defended = Object.entries(view.marks).filter(([, mark]) => mark.defense);
   update(byId("defense"), defended, () => defenseList(scene, defended, select));
 
-  if (impact || !view.busy) byId("service").hidden = !impact?.demands && !errors.impact;
+  if (impact || !view.busy) {
+    byId("service").hidden = !(impact?.demands || errors.impact || impact && scene.network);
+  }
   update(
     byId("short"),
-    [impact?.short, errors.impact],
+    [impact?.short, impact?.note, errors.impact],
     () => impact ? shortList(impact) : paragraph(errors.impact ?? "…"),
   );
 }
@@ -50,11 +54,10 @@ function setText(id, text) {
   if (byId(id).textContent !== text) byId(id).textContent = text;
 }
 
-function attackList(scene, view, { type, targets }, select) {
-  const rows = targets.map(([place, units]) => {
-    const note = view.survival[place] && `survives ${view.survival[place]}`;
-    return item(chip("attack", `✕ ${units}`), link(scene, place, select, type), note);
-  });
+function attackList(scene, { type, targets }, select) {
+  const rows = targets.map(([place, units, chance]) =>
+    item(chip("attack", `✕ ${units}`), link(scene, place, select, type), `survives ${chance}`)
+  );
   const list = rows.length ? element("ul", {}, rows) : paragraph("No attack.", "muted");
   return [type && element("h3", {}, type), list];
 }
@@ -75,7 +78,8 @@ function link(scene, place, select, list = "") {
   return element("button", { className: "link", "data-key": key, onclick }, title);
 }
 
-function shortList({ short, count, note }) {
+function shortList({ demands, short, count, note }) {
+  if (!demands) return paragraph("No node has a demand, so only the total is known.", "muted");
   if (!count) return paragraph("Nobody.", "muted");
   const rows = short.slice(0, MOST_SHORT).map(({ title, text, share, chance }) =>
     element(

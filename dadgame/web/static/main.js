@@ -12,10 +12,10 @@ import { preferences } from "./preferences.js";
 import { setUpSearch } from "./search.js";
 
 const HINTS = {
-  defend: "Click adds a unit. Shift-click removes one.",
-  attack: "Click to place your own attack. Shift-click removes.",
-  require: "Click what every plan must defend.",
-  forbid: "Click what no plan may defend.",
+  defend: "Click adds a unit.\nShift-click removes.",
+  attack: "Click plays a unit.\nShift-click removes.",
+  require: "Click what every\nplan must defend.",
+  forbid: "Click what no\nplan may defend.",
 };
 
 const scene = await (await request("scene")).json();
