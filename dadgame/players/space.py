@@ -207,7 +207,12 @@ class AllocationSpace:
         columns = {
             name: getattr(self, name)[kept] for name in ("least", "most", "caps", "in_place")
         }
-        names = Components.named(self.components.names[place] for place in kept)
+        whole = self.components
+        names = Components(
+            tuple(map(whole.names.__getitem__, kept.tolist())),
+            whole.defense_costs[kept],
+            whole.attack_costs[kept],
+        )
         space = attrs.evolve(self, components=names, rows=self.rows[:, kept], **columns)
         vars(space)["slack"] = self.slack
         return space

@@ -31,9 +31,12 @@ def _require_delivery(game: Game, graph: FlowGraph, hard: Bools, lowest: Floats)
     delivery = attrs.evolve(
         graph, priced=False, cost=0 * graph.cost, worth=np.ones(len(hard)), volume=wanted
     )
-    recourse = _Delivery(
-        game.recourse.components, delivery.keep(hard | ~unmet & (graph.head != SINK))
-    )
+    delivery = delivery.keep(hard | ~unmet & (graph.head != SINK))
+    enough, least = wanted * (1 - 1e-12), lowest.min(axis=1)
+    remains = delivery.keep(np.append(least, 1)[delivery.owner] > 0)
+    if FlowOperation(remains, len(least))(least).payoff >= enough:
+        return  # even with all components hit at once, as where an attack only delays
+    recourse = _Delivery(game.recourse.components, delivery)
     attacker = Attacker(0)
     if not game.attacker.continuous:
         sides = game.attacker.constraints if game.attacks.packing else ()
@@ -42,7 +45,7 @@ def _require_delivery(game: Game, graph: FlowGraph, hard: Bools, lowest: Floats)
     response = SearchResponder(worst_case).respond(worst_case.defenses.least, Clock())
     if response.stopped:
         raise KeyboardInterrupt
-    if response.payoff < wanted * (1 - 1e-12):
+    if response.payoff < enough:
         states = lowest[np.arange(len(lowest)), response.attack]
         raise DadgameError(
             f"With {recourse.components.damage(states)}, only {response.payoff:.6g} of "

@@ -7,6 +7,7 @@ from dadgame.recourse.network.kernels.undo import log_arc, update_slots
 from dadgame.runtime.jit import entry, kernel, part, wide
 
 REFITS_IN_A_ROW = 256  # then start from nothing, so that rounding in the potentials cannot build up
+_OVERRUN = 8  # repairs are given up once they have cost as much as so many solves
 START, END = wide(SOURCE), wide(SINK)
 
 
@@ -112,9 +113,10 @@ def refit(graph: Graph, flow: Flow) -> None:
     counters.work += len(flow.arcs) // 3
     began = counters.work
     if history.age > 0 and repairs * history.work_per_repair <= history.work_afresh:
+        limit = began + _OVERRUN * history.work_afresh  # the history may mislead
         for place in range(len(flow.arcs)):
             arc, terms = flow.arcs[place], graph.terms[place]
-            if _differs(arc, terms):
+            if _differs(arc, terms) and counters.work <= limit:
                 arc.threshold, arc.surcharge = terms.threshold, terms.surcharge
                 resize(graph, flow, wide(place), terms.capacity)
         total_cost(graph, flow)
@@ -123,7 +125,8 @@ def refit(graph: Graph, flow: Flow) -> None:
             latest = (counters.work - began) / repairs
             history.work_per_repair += (latest - history.work_per_repair) / 4
         # A huge penalty that an earlier flow paid stays in the potentials, and drowns the costs.
-        if potential_scale(graph, flow) <= 1e3 * abs(payoff_of(graph, flow)):
+        precise = potential_scale(graph, flow) <= 1e3 * abs(payoff_of(graph, flow))
+        if precise and counters.work <= limit:
             return
     began = counters.work
     _solve(graph, flow)
