@@ -5,6 +5,7 @@ and both Python and kernels read and write the fields by name.
 """
 
 from functools import cache
+from operator import itemgetter
 from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
 import numpy as np
@@ -22,7 +23,13 @@ def _dtype(struct: type) -> np.dtype[Any]:
     hints = get_type_hints(struct, include_extras=True)
     wide = {int: np.int64, float: np.float64, bool: np.bool_}
     fields = [(name, wide.get(hint) or hint.__metadata__[0]) for name, hint in hints.items()]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
+    # With np.record, each access from Python would take several microseconds.
+    scalar = type(struct.__name__, (np.void,), {name: _field(name) for name in hints})
+    return np.dtype((scalar, np.dtype(fields, align=True)))
+
+
+def _field(name: str) -> property:
+    return property(itemgetter(name), lambda struct, value: struct.__setitem__(name, value))
 
 
 def zeros(struct: type, *shape: int) -> NDArray[Any]:

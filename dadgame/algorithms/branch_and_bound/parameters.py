@@ -89,10 +89,8 @@ class Parameters:
     """The same while single units of a new incumbent are being moved."""
     restart_share: float = 0.5
     """The chance that local search turns to a pooled attack next."""
-    single_probes: float = 10
-    """The most probes for placing one unit anew."""
-    several_probes: float = 0.5
-    """The same for several. Their number adapts to this."""
+    neighborhood_probes: float = 0.5
+    """The probes for placing several units anew. Their number adapts to this."""
 
     # The defender's bound search
     stride: float = 0.2

@@ -1,4 +1,4 @@
-"""A game as the branch and bound sees it, and which games it accepts."""
+"""A game as the branch and bound sees it."""
 
 from collections.abc import Callable
 
@@ -28,9 +28,8 @@ class Problem:
         self.components = np.arange(len(game.components))
         stakes = np.full(len(self.components), np.inf)
         if graph is not None:
-            if (
-                self.parameters.relaxation != "flows"
-            ):  # its cuts need the arcs that `worth` counts on
+            # The cuts of the relaxation on flows need the arcs that `worth` counts on.
+            if self.parameters.relaxation != "flows":
                 graph = useful_arcs(game, graph)
             kept = game.defenses.least + game.attacks.least > 0
             kept[graph.owner[graph.owner >= 0]] = True

@@ -33,28 +33,36 @@ class LocalSearch:
         self._waiting: deque[Units] = deque()
         self._seen: set[bytes] = set()
         self._incumbent: Units | None = None
+        self._moving_one = False
         self.urgent = False
         """Are single units of the incumbent still to be moved?"""
 
     def step(self, main: AttackTree, stop_at: float) -> None:
-        """Search one neighborhood, and give `main` any better attack."""
-        tree, attack, restart_share = self.tree, main.attack, self._parameters.restart_share
+        """Work for a moment, and give `main` any better attack."""
+        tree, attack = self.tree, main.attack
         tree.keep(attack, main.payoff)
-        if attack is not self._incumbent:
+        if not self._moving_one:
+            tree.start((self._next_kept(attack), self._most))
+        tree.advance(stop_at, self._parameters.neighborhood_probes * self._relaxations.probe)
+        if not self._moving_one:
+            self._freed = self._freed + 1 if tree.finished else max(self._freed - 2, 2)
+        self._moving_one &= not tree.finished  # only those neighborhoods are searched to the end
+        main.keep(tree.attack, tree.payoff)
+        self.urgent &= self._moving_one or bool(self._waiting)
+        self.urgent |= main.attack is not attack
+
+    def _next_kept(self, incumbent: Units) -> Units:
+        """The units that the next neighborhood keeps."""
+        restart_share = self._parameters.restart_share
+        if incumbent is not self._incumbent:
             self._waiting.clear()
-            self._incumbent, self.urgent = attack, True
-            self._queue(attack)
+            self._incumbent, self.urgent = incumbent, True
+            self._queue(incumbent)
         elif self._starts and not self._waiting and self._random.random() < restart_share:
             self._starts_tried += 1
-            self._queue([attack, *self._starts(self._starts_tried)][-1])
-        single = bool(self._waiting)
-        tree.start((self._waiting.popleft() if single else self._random_part(attack), self._most))
-        probes = self._parameters.single_probes if single else self._parameters.several_probes
-        tree.advance(stop_at, probes * self._relaxations.probe)
-        if not single:
-            self._freed = self._freed + 1 if tree.finished else max(self._freed - 2, 2)
-        main.keep(tree.attack, tree.payoff)
-        self.urgent = (self.urgent and bool(self._waiting)) or main.attack is not attack
+            self._queue([incumbent, *self._starts(self._starts_tried)][-1])
+        self._moving_one = bool(self._waiting)
+        return self._waiting.popleft() if self._waiting else self._random_part(incumbent)
 
     def _queue(self, attack: Units) -> None:
         for component in np.flatnonzero(attack):

@@ -54,9 +54,10 @@ class BestResponseSolver:
             if self._local_search_due():
                 self._local_search.step(tree, stop_at)
             elif self._tree_began is None:
-                tree.start(
-                    self._region, self._cutoffs.next_cutoff(self.floor, tree.payoff - leeway)
-                )
+                cutoff = tree.payoff - leeway
+                if self._problem.game.recourse.monotone:  # or else no cutoff shrinks the tree
+                    cutoff = self._cutoffs.next_cutoff(self.floor, cutoff)
+                tree.start(self._region, cutoff)
                 self._tree_began = tree.work
             else:
                 tree.advance(stop_at, min(until - self.work, 100 * self.probe))

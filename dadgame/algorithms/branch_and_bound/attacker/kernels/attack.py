@@ -96,7 +96,7 @@ def graded_cutoff(progress: Progress, node: Node, payoff: float) -> float:
     if not progress.goal < progress.cutoff < node.top:
         return min(progress.goal, progress.cutoff)
     done = min(max((node.top - payoff) / (node.top - progress.cutoff), 0.0), 1.0)
-    return progress.goal + done**progress.grade * (progress.cutoff - progress.goal)
+    return float(progress.goal + done**progress.grade * (progress.cutoff - progress.goal))
 
 
 @part

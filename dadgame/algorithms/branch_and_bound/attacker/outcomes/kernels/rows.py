@@ -129,7 +129,7 @@ def _close_dominated(pool: SolutionPool, rows: Rows, contests: Contests, attack:
                     break
         if dominated:
             close(plan, component)
-    return (own.count + pool.state.columns * (2 + min(count, 8))) // 8
+    return wide((own.count + pool.state.columns * (2 + min(count, 8))) // 8)
 
 
 @part
