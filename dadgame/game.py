@@ -154,6 +154,11 @@ class Game:
         return any(one.game.attacks.most.any() for one in self.opponents)
 
     @property
+    def hazard_only(self) -> bool:
+        """Is there a hazard, and no attacker who can spend anything?"""
+        return self.hazard is not None and not self.attacked
+
+    @property
     def extensions(self) -> tuple[str, ...]:
         """Which of a hazard, types and risk the game uses, by their keys in a scenario."""
         used = {

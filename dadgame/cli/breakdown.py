@@ -22,7 +22,7 @@ def show_attacks(game: "Game", results: Mapping[str, "Result"]) -> None:
     """Print the results' attacks side by side, type by type, and then their breakdowns."""
     from dadgame.cli.compare import show_side_by_side
 
-    for kind, *_ in game.opponents if game.attacked or game.hazard is None else ():
+    for kind, *_ in () if game.hazard_only else game.opponents:
         plans = {name: one.attacks.get(kind, one.attack) for name, one in results.items()}
         show_side_by_side(game, f"Worst attack{kind and ' of the type '}{kind}", plans)
     show_breakdowns(game, results)

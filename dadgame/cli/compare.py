@@ -82,6 +82,7 @@ def show_side_by_side(game: "Game", title: str, plans: Mapping[str, Mapping[str,
 
 def _show(game: "Game", both: "Comparison") -> None:
     from dadgame.analysis.comparison import known_value
+    from dadgame.report.wording import under
 
     show_heading(game, both.status)
     say(both.sentence)
@@ -99,7 +100,7 @@ def _show(game: "Game", both: "Comparison") -> None:
     show_table(
         ("Plan", "Promised", "Delivered"),
         ((name, promised.get(name), known_value(result)) for name, result in results.items()),
-        f"{game.criterion.capitalize()} {both.quantity} under the worst attack"
+        f"{game.criterion.capitalize()} {both.quantity} {under(game)}"
         + (both.unit and f", {both.unit}"),
     )
     show_side_by_side(game, "Defense", {name: one.defense for name, one in results.items()})

@@ -79,7 +79,7 @@ def show_evaluation(
     )
     attack = "Given attack" if attack_given else "Worst attack" if proven else "Worst attack found"
     value = with_unit(game, amount(evaluation.value))
-    under = f" under the {attack.lower()}" * (game.attacked or game.hazard is None)
+    under = f" under the {attack.lower()}" * (not game.hazard_only)
     say(f"The {game.criterion} {quantity} is {value}{under}.")
     if evaluation.interval is not None:
         say(
@@ -164,7 +164,7 @@ def _show_plans(game: Game, touched: list[Stake], attack_title: str) -> None:
     )
     spent = sum(one.attack * game.attacks.prices[one.component] for one in attacked)
     spending = f"spends {amount(spent)} of {amount(game.attacks.budget)}"
-    if game.attacked or game.hazard is None:
+    if not game.hazard_only:
         show_table(
             ("Component", "Units", "Defense", "Survives"),
             (

@@ -26,7 +26,7 @@ def show_impact(game: Game, impact: Impact) -> None:
     if game.name:
         say(game.name, "bold")
     for kind, attack in (impact.attacks or {"": impact.attack}).items():
-        if game.attacked or game.hazard is None:
+        if not game.hazard_only:
             say(f"The attack{kind and ' of the type '}{kind} is {plan_text(attack)}.")
     if impact.status not in ("exact", "sampled") and game.attacked:
         say("The search was cut short, so a worse attack may exist.")
@@ -58,7 +58,7 @@ def show_shortfalls(game: Game, impact: Impact, most: int = MAX_ROWS, remark: bo
         )
         for node in short[:most]
     )
-    under = " under this attack" if game.attacked or game.hazard is None else ""
+    under = "" if game.hazard_only else " under this attack"
     title = f"Expected unmet demand{under}{_of(len(short), most)}"
     show_table(("Node", "Unmet", "Demand", "Chance of any"), rows, title)
     if remark:
@@ -70,11 +70,10 @@ def show_worst_case(game: Game, worst: Evaluation) -> None:
     value = amount(worst.value)
     if not worst.settled:
         value = yardsticks.between(worst.lower_bound, worst.upper_bound)
+    cause = "the hazard" if game.hazard_only else "any affordable attack"
+    value = with_unit(game, value)
     say()
-    say(
-        f"The worst {game.recourse.quantity} that any affordable attack makes possible is "
-        f"{with_unit(game, value)}."
-    )
+    say(f"The worst {game.recourse.quantity} that {cause} makes possible is {value}.")
 
 
 def _of(count: int, most: int) -> str:

@@ -83,6 +83,7 @@ def _names(given: list[str]) -> list[str]:
 
 def _show(game: "Game", result: "WhatIf") -> None:
     from dadgame.analysis.comparison import known_value
+    from dadgame.report.wording import under
 
     show_heading(game, result.status)
     kind = game.opponents[game.likeliest].name
@@ -96,7 +97,7 @@ def _show(game: "Game", result: "WhatIf") -> None:
     show_table(
         ("Plan", *headers, f"Worst {percent(result.tail)} (CVaR)"),
         ((one.name, known_value(one.evaluation), one.regret, one.cvar) for one in plans),
-        f"{game.criterion.capitalize()} {result.quantity} under the worst attack",
+        f"{game.criterion.capitalize()} {result.quantity} {under(game)}",
     )
     show_side_by_side(game, "Defense", {one.name: one.evaluation.defense for one in plans})
     show_attacks(game, {one.name: one.evaluation for one in plans})
@@ -116,7 +117,7 @@ def _show(game: "Game", result: "WhatIf") -> None:
     if result.best_move is not None:
         say()
         say(_advice(result.best_move, result.quantity))
-    if result.worst_attacks:
+    if result.worst_attacks and not game.hazard_only:
         show_table(
             ("Attack", f"{game.criterion.capitalize()} {result.quantity}"),
             ((plan_text(one.attack), known_value(one)) for one in result.worst_attacks),

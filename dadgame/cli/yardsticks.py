@@ -32,7 +32,7 @@ def spare_time(solution: Solution) -> Clock:
 
 def unattacked(game: Game, defense: Units) -> Row:
     """The value with no attack; if that is slow or says nothing new, the value with no failure."""
-    if game.attacked or game.hazard is None:
+    if not game.hazard_only:
         scoring = Scoring(Clock(MOMENT))
         calm = scoring.listed(game, defense, np.zeros_like(game.attacks.most), 1)
         if scoring.stopped == "interrupted":

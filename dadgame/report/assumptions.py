@@ -15,7 +15,7 @@ from dadgame.recourse.trips.operator import MultiCommodity
 from dadgame.report.contest import contests_in_use
 from dadgame.report.names import capitalized, node_titles, title
 from dadgame.report.uncertainty import aim_in_words, hazard_in_words
-from dadgame.report.wording import amount, counted, listed, percent
+from dadgame.report.wording import aim, amount, counted, listed, percent
 
 MAX_CONTESTS = 4
 
@@ -26,12 +26,11 @@ def assumptions(game: Game) -> dict[str, str]:
         "The system": _system(game),
         "The defender": _player(game, game.defender, game.defenses),
     }
-    aim = "on average" if game.risk.neutral else "by the defender's measure"
-    for name, probability, own in game.opponents if game.attacked or not game.hazard else ():
+    for name, probability, own in () if game.hazard_only else game.opponents:
         topic = f"The attacker “{name}”, with a chance of {percent(probability)}"
         topics[topic if name else "The attacker"] = (
             f"{_player(game, own.attacker, own.attacks)} It sees the defense, knows the system, "
-            f"and does the most harm that it can {aim}."
+            f"and does the most harm that it can {aim(game)}."
         )
     if game.hazard is not None:
         topics["The hazard"] = hazard_in_words(game)
@@ -45,7 +44,7 @@ def assumptions(game: Game) -> dict[str, str]:
 
 def contest_captions(game: Game) -> tuple[list[tuple[str, str]], int]:
     """A component and a caption for each of the commonest contests, and how many others exist."""
-    groups = contests_in_use(game)
+    groups = [] if game.hazard_only and not game.odds.hazards.any() else contests_in_use(game)
     captions = [
         (game.components[members[0]], _contest(game, contest, members))
         for contest, members in groups[:MAX_CONTESTS]
@@ -88,7 +87,7 @@ def _contest(game: Game, contest: Contest, members: list[int]) -> str:
         sentences.append(
             f"{subject} {verb.format(blow if attack else 'a day without attack')} {listed(parts)}."
         )
-    return " ".join(sentences)
+    return " ".join(sentences) + " The hazard comes on top of that." * (game.hazard is not None)
 
 
 def _levels(most: float) -> list[float]:
@@ -101,11 +100,12 @@ def _levels(most: float) -> list[float]:
 
 def _system(game: Game) -> str:
     recourse = game.recourse
-    exposed = f"{counted(len(game.components), 'component')} can be defended and attacked."
-    aim = "maximize" if recourse.maximize else "minimize"
-    task = f"runs what is left so as to {aim} the {recourse.quantity}"
+    fate, blow = ("can fail", "event") if game.hazard_only else ("attacked", "attack")
+    exposed = f"{counted(len(game.components), 'component')} can be defended and {fate}."
+    sense = "maximize" if recourse.maximize else "minimize"
+    task = f"runs what is left so as to {sense} the {recourse.quantity}"
     if not isinstance(recourse, NetworkRecourse):
-        return f"{exposed} After the attack, the operator {task}."
+        return f"{exposed} After the {blow}, the operator {task}."
     route = f"from {_ends(game, recourse.source, 'source')} to {_ends(game, recourse.sink, 'sink')}"
     if isinstance(recourse, MaxFlow):
         task = f"sends as much as it can {route}"
@@ -122,7 +122,7 @@ def _system(game: Game) -> str:
     links = network.links_in_words.replace("one-way arc", "one-way link")
     return (
         f"The network has {counted(len(network.nodes), 'node')} and {links}; {exposed} After the "
-        f"attack, the operator sees what is left and {task}."
+        f"{blow}, the operator sees what is left and {task}."
     )
 
 

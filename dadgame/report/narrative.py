@@ -19,6 +19,7 @@ from dadgame.report.wording import (
     known,
     listed,
     percent,
+    under,
     with_unit,
 )
 from dadgame.results import Evaluation, Solution
@@ -60,10 +61,9 @@ def promise(findings: Findings) -> str:
         return "Nothing is proven yet about how this plan fares."
     game, side = findings.game, "at least" if solution.maximize else "at most"
     value = with_unit(game, amount(solution.value, digits))
-    text = (
-        f"Whatever the attacker does within its budget, the {game.criterion} "
-        f"{game.recourse.quantity} is then {side} {value}."
-    )
+    case = "Whatever the attacker does within its budget"
+    case = "Under the hazard" if game.hazard_only else case
+    text = f"{case}, the {game.criterion} {game.recourse.quantity} is then {side} {value}."
     text = text if solution.interval is None else estimate(game, solution)
     without = known(undefended, digits)
     if not solution.defense or without == "unknown":
@@ -71,7 +71,7 @@ def promise(findings: Findings) -> str:
     left = with_unit(game, _after(without))
     if solution.settled and without == amount(solution.value, digits):
         return f"{text} {baseline(findings)}, it would be the same."
-    cause = "the worst attack" if game.attacked or game.hazard is None else "the hazard"
+    cause = "the hazard" if game.hazard_only else "the worst attack"
     return f"{text} {baseline(findings)}, {cause} leaves it {left}."
 
 
@@ -102,7 +102,7 @@ def key_figures(findings: Findings) -> list[Figure]:
         hope = played.upper_bound if solution.maximize else played.lower_bound
         low, high = sorted([solution.value, hope])
         guarantee = bracket(low, high, digits) if math.isfinite(solution.value) else "unknown"
-    if findings.game.hazard is not None and not findings.game.attacked:
+    if findings.game.hazard_only:
         bare = Figure(baseline(findings), known(findings.bare.outcome, digits), None, "attack")
         return [bare, Figure("With the plan", guarantee, None, "defense")]
     return [
@@ -155,8 +155,9 @@ def own_plan(findings: Findings) -> str:
         digits_of(findings),
     )
     least, most = regret_bounds(solution, own)
+    case = under(game, "the attack that is worst for it").capitalize()
     text = (
-        f"Under the attack that is worst for it, your plan's {game.criterion} "
+        f"{case}, your plan's {game.criterion} "
         f"{game.recourse.quantity} is {with_unit(game, known(own, digits))}."
     )
     if not most:
@@ -211,7 +212,8 @@ def more_budget(findings: Findings) -> str:
     game, curve, budget = findings.game, findings.curve, findings.game.defenses.budget
     richer = [point for point in curve if point.budget > budget]
     poorer = [point for point in curve if point.budget < budget]
-    text = "Each point is the best plan for that budget, under the attack that is worst for it."
+    case = under(game, "the attack that is worst for it")
+    text = f"Each point is the best plan for that budget, {case}."
     for here in (point for point in curve if point.budget == budget):
         better = [point for point in richer if not math.isclose(point.value, here.value)]
         for there in better[:1] or [point for point in richer[-1:] if point.proven]:

@@ -8,7 +8,7 @@ from dadgame.game import Game
 from dadgame.report.findings import Findings
 from dadgame.report.names import capitalized, node_titles, title
 from dadgame.report.narrative import baseline
-from dadgame.report.wording import amount, counted, demand_unit, listed, percent
+from dadgame.report.wording import aim, amount, counted, demand_unit, listed, percent, under
 
 MAX_ROWS = 10
 NAMED = 3
@@ -37,9 +37,10 @@ def service(findings: Findings) -> Service | None:
     if findings.bare.impact:
         plans[baseline(findings)] = findings.bare.impact
     note = (
-        "Each plan faces the one attack that is worst for it on average; another attack would hit "
-        f"other places. {TIES}"
+        f"Each plan faces the one attack that is worst for it {aim(game)}; another attack would "
+        f"hit other places. {TIES}"
     )
+    note = TIES if game.hazard_only else note
     if any(one.samples for one in (calm, *plans.values())):
         note += " These figures are estimates from random samples."
     if any(any(one.unserved.values()) for one in plans.values()):
@@ -49,7 +50,8 @@ def service(findings: Findings) -> Service | None:
 
 def _shortfalls(game: Game, calm: Impact, plans: Mapping[str, Impact], note: str) -> Service:
     planned, unit = plans["With the plan"], f" {demand_unit(game)}".rstrip()
-    columns = {"With no attack": calm, **plans} if any(calm.unserved.values()) else plans
+    usual = 0 if game.hazard_only else sum(calm.unserved.values())
+    columns = {"With no attack": calm, **plans} if usual else plans
     short = [node for node in planned.demand if any(one.unserved[node] for one in columns.values())]
     short.sort(key=lambda node: [-one.unserved[node] for one in plans.values()])
     largest = sorted(short, key=lambda node: -max(one.unserved[node] for one in plans.values()))
@@ -68,7 +70,8 @@ def _shortfalls(game: Game, calm: Impact, plans: Mapping[str, Impact], note: str
     rows += [[f"{len(rest):,} more", *cells(rest), ""]] if rest else []
     total, wanted = sum(planned.unserved.values()), sum(planned.demand.values())
     hit = [name for node, name in zip(shown, titles, strict=True) if planned.unserved[node]]
-    text = "With the plan, all demand is met under the attack that is worst on average."
+    case = under(game, f"the attack that is worst {aim(game)}")
+    text = f"With the plan, all demand is met {case}."
     if total:
         count = sum(map(bool, planned.unserved.values()))
         where = (
@@ -76,11 +79,12 @@ def _shortfalls(game: Game, calm: Impact, plans: Mapping[str, Impact], note: str
             if count <= NAMED
             else f"at {count:,} places, most of all {listed(hit[:NAMED])}"
         )
+        case = "Under the hazard," if game.hazard_only else "Attacked"
         text = (
-            f"Attacked with the plan in place, {amount(total)}{unit} of the demand "
+            f"{case} with the plan in place, {amount(total)}{unit} of the demand "
             f"({percent(total / wanted)}) goes unmet on average, {where}."
         )
-    if usual := sum(calm.unserved.values()):
+    if usual:
         text += f" Even with no attack, {amount(usual)}{unit} goes unmet."
     headers = [f"Expected unmet demand{unit and ','}{unit}", "Demand", *columns]
     headers.append("Chance of a shortfall, with the plan")
@@ -97,7 +101,7 @@ def _flows(game: Game, calm: Impact, plans: Mapping[str, Impact], note: str) -> 
     )
     if not changed:
         return None
-    columns = {"With no attack": calm, **plans}
+    columns = plans if game.hazard_only else {"With no attack": calm, **plans}
     rows = [
         [
             capitalized(title(game, name), game),
@@ -105,11 +109,12 @@ def _flows(game: Game, calm: Impact, plans: Mapping[str, Impact], note: str) -> 
         ]
         for name in changed[:MAX_ROWS]
     ]
-    text = f"Under attack, the use of {counted(len(changed), 'component')} changes."
+    case = "With the plan" if game.hazard_only else "Under attack"
+    text = f"{case}, the use of {counted(len(changed), 'component')} changes."
     text += " These change the most." * (len(changed) > MAX_ROWS)
     text += " All demand is still met." * bool(calm.demand)
     headers = [f"Expected use{unit and ','}{unit}", *columns]
-    return Service("How the system is run under attack", text, headers, rows, note)
+    return Service(f"How the system is run {under(game, 'attack')}", text, headers, rows, note)
 
 
 def _cell(value: float) -> str:

@@ -37,6 +37,16 @@ def a_value(game: Game) -> str:
     return f"{'an' if game.risk.neutral else 'a'} {game.criterion} {game.recourse.quantity}"
 
 
+def under(game: Game, attack: str = "the worst attack") -> str:
+    """What a value is scored under, to follow it in a sentence."""
+    return f"under {'the hazard' if game.hazard_only else attack}"
+
+
+def aim(game: Game) -> str:
+    """In which sense an attack is the worst."""
+    return "on average" if game.risk.neutral else "by the defender's measure"
+
+
 def demand_unit(game: Game) -> str:
     """The unit of demands and flows, which is the value's unless that is a cost or the like."""
     return game.operator.unit if game.recourse.quantity in ("flow", "load shed") else ""

@@ -1,5 +1,6 @@
 """The analyses and the commands, on games with a hazard, types and risk."""
 
+import re
 from pathlib import Path
 
 import attrs
@@ -44,7 +45,9 @@ def test_whatif_and_worst_case_agree_with_enumeration():
 
 def test_impact_averages_over_events_and_types():
     game = attrs.evolve(dg.load(FLOOD), defender=dg.Defender(0))
-    flows = dg.impact(game, {}).flows
+    impact = dg.impact(game, {})
+    flows = impact.flows
+    assert impact.attacks == dg.evaluate(game, {}).attacks
     arriving = flows["Quay->Ketter"] + flows["Market->Ketter"]
     assert arriving == pytest.approx(dg.evaluate(game, {}).value)
 
@@ -64,3 +67,30 @@ def test_the_terminal_and_the_report_show_events_and_types(
         assert all(word in text for word in ("frost", "no event", "saboteur", "risk-adjusted"))
         assert ("not proven best" in text) == (strategy == "saa") == (solution.status == "sampled")
     assert f"flood 20% {solution.by_event['flood']:.5g}" in ran.lines
+
+
+def test_a_hazard_alone_is_never_called_an_attack(command, tmp_path):
+    path, page = tmp_path / "flood.toml", tmp_path / "page.html"
+    game = dg.load(FLOOD, {"defender.budget": 1})
+    dg.save(attrs.evolve(game, attacker=None), path)
+
+    texts = [command(name, path).out for name in ("solve", "compare")]
+    texts += [
+        command(name, path, "--defense", "{}").out for name in ("whatif", "evaluate", "impact")
+    ]
+    command("report", path, "-o", page)
+
+    for text in (*texts, page.read_text(encoding="utf-8")):
+        claims = (
+            "worst attack|affordable attack|no attack|under attack|the attacker|the attack that"
+        )
+        assert not re.findall(claims, text.lower())
+
+
+def test_a_sweep_names_its_measure():
+    risky, mixed = (
+        dg.sweep(FLOOD, {"defender.risk.tail": tails}, defense={}) for tails in ([0.5], [0.5, 1])
+    )
+    plain = dg.sweep(FLOOD, {"defender.risk.weight": [0]}, defense={})
+    assert risky.measure == mixed.measure == "Risk-adjusted flow"
+    assert plain.measure == "Expected flow"

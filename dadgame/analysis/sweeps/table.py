@@ -45,9 +45,10 @@ class Sweep(Tabular):
     @property
     def measure(self) -> str:
         """The value as a heading: "Expected flow", or "Risk-adjusted flow"."""
-        adjusted = any(str(row["quantity"]).startswith("risk-adjusted") for row in self.rows)
-        plain = self.quantity.removeprefix("risk-adjusted ")
-        return f"{'Risk-adjusted' if adjusted else 'Expected'} {plain}"
+        named = {str(row["quantity"]) for row in self.rows if row["quantity"] is not None}
+        plain = {name.removeprefix("risk-adjusted ") for name in named}
+        criterion = "Expected" if plain == named else "Risk-adjusted"
+        return f"{criterion} {plain.pop() if len(plain) == 1 else 'value'}"
 
     @property
     def quantity(self) -> str:
