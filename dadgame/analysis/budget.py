@@ -21,6 +21,9 @@ from dadgame.strategies.saa import SAA
 from dadgame.strategies.solving import solve
 from dadgame.uncertainty.memory import reusing
 
+_SAMPLED_SHARE = 1 / 6
+"""Of the time left, for one budget whose plan is chosen on samples."""
+
 
 @attrs.frozen(kw_only=True)
 class LeastBudget(Tabular):
@@ -171,14 +174,15 @@ class _BudgetSearch:
         for gap in self._gaps:
             solution = self._solve(game, clock, gap, stop_once_known)
             enough = verdict(solution.lower_bound, solution.upper_bound)
-            if enough is None and solution.status == "sampled":
+            estimated = solution.interval is not None and not clock.expired
+            if enough is None and estimated:
                 self.sampled = True
                 enough = verdict(solution.value, solution.value) or None
             if enough:
                 cost = game.defenses.prices @ game.defenses.encode(solution.defense)
                 self.enough, self.solution = min(_tidy(cost), game.defenses.budget), solution
             if solution.status == "interrupted" or (
-                enough is None and solution.status != "stalled"
+                enough is None and solution.status != "stalled" and not estimated
             ):
                 stop_if(solution.status)
             if enough is not None or solution.status != "optimal":
@@ -190,6 +194,7 @@ class _BudgetSearch:
         options = self._options
         if progress and options["strategy"] == "auto" and solving_needs_samples(game):
             options = options | {"strategy": SAA(replications=0)}  # a verdict needs no gap
+            limit = limit and _SAMPLED_SHARE * limit
         return solve(game, time_limit=limit, gap=gap, progress=progress, **options)
 
     def _payoffs(self, lower: float, upper: float) -> tuple[float, float]:
