@@ -82,13 +82,11 @@ def _program(game: Game, form: LinearForm, attack: Units) -> solvers.Program:
     matrix = sparse.csr_array(sparse.block_array([row[: len(objective)] for row, *_ in rows]))
     matrix.eliminate_zeros()
     heights = [next(one for one in row if one is not None).shape[0] for row, *_ in rows]
-    sides = (
-        [np.broadcast_to(row[side], height) for row, height in zip(rows, heights, strict=True)]
-        for side in (1, 2)
+    row_low, row_high = (
+        np.hstack([np.full(size, row[at], float) for row, size in zip(rows, heights, strict=True)])
+        for at in (1, 2)
     )
-    prices, least, most, row_low, row_high = (
-        np.concatenate(part).astype(float) for part in (objective, low, high, *sides)
-    )
+    prices, least, most = (np.concatenate(part, dtype=float) for part in (objective, low, high))
     return solvers.Program(prices, matrix, row_low, row_high, least, most)
 
 

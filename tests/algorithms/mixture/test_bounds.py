@@ -3,12 +3,13 @@ import pytest
 
 from dadgame.algorithms.mixture.bounds import ProvenBounds
 from dadgame.runtime.clock import Clock
-from tests.uncertain_games import Oracle, uncertain_game
+from tests.uncertain_games import Oracle, system_game, uncertain_game
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(26))
 def test_bounds_hold_at_any_effort_and_close_in_the_end(seed):
-    game = uncertain_game(seed + 60, None if seed % 5 % 2 else ("hazard",))
+    features = None if seed % 5 % 2 else ("hazard",)
+    game = uncertain_game(seed + 60, features) if seed < 18 else system_game(seed)
     oracle, sign = Oracle(game), game.recourse.sign
     defense = oracle.feasible(game.defenses)[-1]
     attacks = {name: plans[len(plans) // 2] for name, plans in oracle.attacks.items()}

@@ -9,7 +9,7 @@ from dadgame.algorithms.sample_average import parameters
 from dadgame.runtime.clock import Clock
 from dadgame.uncertainty import exact
 from tests.games import flow_game
-from tests.uncertain_games import Oracle, uncertain_game
+from tests.uncertain_games import Oracle, system_game, uncertain_game
 
 FEATURES = [None, None, None, ("hazard",), ("types",), ("risk",), ("hazard", "risk")]
 
@@ -36,6 +36,11 @@ def test_the_optimum_is_that_of_enumeration(seed, monkeypatch):
     if seed % 4 == 3:  # as in a game too large for one diagram
         monkeypatch.setattr(exact.ExactScorer, "shares", False)
     check_optimum(uncertain_game(seed, FEATURES[seed % 7]))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_power_trips_and_programs_match_enumeration_too(seed):
+    check_optimum(system_game(seed))
 
 
 @pytest.mark.parametrize("seed", [30, 35])
