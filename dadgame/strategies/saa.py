@@ -41,7 +41,9 @@ class SAA(Strategy):
         return None
 
     def solve(self, game: Game, run: Run) -> None:
+        from dadgame.algorithms.responders import exact_responder
         from dadgame.algorithms.sample_average.solving import solve
 
         samples = None if self.samples is None else int(self.samples)
-        solve(game, run, samples, int(self.replications), int(self.seed))
+        replications, seed = int(self.replications), int(self.seed)
+        solve(game, run, exact_responder, samples=samples, replications=replications, seed=seed)

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from dadgame.algorithms.best_response import Responder
 from dadgame.algorithms.greedy import some_plan
 from dadgame.algorithms.mixture.bounds import ProvenBounds, effort_for
-from dadgame.algorithms.responders import exact_responder
 from dadgame.algorithms.run import Run
 from dadgame.algorithms.sample_average import parameters
 from dadgame.algorithms.sample_average.attacker import AttackSearch, Samples
@@ -28,9 +28,20 @@ _Searches = Callable[[int, int, Clock], LocalSearch]
 """A local search on the sample with this number and size."""
 
 
-def solve(game: Game, run: Run, samples: int | None, replications: int, seed: int) -> None:
-    """Fill in the run. Under a time limit, each stage gets a share of the time that is left."""
-    attackers = [AttackSearch(one.game, exact_responder) for one in game.opponents]
+def solve(
+    game: Game,
+    run: Run,
+    plain: Callable[[Game], Responder],
+    *,
+    samples: int | None,
+    replications: int,
+    seed: int,
+) -> None:
+    """Fill in the run. Under a time limit, each stage gets a share of the time that is left.
+
+    `plain` gives the exact responder of a game without hazards, whose attacks start the searches.
+    """
+    attackers = [AttackSearch(one.game, plain) for one in game.opponents]
     with BatchSolver(game.recourse, run.threads) as solver:
 
         def searches(number: int, size: int, clock: Clock) -> LocalSearch:
