@@ -1,7 +1,8 @@
-"""Every tuning number of the branch and bound. None affects whether an answer is right.
+"""The tuning parameters of the branch and bound. None affects whether an answer is right.
 
 Effort is counted in *steps* of about 10 ns and never in seconds, so that a result does not depend
 on the machine. A *probe* is the effort of a few of the attacker's nodes in the game at hand.
+The factors by which a step size adapts stand beside its rule.
 """
 
 from typing import Literal
@@ -27,7 +28,7 @@ class Parameters:
     relaxation: Literal["auto", "flows", "outcomes"] = "auto"
     few_components: int = 50
     """A least-cost flow with at most so many components is searched on outcomes."""
-    few_hazards: int = 8
+    few_unreliable: int = 8
     """No flow with more components that can fail unattacked is."""
 
     # The attacker's Lagrangian bound
@@ -67,7 +68,7 @@ class Parameters:
     """A probe is so many nodes, and at least so many steps per arc, of up to so many arcs."""
     first_cutoff: float = 0.2
     """The first cutoff lies this share of the way from the root's bound to the best attack."""
-    first_look: float = 0.3
+    initial_probes: float = 0.3
     """The probes for one search without any cutoff, before the others."""
     first_starts: int = 2
     """The pooled attacks that are scored before it."""
@@ -77,11 +78,11 @@ class Parameters:
     """What each cutoff's tree should cost, as a multiple of the one before."""
 
     # The attacker's primal heuristics
-    cut_trials: int = 8
+    min_cut_trials: int = 8
     """The minimum cuts that are found for a defense."""
-    cut_noise: float = 0.2
+    min_cut_noise: float = 0.2
     """For each, every capacity is lowered by a random share of up to this."""
-    cut_attacks: int = 2
+    min_cut_attacks: int = 2
     """The attacks on the lowest cuts that are scored."""
     local_share: float = 0.1
     """The effort of local search, as a share of the branch and bound's."""
@@ -97,7 +98,7 @@ class Parameters:
     """A round's cutoff lies this share of the way from the ceiling to the candidate, or more."""
     near: float = 0.1
     """A candidate within this share of the ceiling is tested at once."""
-    patience: float = 2
+    least_probes: float = 2
     """The least probes that a defense faces. It grows with each candidate that fails its proof."""
     round_share: float = 0.7
     """It also faces at least this share of the effort of a round."""
@@ -105,12 +106,12 @@ class Parameters:
     """The steps from which a round counts as long, and the stride may grow faster."""
 
     # The defender's large neighborhood search
-    head_start: int = 60_000_000
+    fallback_after: int = 60_000_000
     """The steps after which a plan to fall back on is worth its cost."""
     neighborhood_share: float = 0.25
-    """Of the bound search's effort. It grows to 1 as a round nears `hopeless_round` steps."""
-    hopeless_round: int = 1_000_000_000
-    ambition: float = 0.3
+    """Of the bound search's effort. It grows to 1 as a round nears `longest_round` steps."""
+    longest_round: int = 1_000_000_000
+    target_share: float = 0.3
     """It aims at most this share of the way from the candidate to the ceiling."""
     first_effort: int = 3_000_000
     neighborhoods: int = 6

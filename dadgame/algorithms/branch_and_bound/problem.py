@@ -42,7 +42,7 @@ class Problem:
         self.defenses = game.defenses.restricted(self.components)
         self.attacks = game.attacks.restricted(self.components)
         self.contests = tabulate(game, self.components, stakes)
-        self.hazards = game.odds.hazards[self.components]
+        self.unreliable = game.odds.hazards[self.components]
         """[component]: can it fall below its top state without an attack, under some defense?"""
 
     def run(self, task: Callable[[], object], clock: Clock) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from dadgame.algorithms.branch_and_bound.defender.bound_search import BoundSearch
 from dadgame.algorithms.branch_and_bound.defender.master import Master
 from dadgame.algorithms.branch_and_bound.defender.neighborhood_search import NeighborhoodSearch
-from dadgame.algorithms.branch_and_bound.first_run import compile_on_two_cores
+from dadgame.algorithms.branch_and_bound.precompile import compile_on_two_cores
 from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.algorithms.run import Run
 from dadgame.game import Game
@@ -39,13 +39,13 @@ def solve(game: Game, run: Run) -> None:
 def _take_turns(bounds: BoundSearch) -> None:
     """Share out the work by count and not by the clock, so that every run goes the same way."""
     run, parameters = bounds.run, bounds.problem.parameters
-    neighborhoods, allowance, seen = None, 0.0, parameters.head_start
+    neighborhoods, allowance, seen = None, 0.0, parameters.fallback_after
     for _ in bounds.steps():
         if bounds.work > seen and not bounds.in_proof:
             if neighborhoods is None:
                 neighborhoods = NeighborhoodSearch(bounds.master)
                 steps = neighborhoods.steps()
-            share = parameters.neighborhood_share + bounds.round_cost / parameters.hopeless_round
+            share = parameters.neighborhood_share + bounds.round_cost / parameters.longest_round
             allowance += neighborhoods.weight * min(share, 1) * (bounds.work - seen)
             while neighborhoods.work < allowance and not run.closed and not bounds.in_proof:
                 next(steps)

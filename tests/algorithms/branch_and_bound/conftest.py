@@ -23,5 +23,13 @@ def either_relaxation(request, tune):
 def hurried(tune):
     """Small games go the way of large ones: many cutoffs, false candidates, several workers, the
     neighborhood search, and a cache, a pool and batches that overflow."""
-    tune(probe_nodes=0, probe_steps=1, epoch=1, call=1, patience=1, head_start=0, first_effort=300)
+    tune(
+        probe_nodes=0,
+        probe_steps=1,
+        epoch=1,
+        call=1,
+        least_probes=1,
+        fallback_after=0,
+        first_effort=300,
+    )
     tune(max_solutions=5, rows_near_leaves=2, batch=3, cut_solves=(4, 1))

@@ -138,7 +138,7 @@ def test_an_interruption_returns_what_was_proven(moves):
 
 
 def test_a_solve_that_is_cut_short_names_its_most_promising_plan(tmp_path, capsys, tune):
-    tune(probe_nodes=0, probe_steps=1, patience=1)  # so that no defense is proven at first sight
+    tune(probe_nodes=0, probe_steps=1, least_probes=1)  # so that no defense is proven at once
     game = attrs.evolve(Grid(4, 2, 3).game(), contest=dg.Shots(0.7, 0.5))
     best = dg.solve(game)
 

@@ -36,19 +36,19 @@ class MinimumCuts:
         capacities = np.pad(means, ((0, 0), (0, 1)), constant_values=1)[:, owner] * self._capacity
         prices = np.pad(units * space.prices, ((0, 0), (0, 1)))[:, owner]
         cuts = {}
-        for _ in range(problem.parameters.cut_trials):
+        for _ in range(problem.parameters.min_cut_trials):
             arcs = self._minimum_cut(capacities, prices)
             cuts[arcs.tobytes()] = np.bincount(owner[arcs] + 1, self._capacity[arcs], len(most) + 1)
         stakes = np.array(list(cuts.values()))  # [cut, 1 + component], after what is invulnerable
         attacks = greedy_plans(space, stakes[:, 1:], -means.T)
         left = stakes[:, 0] + (stakes[:, 1:] * means[attacks, np.arange(len(most))]).sum(axis=1)
-        return list(attacks[np.argsort(left, kind="stable")[: problem.parameters.cut_attacks]])
+        return list(attacks[np.argsort(left, kind="stable")[: problem.parameters.min_cut_attacks]])
 
     def _minimum_cut(self, capacities: Floats, prices: Floats) -> Units:
         """Return its arcs, and move λ towards the value at which the attack spends the budget."""
         graph, flows, parameters = self._graph, self._flows, self._problem.parameters
         relaxed = capacities + self._multiplier * prices
-        noise = 1 - parameters.cut_noise * self._random.random(len(graph.tail))
+        noise = 1 - parameters.min_cut_noise * self._random.random(len(graph.tail))
         flows.terms["capacity"][: len(graph.tail)] = relaxed.min(axis=0) * noise
         reoptimize(flows)
         potential = flows.potentials[0]

@@ -70,5 +70,5 @@ def _prefers_flows(problem: Problem) -> bool:
     if graph is None or parameters.relaxation != "auto":
         return graph is not None and parameters.relaxation == "flows"
     few = len(problem.components) <= parameters.few_components
-    too_uncertain = problem.hazards.sum() > parameters.few_hazards  # to keep every outcome
+    too_uncertain = problem.unreliable.sum() > parameters.few_unreliable  # to keep every outcome
     return bool(too_uncertain) or not (graph.priced and (few or is_single_route(graph)))

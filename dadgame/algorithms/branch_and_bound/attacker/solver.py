@@ -40,21 +40,21 @@ class BestResponseSolver:
         self._began = self.tree.work, self._local_search.tree.work
         self._tree_began: int | None = None
 
-    def advance(self, stop_at: float, effort: float, leeway: float = 0.0) -> bool:
+    def advance(self, stop_at: float, effort: float, allowed_gap: float = 0.0) -> bool:
         """Work on, for about `effort`.
 
-        True once an attack leaves `stop_at` or less, or the floor is within `leeway` of the best.
+        True once an attack leaves at most `stop_at`, or the gap is within `allowed_gap`.
         """
         tree, until = self.tree, self.work + effort
         if not self._looked:
-            self._first_look(stop_at)
-        while tree.payoff > stop_at and self.floor < tree.payoff - leeway:
+            self._initial_search(stop_at)
+        while tree.payoff > stop_at and self.floor < tree.payoff - allowed_gap:
             if self.work >= until:
                 return False
             if self._local_search_due():
                 self._local_search.step(tree, stop_at)
             elif self._tree_began is None:
-                cutoff = tree.payoff - leeway
+                cutoff = tree.payoff - allowed_gap
                 if self._problem.game.recourse.monotone:  # or else no cutoff shrinks the tree
                     cutoff = self._cutoffs.next_cutoff(self.floor, cutoff)
                 tree.start(self._region, cutoff)
@@ -77,7 +77,7 @@ class BestResponseSolver:
         """The steps taken so far."""
         return self.tree.work + self._local_search.tree.work
 
-    def _first_look(self, stop_at: float) -> None:
+    def _initial_search(self, stop_at: float) -> None:
         """A short search for the best attack, which settles most small games."""
         tree, parameters, cuts = self.tree, self._problem.parameters, self._relaxations.minimum_cuts
         for start in self._starts(parameters.first_starts) if self._starts else ():
@@ -86,7 +86,7 @@ class BestResponseSolver:
             for attack in cuts.attacks(self.defense, self._region[1]):
                 tree.score(attack)
         tree.start(self._region)
-        tree.advance(stop_at, parameters.first_look * self.probe)
+        tree.advance(stop_at, parameters.initial_probes * self.probe)
         if tree.payoff == math.inf:
             tree.score(self._region[0])
         self.floor, self._looked = tree.floor, True

@@ -21,21 +21,21 @@ class BoundSearch(CuttingPlanes):
     def steps(self) -> Iterator[None]:
         """Work until the run is closed."""
         parameters = self.problem.parameters
-        stride, patience = parameters.stride, parameters.patience
+        stride, least_probes = parameters.stride, parameters.least_probes
         yield from self.separate(
-            self.problem.defenses.least, -math.inf, patience * self.solver.probe
+            self.problem.defenses.least, -math.inf, least_probes * self.solver.probe
         )
-        yield from self._warm_up(patience * self.solver.probe)
+        yield from self._warm_up(least_probes * self.solver.probe)
         while not self.run.closed:
             last_cost = self.round_cost
             if self.in_proof:
-                leeway = self._leeway(self.master.candidate.payoff)
-                yield from self.prove_candidate(math.inf, leeway)
+                allowed_gap = self._allowed_gap(self.master.candidate.payoff)
+                yield from self.prove_candidate(math.inf, allowed_gap)
                 # If its estimate fell, another round is due. See first how far it falls.
-                yield from self.prove_candidate(last_cost, leeway, to_the_end=True)
-                patience *= 1.3
+                yield from self.prove_candidate(last_cost, allowed_gap, to_the_end=True)
+                least_probes *= 1.3
             else:
-                yield from self._round(self._next_cutoff(stride), patience)
+                yield from self._round(self._next_cutoff(stride), least_probes)
                 haste = 3.0 if self.round_cost > parameters.long_round else 1.5
                 stride = (
                     haste * stride if self.round_cost <= haste * last_cost else parameters.stride
@@ -49,7 +49,9 @@ class BoundSearch(CuttingPlanes):
         if (defense := master.warm_start.defense(start)) is not None:
             yield from self.separate(defense, -math.inf, effort)
             if start is not None:  # a user expects no less of a run that is cut short
-                yield from self.prove_candidate(self.problem.parameters.head_start, to_the_end=True)
+                yield from self.prove_candidate(
+                    self.problem.parameters.fallback_after, to_the_end=True
+                )
 
     @property
     def in_proof(self) -> bool:
@@ -63,7 +65,7 @@ class BoundSearch(CuttingPlanes):
             return base
         return max(ceiling - stride * (ceiling - base), base)
 
-    def _round(self, cutoff: float, patience: float) -> Iterator[None]:
+    def _round(self, cutoff: float, least_probes: float) -> Iterator[None]:
         """Go through the defenses that might beat a cutoff, which rises with each that seems to.
 
         A false candidate wastes the round, so the longer it is, the harder each is attacked.
@@ -72,20 +74,20 @@ class BoundSearch(CuttingPlanes):
         last_cost = self.round_cost
         tree.start((self.problem.defenses.least, self.problem.defenses.most))
         while not tree.finished and not run.closed:
-            cutoff = max(cutoff, master.candidate.payoff, run.floor + self._leeway(run.floor))
+            cutoff = max(cutoff, master.candidate.payoff, run.floor + self._allowed_gap(run.floor))
             defense = tree.advance(master.above(cutoff))
             self.round_cost = tree.work - began
             if defense is not None:
                 share = self.problem.parameters.round_share * max(last_cost, self.round_cost)
-                effort = max(patience * self.solver.probe, share)
+                effort = max(least_probes * self.solver.probe, share)
                 payoff = yield from self.separate(defense, master.above(cutoff), effort)
                 cutoff = payoff if payoff > master.above(cutoff) else cutoff
-                tree.cut_off()
+                tree.mark_violated()
             yield
         if tree.finished:
             run.cap(cutoff)
 
-    def _leeway(self, payoff: float) -> float:
+    def _allowed_gap(self, payoff: float) -> float:
         """What a wide gap lets us leave unproven. The default gap is not worth using up."""
         gap = self.run.gap
         return (

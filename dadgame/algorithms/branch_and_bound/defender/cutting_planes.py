@@ -38,7 +38,7 @@ class CuttingPlanes:
         return solver.tree.payoff
 
     def prove_candidate(
-        self, effort: float, leeway: float = 0.0, to_the_end: bool = False
+        self, effort: float, allowed_gap: float = 0.0, to_the_end: bool = False
     ) -> Iterator[None]:
         """Work on the candidate's proof. Unless `to_the_end`, stop once its estimate falls."""
         master, (defense, attack, estimate) = self.master, self.master.candidate
@@ -52,12 +52,12 @@ class CuttingPlanes:
         proof = master.proof
         proof.tree.keep(attack, estimate)
         stop_at = -math.inf if to_the_end else master.below(estimate)
-        yield from self._attack(proof, stop_at, effort, leeway)
+        yield from self._attack(proof, stop_at, effort, allowed_gap)
         if proof.tree.payoff < estimate:
             self._pool_cut(proof, withstood=False)
 
     def _attack(
-        self, solver: BestResponseSolver, stop_at: float, effort: float, leeway: float
+        self, solver: BestResponseSolver, stop_at: float, effort: float, allowed_gap: float
     ) -> Iterator[None]:
         """Advance a solver, and pass each floor on to the run.
 
@@ -67,7 +67,7 @@ class CuttingPlanes:
         until = solver.work + effort
         while solver.defense is defense:
             before = solver.work
-            over = solver.advance(stop_at, min(until - before, 100 * solver.probe), leeway)
+            over = solver.advance(stop_at, min(until - before, 100 * solver.probe), allowed_gap)
             self._attack_work += solver.work - before
             self.master.offer(defense, tree.attack, solver.floor)
             if over or solver.work >= until or self.run.closed:

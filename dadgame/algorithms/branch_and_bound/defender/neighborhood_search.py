@@ -19,7 +19,7 @@ class NeighborhoodSearch(CuttingPlanes):
     def steps(self) -> Iterator[None]:
         """Work for good."""
         run, master, parameters = self.run, self.master, self.problem.parameters
-        ambition, effort = parameters.ambition, float(parameters.first_effort)
+        target_share, effort = parameters.target_share, float(parameters.first_effort)
         for defense in hardened_routes(self.problem):
             cutoff = master.above(max(master.candidate.payoff, run.floor))
             yield from self.separate(defense, cutoff, effort / 2)
@@ -28,14 +28,14 @@ class NeighborhoodSearch(CuttingPlanes):
         while True:
             before, base = self.work, max(master.candidate.payoff, run.floor)
             room = run.ceiling - base if run.ceiling < np.inf else 0.0
-            cutoff = master.above(base + ambition * room)
+            cutoff = master.above(base + target_share * room)
             if (yield from self._improve(cutoff, self._regions(generator), effort)):
-                ambition, self.weight = min(1.3 * ambition, parameters.ambition), 1.0
+                target_share, self.weight = min(1.3 * target_share, parameters.target_share), 1.0
             else:
                 estimate, effort = master.candidate.payoff, 1.2 * effort
                 yield from self.prove_candidate(2 * max(self.work - before, effort))
-                ambition = (
-                    parameters.ambition if master.candidate.payoff < estimate else ambition
+                target_share = (
+                    parameters.target_share if master.candidate.payoff < estimate else target_share
                 ) / 3
                 self.weight = self.weight / 2 if run.floor >= estimate else 1.0
             yield
@@ -61,6 +61,6 @@ class NeighborhoodSearch(CuttingPlanes):
                 if (defense := tree.advance(cutoff)) is not None:
                     if (yield from self.separate(defense, cutoff, effort)) > cutoff:
                         return True
-                    tree.cut_off()
+                    tree.mark_violated()
                 yield
         return False

@@ -96,7 +96,7 @@ class DefenseTree:
         search.balance()
         return None
 
-    def cut_off(self) -> None:
+    def mark_violated(self) -> None:
         """Vouch that the newest cut holds the last defense to the next cutoff."""
         self._waiting.rows.progress.violated = len(self._pool) - 1
 

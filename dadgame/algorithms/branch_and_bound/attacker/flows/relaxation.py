@@ -33,7 +33,7 @@ class FlowRelaxation:
             name: getattr(problem.parameters, name) for name in lagrangian.Tuning.__annotations__
         }
         self._state = lagrangian.Relaxation(
-            graph=lay_out(graph, kept, min(count, depth + int(problem.hazards.sum()))),
+            graph=lay_out(graph, kept, min(count, depth + int(problem.unreliable.sum()))),
             network=network,
             cells=new_cells(len(graph.tail), count, new_cut_tree()),
             knapsack=new_knapsack(count, depth),

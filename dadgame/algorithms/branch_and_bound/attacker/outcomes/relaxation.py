@@ -43,17 +43,17 @@ class OutcomeRelaxation:
     def __init__(self, problem: Problem) -> None:
         self._problem, count, parameters = problem, len(problem.components), problem.parameters
         self._depth, recourse = problem.attacks.most_units() + 2, problem.game.recourse
-        self._at_risk = min(count, self._depth + int(problem.hazards.sum()))
+        self._at_risk = min(count, self._depth + int(problem.unreliable.sum()))
         source = self._new_oracle()
         self._calls = None if problem.graph else OperatorCalls(problem, source)
         pooling = len(source.intact_uses) <= _DENSE * count if problem.graph else recourse.monotone
         room = parameters.max_solutions if pooling else 0
         source.status.rough_scans = parameters.rough_scans if problem.graph and not pooling else 0
         cheapest = problem.attacks.prices.min(initial=np.inf)
-        if not pooling and not problem.hazards.any() and 0 < cheapest < np.inf:
+        if not pooling and not problem.unreliable.any() and 0 < cheapest < np.inf:
             source.status.largest = max(problem.attacks.spendable[0] // cheapest, 1)
         marks = zeros(cells.Mark, count)
-        marks["hazard"] = problem.hazards
+        marks["hazard"] = problem.unreliable
         self._cells = cells.Cells(
             cache=cache.new_cache(source.parts["top"], problem.contests.states.shape[1]),
             oracle=source,
