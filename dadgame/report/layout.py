@@ -21,7 +21,8 @@ def positions(recourse: NetworkRecourse) -> Floats:
     network = recourse.network
     given = _on_page(_given(network), network)
     placed = np.isfinite(given.sum(axis=1))
-    ends = np.append(network.tails, network.heads), np.append(network.heads, network.tails)
+    tails, heads = network.tails.astype(np.int32), network.heads.astype(np.int32)  # for SciPy 1.12
+    ends = np.append(tails, heads), np.append(heads, tails)
     links = coo_array((np.ones(len(ends[0])), ends), shape=(len(given),) * 2).tocsr()
     if placed.any() and np.ptp(given[placed], axis=0).any():
         return _completed(given, placed, links)
