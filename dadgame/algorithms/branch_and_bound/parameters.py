@@ -34,12 +34,17 @@ class Parameters:
     # The attacker's Lagrangian bound
     root_trials: int = 16
     """The most multipliers tried at the root."""
+    root_gain: float = 0.2
+    """The root tries another only if that could close this share of its gap. Without such a limit
+    its multiplier can run to 0, which leaves its descendants without a useful bound."""
     node_trials: int = 3
-    """The same at a node, which starts from its parent's best."""
+    """The most multipliers tried at a node, which starts from its parent's best."""
     multiplier_stride: int = 2
     """The first step on the grid of multipliers. It doubles until it passes the best one."""
     least_tangent: float = 0.3
     """Below this tangent point, the plain sum of losses is usually the better bound."""
+    max_tangent: float = 1.6
+    """A higher one makes any negative floor look better, and then misleads the branching."""
     withheld_weight: float = 5.0
     """In a target's branching score, the weight of the flow that closing it would release."""
     excess_weight: float = 5.0
@@ -70,14 +75,16 @@ class Parameters:
     """The first cutoff lies this share of the way from the root's bound to the best attack."""
     initial_probes: float = 0.3
     """The probes for one search without any cutoff, before the others."""
-    first_starts: int = 2
-    """The pooled attacks that are scored before it."""
     grade: float = 3
     """The power with which a node's cutoff rises with the damage done. See `graded_cutoff`."""
     cutoff_growth: float = 6.0
     """What each cutoff's tree should cost, as a multiple of the one before."""
 
     # The attacker's primal heuristics
+    first_starts: int = 2
+    """The pooled attacks that are scored on each defense."""
+    min_cut_steps: int = 150_000
+    """What the minimum cuts for one defense cost, apart from their flows."""
     min_cut_trials: int = 8
     """The minimum cuts that are found for a defense."""
     min_cut_noise: float = 0.2

@@ -26,6 +26,12 @@ class MinimumCuts:
         self._random = np.random.default_rng(0)
         self._multiplier = np.median(self._capacity) / 2 / (problem.attacks.prices.max() or 1)
         self._step, self._overspent = 2.0, False
+        self._flow_steps = problem.parameters.min_cut_trials * 20 * len(self._capacity)  # a guess
+
+    @property
+    def cost(self) -> int:
+        """About the steps that a call of `attacks` takes."""
+        return self._problem.parameters.min_cut_steps + self._flow_steps
 
     def attacks(self, defense: Units, most: Units) -> list[Units]:
         """Some attacks within the caps `most`, the one with the lowest cut first."""
@@ -35,10 +41,11 @@ class MinimumCuts:
         means = contests.odds[contests.origin + contests.stride * defense + units, -1]
         capacities = np.pad(means, ((0, 0), (0, 1)), constant_values=1)[:, owner] * self._capacity
         prices = np.pad(units * space.prices, ((0, 0), (0, 1)))[:, owner]
-        cuts = {}
+        cuts, began = {}, int(self._flows.counters.work)
         for _ in range(problem.parameters.min_cut_trials):
             arcs = self._minimum_cut(capacities, prices)
             cuts[arcs.tobytes()] = np.bincount(owner[arcs] + 1, self._capacity[arcs], len(most) + 1)
+        self._flow_steps = int(self._flows.counters.work) - began
         stakes = np.array(list(cuts.values()))  # [cut, 1 + component], after what is invulnerable
         attacks = greedy_plans(space, stakes[:, 1:], -means.T)
         left = stakes[:, 0] + (stakes[:, 1:] * means[attacks, np.arange(len(most))]).sum(axis=1)

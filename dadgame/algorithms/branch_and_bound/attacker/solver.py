@@ -36,7 +36,7 @@ class BestResponseSolver:
         self.tree.set_defense(defense)
         self._cutoffs = CutoffSchedule(problem.parameters, 10 * self.probe)
         self._local_search.begin(defense, self._region[1], starts)
-        self._starts, self._looked = starts, False
+        self._starts, self._looked, self._heuristics_done = starts, False, False
         self._began = self.tree.work, self._local_search.tree.work
         self._tree_began: int | None = None
 
@@ -51,7 +51,9 @@ class BestResponseSolver:
         while tree.payoff > stop_at and self.floor < tree.payoff - allowed_gap:
             if self.work >= until:
                 return False
-            if self._local_search_due():
+            if self._until_heuristics <= 0:
+                self._run_heuristics(stop_at)
+            elif self._heuristics_done and self._local_search_due():
                 self._local_search.step(tree, stop_at)
             elif self._tree_began is None:
                 cutoff = tree.payoff - allowed_gap
@@ -60,7 +62,8 @@ class BestResponseSolver:
                 tree.start(self._region, cutoff)
                 self._tree_began = tree.work
             else:
-                tree.advance(stop_at, min(until - self.work, 100 * self.probe))
+                steps = min(until - self.work, 100 * self.probe, self._until_heuristics)
+                tree.advance(stop_at, steps)
                 self.floor = max(self.floor, tree.floor)
                 if tree.finished:
                     self._cutoffs.proved(tree.work - self._tree_began)
@@ -79,17 +82,31 @@ class BestResponseSolver:
 
     def _initial_search(self, stop_at: float) -> None:
         """A short search for the best attack, which settles most small games."""
-        tree, parameters, cuts = self.tree, self._problem.parameters, self._relaxations.minimum_cuts
-        for start in self._starts(parameters.first_starts) if self._starts else ():
+        tree, effort = self.tree, self._problem.parameters.initial_probes * self.probe
+        if effort >= self._until_heuristics:
+            self._run_heuristics(stop_at)
+        tree.start(self._region)
+        tree.advance(stop_at, effort)
+        if tree.payoff == math.inf:
+            tree.score(self._region[0])
+        self.floor, self._looked = tree.floor, True
+
+    @property
+    def _until_heuristics(self) -> float:
+        """The steps left until the tree has cost as much as the heuristics will. They run once."""
+        if self._heuristics_done:
+            return math.inf
+        cuts = self._relaxations.minimum_cuts
+        return (0 if cuts is None else cuts.cost) - (self.tree.work - self._began[0])
+
+    def _run_heuristics(self, stop_at: float) -> None:
+        """Score the most promising pooled attacks, and those on some minimum cuts."""
+        tree, cuts, self._heuristics_done = self.tree, self._relaxations.minimum_cuts, True
+        for start in self._starts(self._problem.parameters.first_starts) if self._starts else ():
             tree.score(start)
         if cuts is not None and tree.payoff > stop_at:
             for attack in cuts.attacks(self.defense, self._region[1]):
                 tree.score(attack)
-        tree.start(self._region)
-        tree.advance(stop_at, parameters.initial_probes * self.probe)
-        if tree.payoff == math.inf:
-            tree.score(self._region[0])
-        self.floor, self._looked = tree.floor, True
 
     def _local_search_due(self) -> bool:
         local, parameters = self._local_search, self._problem.parameters

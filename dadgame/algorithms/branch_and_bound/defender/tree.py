@@ -35,7 +35,7 @@ class _Worker:
             buckets=np.zeros(kernels.BUCKETS + 1, dtype=np.int64),
             progress=new(kernels.Progress),
         )
-        self._sizes = (0, 0, 0, 0)
+        self._sizes, self._cutoff = (0, 0, 0, 0), 0.0
 
     def enter(self, region: Region, parent: Any) -> None:
         restart(self.plan, self._problem.defenses, region)
@@ -44,6 +44,8 @@ class _Worker:
 
     def search(self, cutoff: float, effort: int) -> int:
         self._make_room()
+        if cutoff != self._cutoff:  # the open nodes' rows are now too weak, and some are missing
+            self._cutoff, self.rows.counts[:] = cutoff, (0, 0)
         return kernels.search(
             self._problem.contests, self._pool.cuts, self._workspace, self.plan, self.rows,
             len(self._pool), float(cutoff), effort,

@@ -28,9 +28,11 @@ class Tuning:
     """The `Parameters` of the same names."""
 
     root_trials: int
+    root_gain: float
     node_trials: int
     multiplier_stride: int
     least_tangent: float
+    max_tangent: float
     withheld_weight: float
     excess_weight: float
 

@@ -74,7 +74,8 @@ def _bound(relaxation: Relaxation, contests: Contests, attack: Attack) -> int:
         if floor >= cutoff:
             return PRUNE
         target, withheld, spent = read_duals(relaxation, attack, multiplier)
-        fitted = min(packing.partial * (1 + tangent) / max(payoff - packing.total, FREE), 3.0)
+        fitted = packing.partial * (1 + tangent) / max(payoff - packing.total, FREE)
+        fitted = min(fitted, tuning.max_tangent)
         for attempt in range(0 if graph.priced else 2):
             other = fitted if attempt and fitted >= tuning.least_tangent else 0.0
             if other != tangent and (other > 0 or not attempt):
@@ -96,7 +97,8 @@ def _bound(relaxation: Relaxation, contests: Contests, attack: Attack) -> int:
         place, peak = next_place(
             relaxation.trials, place, floor / scale - slope * multiplier, slope, stride
         )
-        if peak == -np.inf or (not root and peak * scale < cutoff):
+        wanted = best_floor + tuning.root_gain * max(min(cutoff, promise) - best_floor, 0.0)
+        if peak == -np.inf or peak * scale < (wanted if root else cutoff):
             break
         stride *= 2
     return chosen if is_open(plan, chosen) else AGAIN
