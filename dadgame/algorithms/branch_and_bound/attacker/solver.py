@@ -87,6 +87,7 @@ class BestResponseSolver:
             self._run_heuristics(stop_at)
         tree.start(self._region)
         tree.advance(stop_at, effort)
+        tree.keep_multiplier()
         if tree.payoff == math.inf:
             tree.score(self._region[0])
         self.floor, self._looked = tree.floor, True

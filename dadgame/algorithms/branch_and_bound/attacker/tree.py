@@ -67,7 +67,7 @@ class AttackTree:
         self._scorer = _Worker(problem, relaxations[0], self._defense)
         self._scorer.enter((self._space.least, self._space.most), None)
         self._scorer.search(math.inf, 0)  # compile here, in the thread that Ctrl-C can reach
-        self._cutoff = math.inf
+        self._cutoff, self._first_multiplier = math.inf, int(relaxations[0].root.multiplier)
         self.attack: Units = self._space.least
         """The incumbent: the best attack found on the defense in hand."""
         self.payoff = math.inf
@@ -104,6 +104,15 @@ class AttackTree:
                 search.balance()
         self._relaxations.work += self.work - work
         self._relaxations.nodes += self.nodes - nodes
+
+    def keep_multiplier(self) -> None:
+        """Let later searches start from the Lagrange multiplier that this one's root has found.
+
+        Never from a lower one than at first: a search is slow to recover from that.
+        """
+        worker = self._search.workers[0]
+        found = worker.attack.nodes[0].multiplier
+        worker.relaxation.root.multiplier = max(found, self._first_multiplier)
 
     def score(self, attack: Units, with_cut: bool = False) -> Cut:
         """Score an attack on the defense in hand, and keep it if none so far is better.

@@ -50,7 +50,7 @@ _UNEXPOSED = -3
 
 
 @part
-def _bound(relaxation: Relaxation, contests: Contests, attack: Attack) -> int:
+def _bound(relaxation: Relaxation, contests: Contests, attack: Attack, stop_at: float) -> int:
     """Raise the node's floor. Return the component to branch on, PRUNE, AGAIN or _UNEXPOSED."""
     graph, knapsack, tuning = relaxation.graph, relaxation.knapsack, relaxation.tuning
     plan, progress, packing = attack.plan, attack.progress, knapsack.packing
@@ -98,7 +98,7 @@ def _bound(relaxation: Relaxation, contests: Contests, attack: Attack) -> int:
             relaxation.trials, place, floor / scale - slope * multiplier, slope, stride
         )
         wanted = best_floor + tuning.root_gain * max(min(cutoff, promise) - best_floor, 0.0)
-        if peak == -np.inf or peak * scale < (wanted if root else cutoff):
+        if peak == -np.inf or peak * scale < (wanted if root else cutoff) or promise <= stop_at:
             break
         stride *= 2
     return chosen if is_open(plan, chosen) else AGAIN
@@ -122,13 +122,15 @@ def _score(relaxation: Relaxation, contests: Contests, attack: Attack, record: b
 
 
 @part
-def _evaluate_node(relaxation: Relaxation, contests: Contests, attack: Attack, record: bool) -> int:
+def _evaluate_node(
+    relaxation: Relaxation, contests: Contests, attack: Attack, stop_at: float, record: bool
+) -> int:
     """Bound the node, and score it or a completion. Return a component, PRUNE or AGAIN."""
     plan, completion, choice = attack.plan, relaxation.completions[0], wide(PRUNE)
     node, leaf = attack.nodes[plan.cursor.depth], record or plan.left[0] < plan.cursor.cheapest
     completion[0] = -1
     if not leaf:
-        choice = _bound(relaxation, contests, attack)
+        choice = _bound(relaxation, contests, attack, stop_at)
         if choice == _UNEXPOSED and attack.progress.approximate:
             node.resolution = EXACT
             return AGAIN  # the states left out may use other arcs
@@ -160,7 +162,7 @@ def search(
         choice = wide(PRUNE)
         if record or attack.nodes[attack.plan.cursor.depth].floor < progress.cutoff:
             progress.nodes += 1
-            choice = _evaluate_node(relaxation, contests, attack, record)
+            choice = _evaluate_node(relaxation, contests, attack, stop_at, record)
         if not move_on(attack, choice):
             return FINISHED
     return PAUSED
