@@ -8,11 +8,13 @@ import os
 import resource
 import signal
 import sys
+import tempfile
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fnmatch import fnmatch
+from functools import cache
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -104,11 +106,20 @@ def run(trials: Sequence[Trial], jobs: int = 1) -> Iterator[Record]:
     yield from _dispatch(deque(trials), jobs)
 
 
+@cache
+def _benchmarks_alone() -> tempfile.TemporaryDirectory[str]:
+    """A folder from which to import these benchmarks, since another version has its own."""
+    folder = tempfile.TemporaryDirectory()
+    Path(folder.name, "benchmarks").symlink_to(Path(__file__).resolve().parent)
+    return folder
+
+
 def _start_worker(library: str | None, workers: list[BaseProcess]) -> Connection:
     context, path = multiprocessing.get_context("spawn"), sys.path
     ours, theirs = context.Pipe()
     workers.append(context.Process(target=_serve, args=(theirs,), daemon=True))
-    sys.path = [library, *path] if library else path  # a spawned process inherits it
+    if library:
+        sys.path = [_benchmarks_alone().name, library, *path]  # a spawned process inherits it
     try:
         workers[-1].start()
     finally:

@@ -2,13 +2,14 @@
 
 import math
 import random
+import tempfile
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
 import dadgame as dg
 from dadgame.io.grid import Grid
-from dadgame.recourse.network.graph import Network
 
 BLOCK = 4
 """Every fourth street is a main road."""
@@ -84,15 +85,13 @@ def country_path(arcs: int, seed: int = 1) -> dg.Recourse:
         head[kept],
         (generator.uniform(60, 140, len(speed)) // speed)[kept],
     )
-    table = {
-        "tail": np.concatenate([tail, head]).tolist(),
-        "head": np.concatenate([head, tail]).tolist(),
-        "cost": np.tile(cost, 2).tolist(),
-        "delay": [1000] * (2 * len(cost)),
-    }
     near, far = (BLOCK * round(share * side / BLOCK) for share in (0.1, 0.9))
-    ends = int(nodes[near, near]), int(nodes[far, far])
-    return dg.ShortestPath(Network.from_tables(table), *ends)
+    rows = np.column_stack([tail, head, cost, np.full(len(cost), 1000)])
+    with tempfile.TemporaryDirectory() as folder:  # a file takes less memory than a graph
+        file, both_ways = Path(folder, "roads.csv"), np.vstack([rows, rows[:, [1, 0, 2, 3]]])
+        np.savetxt(file, both_ways, "%d", ",", header="tail,head,cost,delay", comments="")
+        roads = dg.read_network(file, directed=True)
+    return dg.ShortestPath(roads, int(nodes[near, near]), int(nodes[far, far]))
 
 
 def depots(plants: int, customers: int = 49, seed: int = 1) -> dg.Recourse:

@@ -94,6 +94,8 @@ def test_the_named_instances_have_their_stated_sizes():
 def test_another_version_solves_beside_this_one(tmp_path, capsys):
     shutil.copytree(Path(dg.__file__).parent, tmp_path / "dadgame")
     (tmp_path / "dadgame/version.py").write_text('__version__ = "other"')
+    (tmp_path / "benchmarks").mkdir()  # a whole checkout has benchmarks of its own
+    (tmp_path / "benchmarks/__init__.py").touch()
     trial = Trial("bridge", partial(contests.game_of, networks.bridge, 2), "enumerate", 60, 1)
     records = list(harness.run([trial, trial._replace(library=str(tmp_path))]))
     assert [one["version"] for one in records] == [dg.__version__, "other"]

@@ -31,5 +31,6 @@ def hurried(tune):
         least_probes=1,
         fallback_after=0,
         first_effort=300,
+        min_cut_steps=0,
     )
     tune(max_solutions=5, rows_near_leaves=2, batch=3, cut_solves=(4, 1))

@@ -13,6 +13,7 @@ from dadgame.algorithms.branch_and_bound.attacker.minimum_cuts import MinimumCut
 from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
 from dadgame.algorithms.branch_and_bound.attacker.tree import AttackTree
 from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.io.grid import Grid
 from dadgame.runtime.clock import Clock
 from dadgame.uncertainty.expectation import expected_payoff
 from tests.games import MODELS, close, flow_game, random_game
@@ -61,3 +62,15 @@ def test_local_search_leaves_no_single_move_that_helps(seed, model):
     for other in space.plans():
         if (main.attack - other).clip(0).sum() == 1:
             assert payoff(other) >= main.payoff or close(payoff(other), main.payoff)
+
+
+def test_an_easy_game_is_settled_before_minimum_cuts_are_worth_their_cost(monkeypatch):
+    monkeypatch.delattr(MinimumCuts, "attacks")
+    assert dg.solve(Grid(3, 2, 2).game(), "search").status == "optimal"
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_both_trees_stay_small_on_a_wide_grid(seed):
+    """Stale covering rows, or a high tangent point, make one of them 30 times as large."""
+    details = dg.solve(Grid(9, 3, 3, seed).game(), "search").details
+    assert details["defender_nodes"] < 10_000 and details["attacker_nodes"] < 10_000

@@ -102,6 +102,9 @@ class BoundSearch(CuttingPlanes):
         tree.score(run.attack[self.problem.components])
         if tree.payoff > master.above(run.ceiling):
             solver.advance(master.above(run.ceiling), math.inf)
+        if master.above(run.floor) < tree.payoff <= run.floor + DEFAULT_GAP * abs(run.floor):
+            solver.advance(-math.inf, 100 * solver.probe)  # to say 12, and not 11.99999999
         tree.trim()
-        tied = run.floor < tree.payoff <= master.above(run.floor)  # a floor errs on the low side
-        master.offer(solver.defense, tree.attack, tree.payoff if tied else run.floor)
+        floor = max(run.floor, solver.floor)
+        tied = floor < tree.payoff <= master.above(floor)  # a floor errs on the low side
+        master.offer(solver.defense, tree.attack, tree.payoff if tied else floor)
