@@ -16,7 +16,7 @@ from dadgame.report.wording import amount, counted, one_line, percent
 MAX_BUNDLE = 4
 
 
-class Target(NamedTuple):
+class HoverArea(NamedTuple):
     """An unseen line over an arc or a node, in SVG coordinates, and what it tells."""
 
     points: str
@@ -31,7 +31,7 @@ def targets(
     marked: list[Stake],
     height: float,
     unserved: Mapping[str, float] = FrozenDict(),
-) -> list[Target]:
+) -> list[HoverArea]:
     """The arcs, the nodes over them, and the marked components; of a huge network only those."""
     network, by_place = recourse.network, {stake.component: stake for stake in marked}
     everything = len(network.tails) <= MAX_VECTOR
@@ -47,14 +47,14 @@ def targets(
         details = "\n\n".join(_arc(recourse, arc, by_place) for arc in arcs[:MAX_BUNDLE])
         chosen = network.arc_owners[arcs[0]] in by_place
         points = _points(geometry.courses.get(arcs[0], geometry.arcs[arcs[0], ::2]), height)
-        found.append(Target(points, max(reach, 7 * chosen), details, chosen))
+        found.append(HoverArea(points, max(reach, 7 * chosen), details, chosen))
     (sources, sinks), (source, sink) = terminals(recourse), recourse.end_words
     words = [f" ({source} and {sink})", f" ({source})", f" ({sink})"]
     roles = np.select([sources & sinks, sources, sinks], words, "")
     for node in np.flatnonzero(np.isin(network.node_owners, list(by_place)) | everything).tolist():
         points, owner = _points(geometry.nodes[[node, node]], height), network.node_owners[node]
         details = _node(recourse, node, roles[node], by_place, unserved.get(network.nodes[node], 0))
-        found.append(Target(points, 1.7 * reach, details, owner in by_place))
+        found.append(HoverArea(points, 1.7 * reach, details, owner in by_place))
     return found if geometry.detailed else sorted(found, key=lambda target: target.marked)
 
 

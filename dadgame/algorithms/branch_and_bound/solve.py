@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.defender.bound_search import BoundSearch
-from dadgame.algorithms.branch_and_bound.defender.master import Master
 from dadgame.algorithms.branch_and_bound.defender.neighborhood_search import NeighborhoodSearch
+from dadgame.algorithms.branch_and_bound.defender.shared_state import SharedState
 from dadgame.algorithms.branch_and_bound.precompile import compile_on_two_cores
 from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.algorithms.run import Run
@@ -21,18 +21,18 @@ def solve(game: Game, run: Run) -> None:
     if run.threads > 1:
         compile_on_two_cores(problem)
     _bracket(problem, run)
-    any_plan_guarantees, master = run.floor, Master(problem, run)
-    bounds = BoundSearch(master)
+    any_plan_guarantees, shared = run.floor, SharedState(problem, run)
+    bounds = BoundSearch(shared)
     try:
         problem.run(partial(_take_turns, bounds), run.clock)
     finally:
         if run.floor == any_plan_guarantees and run.candidate and not run.closed:
             run.defense, run.attack, _ = run.candidate
-        master.warm_start.keep_defense(run.candidate[0] if run.candidate else run.defense)
+        shared.warm_start.keep_defense(run.candidate[0] if run.candidate else run.defense)
         run.details |= {
-            "attacks": len(master.pool),
+            "attacks": len(shared.pool),
             "defender_nodes": bounds.tree.nodes,
-            "attacker_nodes": bounds.solver.tree.nodes + master.proof.tree.nodes,
+            "attacker_nodes": bounds.solver.tree.nodes + shared.proof.tree.nodes,
         }
 
 
@@ -43,7 +43,7 @@ def _take_turns(bounds: BoundSearch) -> None:
     for _ in bounds.steps():
         if bounds.work > seen and not bounds.in_proof:
             if neighborhoods is None:
-                neighborhoods = NeighborhoodSearch(bounds.master)
+                neighborhoods = NeighborhoodSearch(bounds.shared)
                 steps = neighborhoods.steps()
             share = parameters.neighborhood_share + bounds.round_cost / parameters.longest_round
             allowance += neighborhoods.weight * min(share, 1) * (bounds.work - seen)

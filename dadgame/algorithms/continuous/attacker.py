@@ -10,7 +10,7 @@ from dadgame.algorithms.continuous import parameters
 from dadgame.algorithms.continuous.local_search import local_optimum
 from dadgame.algorithms.continuous.polynomial import Polynomial
 from dadgame.algorithms.continuous.problem import ReducedGame
-from dadgame.algorithms.continuous.relaxation import Relaxation, nearest_plan
+from dadgame.algorithms.continuous.relaxation import BoxRelaxation, nearest_plan
 from dadgame.algorithms.continuous.tree import BoxTree, RivalPool
 from dadgame.algorithms.continuous.view import PlayerView
 from dadgame.errors import UnsupportedGameError, number
@@ -117,7 +117,7 @@ class ContinuousResponder:
             raise self._problem.stalled(clock, search.floor, search.payoff)
 
     def _relax(self, defense: Floats, attacks: Region, clock: Clock) -> None:
-        relaxation = Relaxation(self._problem)
+        relaxation = BoxRelaxation(self._problem)
         floor, attack = relaxation.floor(defense, attacks, clock)
         self._best = Response(attacks.units(attack), math.inf, floor)
         payoff = max(relaxation.at_most(defense, attack, clock), floor)

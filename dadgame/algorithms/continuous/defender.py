@@ -9,7 +9,7 @@ from dadgame.algorithms.continuous.attacker import AttackerSearch
 from dadgame.algorithms.continuous.heuristics import Heuristics
 from dadgame.algorithms.continuous.polynomial import Polynomial
 from dadgame.algorithms.continuous.problem import ReducedGame
-from dadgame.algorithms.continuous.relaxation import Relaxation, nearest_plan
+from dadgame.algorithms.continuous.relaxation import BoxRelaxation, nearest_plan
 from dadgame.algorithms.continuous.tree import BoxTree
 from dadgame.algorithms.continuous.view import PlayerView
 from dadgame.algorithms.run import Run
@@ -41,7 +41,7 @@ def solve(game: Game, run: Run) -> None:
 
 def _bound_by_relaxation(problem: ReducedGame, run: Run) -> None:
     """Take turns: each defense draws an attack, and the attacks so far draw a new defense."""
-    relaxation, defenses, clock = Relaxation(problem), problem.defenses, run.clock
+    relaxation, defenses, clock = BoxRelaxation(problem), problem.defenses, run.clock
     defense = best = mean = nearest_plan(defenses, defenses.low, clock)
     attacks: list[Floats] = []
     for turn in range(1, parameters.RELAXATION_ROUNDS + 1):

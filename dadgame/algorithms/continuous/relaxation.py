@@ -21,7 +21,7 @@ from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.solvers import Answer, Program, SolverError
 
 
-class Relaxation:
+class BoxRelaxation:
     """Floors under one defense, and ceilings over all of them."""
 
     def __init__(self, problem: ReducedGame) -> None:

@@ -12,7 +12,7 @@ from dadgame.algorithms.continuous import parameters
 from dadgame.frozen import Floats, Ints
 
 
-class Columns(Protocol):
+class ColumnOracle(Protocol):
     """Programs to maximize over variables from 0 up. Each row sums to 0, but the last one to 1."""
 
     def of(self, boxes: Ints) -> Self:
@@ -25,7 +25,7 @@ class Columns(Protocol):
         """One variable of each box: its objective [box] and its entries [box, row]."""
 
 
-def optimize(columns: Columns, basis: Ints) -> tuple[Ints, Floats, Floats]:
+def optimize(columns: ColumnOracle, basis: Ints) -> tuple[Ints, Floats, Floats]:
     """Improve a feasible basis [box, row] of each program. Return it, its values and duals."""
     basis, (objectives, entries) = basis.copy(), zip(*map(columns.column, basis.T), strict=True)
     objective, final = np.stack(objectives, axis=1), np.linalg.inv(np.stack(entries, axis=2))
@@ -54,7 +54,7 @@ def optimize(columns: Columns, basis: Ints) -> tuple[Ints, Floats, Floats]:
     return basis, np.maximum(final[:, :, -1], 0), np.maximum(duals, 0)
 
 
-class Mixture(NamedTuple):
+class ConvexCombination(NamedTuple):
     """Each array starts with an axis over the boxes."""
 
     corners: Ints
@@ -66,7 +66,7 @@ class Mixture(NamedTuple):
     """The multiplier of each limit."""
 
 
-def best_mixture(gains: Floats, excess: Floats) -> Mixture:
+def best_mixture(gains: Floats, excess: Floats) -> ConvexCombination:
     """Maximize the least of gains @ mixture, with excess @ mixture ≤ 0, by the simplex method.
 
     `gains` is [box, rival, corner], and `excess` is [box, limit, corner].
@@ -81,7 +81,7 @@ def best_mixture(gains: Floats, excess: Floats) -> Mixture:
     total = weights.sum(axis=1, keepdims=True)
     shares = np.where(basis < corners, amounts, 0)
     prices = duals[:, rivals:-1] * (span / sizes)[:, :, 0]
-    return Mixture(np.minimum(basis, corners - 1), shares, weights / total, prices)
+    return ConvexCombination(np.minimum(basis, corners - 1), shares, weights / total, prices)
 
 
 def _standard_form(gains: Floats, excess: Floats) -> tuple[Floats, Floats, Ints]:

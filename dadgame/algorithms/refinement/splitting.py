@@ -12,7 +12,7 @@ from dadgame.game import Prospects
 from dadgame.uncertainty.partition import Cell, Partition, Split
 
 
-class Bracket(NamedTuple):
+class BoundedCell(NamedTuple):
     """A cell under one plan: its chance, and proven bounds on its expected payoff."""
 
     cell: Cell
@@ -39,18 +39,18 @@ class Refiner:
         self._bounds, self._sampler = bounds, sampler
         self.splits = 0
 
-    def bracket(self, partition: Partition, cell: Cell, plan: Units) -> Bracket:
+    def bracket(self, partition: Partition, cell: Cell, plan: Units) -> BoundedCell:
         """Bound the cell by the penalty problem and by Jensen's inequality."""
         prospects = partition.prospects(cell, plan)
         below, above = self._bounds.lower(prospects), self._bounds.upper(prospects)
         lower, upper = below.mean(prospects.chances), above.mean(prospects.chances)
         estimate = lower if self._sampler is None else self._sampler(prospects)
         probability = partition.probability(cell, plan)
-        return Bracket(cell, probability, lower, upper, below, above, estimate)
+        return BoundedCell(cell, probability, lower, upper, below, above, estimate)
 
     def refine(
         self, partition: Partition, plan: Units, enough: Callable[[float, float], bool]
-    ) -> list[Bracket]:
+    ) -> list[BoundedCell]:
         """Split the leaf with the largest error until `enough(lower, upper)` holds for the sum.
 
         Returns the leaves that the plan can reach. It also stops when they have no error left.
@@ -77,8 +77,8 @@ class Refiner:
         return list(leaves.values())
 
     def _best_split(
-        self, partition: Partition, leaf: Bracket, plan: Units
-    ) -> tuple[Split, list[Bracket]] | None:
+        self, partition: Partition, leaf: BoundedCell, plan: Units
+    ) -> tuple[Split, list[BoundedCell]] | None:
         """The split that leaves the least error. It may gain nothing, and is made even so."""
         states, chances = partition.prospects(leaf.cell, plan)
         means = (states * chances).sum(axis=1)
@@ -94,7 +94,7 @@ class Refiner:
         return min(options, key=lambda by: sum(h.error for h in by[1]), default=None)
 
 
-def totals(leaves: list[Bracket]) -> tuple[float, float]:
+def totals(leaves: list[BoundedCell]) -> tuple[float, float]:
     """The bounds on the expected payoff over all the leaves."""
     lower = sum(leaf.probability * leaf.lower for leaf in leaves)
     return lower, sum(leaf.probability * leaf.upper for leaf in leaves)

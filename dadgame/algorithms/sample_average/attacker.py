@@ -11,7 +11,7 @@ from dadgame.algorithms.greedy import some_plan
 from dadgame.algorithms.mixture.attacker import combined
 from dadgame.algorithms.mixture.branching import capped
 from dadgame.algorithms.sample_average import parameters
-from dadgame.algorithms.sample_average.proposals import Cut, Neighbors, Proposer
+from dadgame.algorithms.sample_average.proposals import Neighbors, Proposer, TermCut
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace
@@ -121,7 +121,7 @@ class AttackSearch:
             small, now.defense, neighbors.units, neighbors.offered, clock
         )
         proposer = Proposer(space, neighbors, np.ones(1))
-        proposer.cuts.append(Cut(0, 0.0, gains * neighbors.promising(space, gains)))
+        proposer.cuts.append(TermCut(0, 0.0, gains * neighbors.promising(space, gains)))
         for _ in range(parameters.ATTACK_TRIALS):
             if (attack := proposer.propose()) is None:
                 break

@@ -8,7 +8,7 @@ import numpy as np
 
 from dadgame.algorithms.sample_average import parameters
 from dadgame.algorithms.sample_average.attacker import AttackSearch, Samples
-from dadgame.algorithms.sample_average.proposals import Cut, Neighbors, Proposer
+from dadgame.algorithms.sample_average.proposals import Neighbors, Proposer, TermCut
 from dadgame.frozen import Bools, Floats, Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock
@@ -23,7 +23,7 @@ class Incumbent(NamedTuple):
     score: float
 
 
-class LocalSearch:
+class SampledLocalSearch:
     """Improves a defense by steps that a model proposes and the sample confirms.
 
     The model has a cut for each known attack, in which the measured effects of changing single
@@ -123,7 +123,7 @@ class _Model:
         self._shared = [self._gains(played) for played in now.played]
         self._played: list[Played] = []
         for kind, played in enumerate(now.played):
-            self._keep(played, Cut(kind, played.score, self._shared[kind]))
+            self._keep(played, TermCut(kind, played.score, self._shared[kind]))
 
     def add(self, kind: int, attack: Units) -> bool:
         """Add the cut of one type's attack, unless it is known."""
@@ -134,7 +134,7 @@ class _Model:
         played = self._samples.main.play(first.defense, attack, self._clock, first)
         targets = (attack > 0) | (first.attack > 0)
         gains = np.where(targets, self._screened(attack, targets), self._shared[kind])
-        self._keep(played, Cut(kind, played.score, gains))
+        self._keep(played, TermCut(kind, played.score, gains))
         self.worst[kind] = min(self.worst[kind], played, key=lambda one: one.score)
         return True
 
@@ -147,7 +147,7 @@ class _Model:
         likes = (worst[kind] for kind in range(len(worst)))
         return [self._samples.main.play(defense, one.attack, self._clock, one) for one in likes]
 
-    def _keep(self, played: Played, cut: Cut) -> None:
+    def _keep(self, played: Played, cut: TermCut) -> None:
         self._played.append(played)
         self.proposer.cuts.append(cut)
 

@@ -40,7 +40,7 @@ class Neighbors(NamedTuple):
         return np.asarray(chosen)
 
 
-class Cut(NamedTuple):
+class TermCut(NamedTuple):
     """One term of the objective is at most `base` plus the gains[row, component] that are taken."""
 
     term: int
@@ -57,7 +57,7 @@ class Proposer:
 
     def __init__(self, space: AllocationSpace, neighbors: Neighbors, weights: Floats) -> None:
         self._space, self._neighbors, self._weights = space, neighbors, weights
-        self.cuts: list[Cut] = []
+        self.cuts: list[TermCut] = []
         self._radius = len(neighbors.plan)
         self._tried = [neighbors.plan]
 

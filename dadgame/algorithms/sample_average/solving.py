@@ -12,7 +12,7 @@ from dadgame.algorithms.mixture.bounds import ProvenBounds, effort_for
 from dadgame.algorithms.run import Run
 from dadgame.algorithms.sample_average import parameters
 from dadgame.algorithms.sample_average.attacker import AttackSearch, Samples
-from dadgame.algorithms.sample_average.defender import Incumbent, LocalSearch
+from dadgame.algorithms.sample_average.defender import Incumbent, SampledLocalSearch
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime
@@ -24,7 +24,7 @@ _LEAST_SAMPLES = 16
 _AFTER_INTERRUPT = 0.5
 """The seconds in which a plan is still scored after Ctrl-C."""
 
-_Searches = Callable[[int, int, Clock], LocalSearch]
+_Searches = Callable[[int, int, Clock], SampledLocalSearch]
 """A local search on the sample with this number and size."""
 
 
@@ -44,9 +44,9 @@ def solve(
     attackers = [AttackSearch(one.game, plain) for one in game.opponents]
     with BatchSolver(game.recourse, run.threads) as solver:
 
-        def searches(number: int, size: int, clock: Clock) -> LocalSearch:
+        def searches(number: int, size: int, clock: Clock) -> SampledLocalSearch:
             drawn = Samples.of(game, size, [seed, number], solver)
-            return LocalSearch(game, drawn, attackers, clock)
+            return SampledLocalSearch(game, drawn, attackers, clock)
 
         try:
             pace = _optimize(game, run, searches, samples or parameters.main_samples(game))

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from dadgame.analysis.sweeps.local import Answers, Work
-from dadgame.analysis.sweeps.question import Answer, Question, failure
+from dadgame.analysis.sweeps.question import Answer, PointQuestion, failure
 from dadgame.errors import DadgameError
 from dadgame.extras import require
 from dadgame.io.scenario import Scenario
@@ -15,7 +15,7 @@ LEAST_IN_FLIGHT = 64
 """Points are handed out a few per thread at a time, so that the scheduler never holds them all."""
 
 
-def answer_on_cluster(question: Question, work: Work, scheduler: Any) -> Answers:
+def answer_on_cluster(question: PointQuestion, work: Work, scheduler: Any) -> Answers:
     """`scheduler` is an address or a Dask Client. Dask reruns the points of a lost worker."""
     distributed = require("distributed", "cluster")
     with ExitStack() as stack:
@@ -47,7 +47,7 @@ def answer_on_cluster(question: Question, work: Work, scheduler: Any) -> Answers
             hand_out(1)
 
 
-def _answer(question: Question, scenario: Scenario) -> Answer:
+def _answer(question: PointQuestion, scenario: Scenario) -> Answer:
     """One point, on a worker.
 
     Dask cannot stop a running task. It only marks it as cancelled, as it also does when the client

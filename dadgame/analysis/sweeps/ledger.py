@@ -7,7 +7,7 @@ from typing import Literal
 from dadgame.analysis.sweeps.grid import Point, identity, plain
 from dadgame.analysis.sweeps.journal import Journal
 from dadgame.analysis.sweeps.local import Work
-from dadgame.analysis.sweeps.question import Answer, Fingerprint, Question, failure
+from dadgame.analysis.sweeps.question import Answer, Fingerprint, PointQuestion, failure
 from dadgame.analysis.sweeps.table import COLUMNS, Row, Sweep
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
@@ -25,7 +25,7 @@ class Ledger:
     def __init__(
         self,
         base: Scenario,
-        question: Question,
+        question: PointQuestion,
         points: list[Point],
         output: PathLike | None,
         progress: Callable[[int, int], None] | None,

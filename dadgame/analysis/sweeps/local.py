@@ -15,7 +15,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 from dadgame.analysis.sweeps.carryover import Carryover
-from dadgame.analysis.sweeps.question import Answer, Question, failure
+from dadgame.analysis.sweeps.question import Answer, PointQuestion, failure
 from dadgame.errors import DadgameError
 from dadgame.io.scenario import Scenario
 
@@ -25,14 +25,14 @@ Answers = Generator[tuple[int, Answer], None, None]
 """Their answers, as they finish. Closing it stops the work."""
 
 
-def answer_here(question: Question, work: Work) -> Answers:
+def answer_here(question: PointQuestion, work: Work) -> Answers:
     """One point after another."""
     carryover = Carryover()
     for number, scenario in work:
         yield number, question.answer(scenario, carryover)
 
 
-def answer_in_processes(question: Question, work: Work, jobs: int) -> Answers:
+def answer_in_processes(question: PointQuestion, work: Work, jobs: int) -> Answers:
     """`jobs` points at a time. A point that kills its worker fails, and a new worker goes on."""
     workers: list[_Worker] = []
     try:
@@ -54,7 +54,7 @@ def answer_in_processes(question: Question, work: Work, jobs: int) -> Answers:
 
 
 class _Worker:
-    def __init__(self, question: Question) -> None:
+    def __init__(self, question: PointQuestion) -> None:
         # A forked child would hang in a solver whose threads did not come with it.
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
@@ -109,7 +109,7 @@ def _holding_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(question: Question, pipe: Connection) -> None:
+def _serve(question: PointQuestion, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C stops
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     sys.stdout = sys.stderr  # what a plug-in prints must not mix with the parent's results

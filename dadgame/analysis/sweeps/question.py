@@ -44,7 +44,7 @@ class Fingerprint(NamedTuple):
 
 
 @attrs.frozen(kw_only=True)
-class Question:
+class PointQuestion:
     """What a sweep asks at every point."""
 
     task: Task

@@ -12,7 +12,7 @@ from dadgame.analysis.sweeps.cluster import answer_on_cluster
 from dadgame.analysis.sweeps.grid import Point, grid
 from dadgame.analysis.sweeps.ledger import Ledger
 from dadgame.analysis.sweeps.local import answer_here, answer_in_processes
-from dadgame.analysis.sweeps.question import Question
+from dadgame.analysis.sweeps.question import PointQuestion
 from dadgame.analysis.sweeps.table import Sweep, Task
 from dadgame.analysis.sweeps.variants import GameVariant
 from dadgame.doubts import doubt
@@ -55,7 +55,7 @@ def sweep(
     if scheduler is not None and jobs > 1:
         raise DadgameError("Jobs run on this machine, and a scheduler on a cluster. Choose one.")
     limit = Clock(time_limit).limit
-    question = Question(
+    question = PointQuestion(
         task=_task(flag(compare, "compare"), defense, target),
         strategy=_packed(strategy),
         strategy_text=_described(strategy),

@@ -8,7 +8,7 @@ from typing import Any
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.formats.graphs import Record, Records, graph_contents
+from dadgame.io.formats.graphs import Elements, Record, graph_contents
 from dadgame.io.tabular.cells import is_number, number_of
 from dadgame.io.tabular.tables import check_size
 
@@ -64,12 +64,12 @@ def _sections(name: str, text: str) -> Sections:
     return sections
 
 
-def _links(name: str, sections: Sections, spots: dict[str, Any]) -> Records:
+def _links(name: str, sections: Sections, spots: dict[str, Any]) -> Elements:
     statuses = {row["label"]: row["status"] for row, _ in sections["STATUS"]}
     bends = defaultdict(list)
     for row, _ in sections["VERTICES"]:
         bends[row["label"]].append((row["x"], row["y"]))
-    links = Records(name)
+    links = Elements(name)
     for section in ("PIPES", "PUMPS", "VALVES"):
         for row, line in sections[section]:
             own, kind = row.pop("status", "").upper(), row.pop("type", "").upper()
@@ -89,11 +89,11 @@ def _links(name: str, sections: Sections, spots: dict[str, Any]) -> Records:
     return links
 
 
-def _nodes(name: str, sections: Sections, spots: dict[str, Any]) -> Records:
+def _nodes(name: str, sections: Sections, spots: dict[str, Any]) -> Elements:
     demands = defaultdict(list)
     for row, _ in sections["DEMANDS"]:
         demands[row["id"]].append(row["demand"])
-    nodes = Records(name)
+    nodes = Elements(name)
     for section in ("JUNCTIONS", "RESERVOIRS", "TANKS"):
         for row, line in sections[section]:
             parts = demands.get(row["id"], [row.pop("demand", "0")])

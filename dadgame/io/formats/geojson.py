@@ -11,7 +11,7 @@ import numpy as np
 from dadgame.doubts import counted, doubt
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.formats.graphs import Record, Records
+from dadgame.io.formats.graphs import Elements, Record
 from dadgame.io.tabular.cells import Cells
 from dadgame.io.tabular.columns import Columns
 from dadgame.io.tabular.reading import Reading
@@ -25,7 +25,7 @@ def read(name: str, features: Any, columns: Columns) -> Contents:
     """Properties are columns. Lines that do not name their ends join where their ends meet."""
     if not isinstance(features, list):
         raise DadgameError(f"{name}: GeoJSON's `features` must be a list. Export it again.")
-    lines, points = Records(name, "feature"), Records(name, "feature")
+    lines, points = Elements(name, "feature"), Elements(name, "feature")
     broken = []
     for place, feature in enumerate(features, 1):
         try:
@@ -75,7 +75,7 @@ def _feature(feature: Any) -> tuple[str | None, Record, list[list[Point]]]:
     ]  # fmt: skip
 
 
-def _joined(lines: Records, points: Records) -> Contents:
+def _joined(lines: Elements, points: Elements) -> Contents:
     """A node is named by the point feature at its place, or else by its coordinates."""
     table, names = points.table(), {}
     lowered = [header.casefold() for header in table.headers]
@@ -109,7 +109,7 @@ def _joined(lines: Records, points: Records) -> Contents:
     return Contents("GeoJSON", lines.table(tail="tail", head="head"), points.table(node="node"))
 
 
-def _doubt_gaps(lines: Records) -> None:
+def _doubt_gaps(lines: Elements) -> None:
     """Ends that were drawn by hand often miss each other by a small part of a line's length."""
     from scipy.spatial import KDTree
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.formats.graphs import Record, Records, graph_contents
+from dadgame.io.formats.graphs import Elements, Record, graph_contents
 from dadgame.io.tabular.cells import Unreadable
 from dadgame.io.text import line_at
 from dadgame.limits import MAX_NESTING
@@ -24,7 +24,7 @@ _REPEATED = Unreadable("the attribute has several values here. Keep one.")
 
 def read(name: str, text: str) -> Contents:
     """The file's one graph. It is undirected unless it says `directed 1`."""
-    found = {"node": Records(name), "edge": Records(name)}
+    found = {"node": Elements(name), "edge": Elements(name)}
     graph = None
     for kind, record, line in _records(name, text):
         if kind in found:

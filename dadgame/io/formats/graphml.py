@@ -5,7 +5,7 @@ from xml.parsers import expat
 
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.formats.graphs import Record, Records, graph_contents
+from dadgame.io.formats.graphs import Elements, Record, graph_contents
 from dadgame.io.tabular.tables import check_size
 from dadgame.limits import MAX_NESTING
 
@@ -31,7 +31,7 @@ class _Reader:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.found = {"node": Records(name), "edge": Records(name)}
+        self.found = {"node": Elements(name), "edge": Elements(name)}
         self.directed: bool | None = None
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True

@@ -12,7 +12,7 @@ Record = dict[str, Any]
 
 
 @attrs.define
-class Records:
+class Elements:
     """The nodes or the edges of a graph file, with the line on which each starts."""
 
     name: str
@@ -33,7 +33,7 @@ class Records:
         )
 
 
-def graph_contents(kind: str, edges: Records, nodes: Records, directed: bool | None) -> Contents:
+def graph_contents(kind: str, edges: Elements, nodes: Elements, directed: bool | None) -> Contents:
     """The tables of a graph, once every edge is known to join two of its nodes."""
     ids: set[str] = set()
     for node, line in zip(nodes.rows, nodes.lines, strict=True):

@@ -7,7 +7,7 @@ from dadgame.errors import DadgameError
 from dadgame.io.documents import parse_json
 from dadgame.io.formats import geojson
 from dadgame.io.formats.base import Contents
-from dadgame.io.formats.graphs import Record, Records, graph_contents
+from dadgame.io.formats.graphs import Elements, Record, graph_contents
 from dadgame.io.keys import yes_or_no
 from dadgame.io.tabular.columns import Columns
 from dadgame.recourse.base import node_name
@@ -77,11 +77,11 @@ def _id(given: Any) -> str:
     return "" if given is None else node_name(tuple(given) if isinstance(given, list) else given)
 
 
-def _records(name: str, given: Any, what: str) -> Records:
+def _records(name: str, given: Any, what: str) -> Elements:
     """One row per entry. Attributes that are grouped under one key join the others."""
     if not isinstance(given, list):
         raise DadgameError(f"{name}: its {what}s must be a list, with one object for each.")
-    records = Records(name, what)
+    records = Elements(name, what)
     for place, entry in enumerate(given, 1):
         if what == "node" and isinstance(entry, str | int):
             entry = {"id": entry}

@@ -21,7 +21,7 @@ from dadgame.recourse.network.columns import (
     is_blank,
 )
 from dadgame.recourse.network.doubts import doubt_network
-from dadgame.recourse.network.ownership import Listing, Rows, assign_components, row_names
+from dadgame.recourse.network.ownership import ElementTable, Listing, assign_components, row_names
 from dadgame.recourse.network.tables import (
     Columns,
     Labels,
@@ -238,7 +238,7 @@ class Network:
         return assign_components(self._rows)
 
     @property
-    def _rows(self) -> Rows:
+    def _rows(self) -> ElementTable:
         def numbers(column: str, on_arcs: float = np.nan, on_nodes: float = np.nan) -> Floats:
             return np.append(self.arc_column(column, on_arcs), self.node_column(column, on_nodes))
 
@@ -247,7 +247,7 @@ class Network:
             shifted = {len(self.tails) + node: label for node, label in on_nodes}
             return {**self.arc_labels.get(column, {}), **shifted}
 
-        return Rows(
+        return ElementTable(
             nodes=self.nodes,
             tails=self.tails,
             heads=self.heads,

@@ -31,7 +31,7 @@ class Listing(NamedTuple):
     closed: frozenset[str]
 
 
-class Rows(NamedTuple):
+class ElementTable(NamedTuple):
     """A network's arcs and then its nodes, as one table. The mappings hold the filled cells."""
 
     nodes: tuple[str, ...]
@@ -49,7 +49,7 @@ class Rows(NamedTuple):
     """None if every row is one link, as listed."""
 
 
-def assign_components(rows: Rows) -> tuple[Components, Ints]:
+def assign_components(rows: ElementTable) -> tuple[Components, Ints]:
     """The components, and each row's owner among them, or −1. Rows of one name share one."""
     named, ways_back = rows.vulnerable.copy(), slice(len(rows.two_way), len(rows.tails))
     named[ways_back] = False
@@ -128,7 +128,7 @@ def row_names(
     return names
 
 
-def _number_as_listed(names: list[str], chosen: Ints, rows: Rows, listing: Listing) -> None:
+def _number_as_listed(names: list[str], chosen: Ints, rows: ElementTable, listing: Listing) -> None:
     """Give each link its row's number. One that is turned takes the first that no row has."""
     turned, taken = listing.turned.tolist(), set(listing.closed)
     if any(turned):
@@ -168,7 +168,7 @@ def _agreed(
 class _ArcFinder:
     """Finds the component of (tail, head), or of a name typed as `a -> b` or from the far end."""
 
-    rows: Rows
+    rows: ElementTable
     owners: Ints
     names: tuple[str, ...]
 

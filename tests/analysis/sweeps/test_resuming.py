@@ -17,7 +17,9 @@ def test_another_version_of_dadgame_solves_the_points_again(tmp_path, monkeypatc
     path, journal = study(tmp_path, spying=True), tmp_path / "rows.csv"
     with monkeypatch.context() as older:
         older.setattr(question, "__version__", "0.9")
-        older.setattr(sweeping, "Question", lambda **keys: question.Question(**keys, version="0.9"))
+        older.setattr(
+            sweeping, "PointQuestion", lambda **keys: question.PointQuestion(**keys, version="0.9")
+        )
         assert not dg.sweep(path, VARY, output=journal).failures
     assert marks(tmp_path) == {1, 2}
     with pytest.warns(dg.DadgameWarning, match="another version"):

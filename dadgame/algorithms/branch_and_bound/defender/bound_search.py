@@ -29,7 +29,7 @@ class BoundSearch(CuttingPlanes):
         while not self.run.closed:
             last_cost = self.round_cost
             if self.in_proof:
-                allowed_gap = self._allowed_gap(self.master.candidate.payoff)
+                allowed_gap = self._allowed_gap(self.shared.candidate.payoff)
                 yield from self.prove_candidate(math.inf, allowed_gap)
                 # If its estimate fell, another round is due. See first how far it falls.
                 yield from self.prove_candidate(last_cost, allowed_gap, to_the_end=True)
@@ -43,10 +43,10 @@ class BoundSearch(CuttingPlanes):
 
     def _warm_up(self, effort: float) -> Iterator[None]:
         """Pool the attacks of earlier searches, and try the defense to start from."""
-        master, start = self.master, self.run.start
-        for cut in master.warm_start.cuts(self.solver):
-            master.pool.add(cut)
-        if (defense := master.warm_start.defense(start)) is not None:
+        shared, start = self.shared, self.run.start
+        for cut in shared.warm_start.cuts(self.solver):
+            shared.pool.add(cut)
+        if (defense := shared.warm_start.defense(start)) is not None:
             yield from self.separate(defense, -math.inf, effort)
             if start is not None:  # a user expects no less of a run that is cut short
                 yield from self.prove_candidate(
@@ -56,11 +56,11 @@ class BoundSearch(CuttingPlanes):
     @property
     def in_proof(self) -> bool:
         """Is the candidate's estimate the ceiling?"""
-        return self.master.candidate.payoff >= self.run.ceiling
+        return self.shared.candidate.payoff >= self.run.ceiling
 
     def _next_cutoff(self, stride: float) -> float:
         """A high cutoff is cheap to refute, and gathers cuts for the next."""
-        ceiling, base = self.run.ceiling, max(self.master.candidate.payoff, self.run.floor)
+        ceiling, base = self.run.ceiling, max(self.shared.candidate.payoff, self.run.floor)
         if not self.problem.parameters.near * abs(base) <= ceiling - base < math.inf:
             return base
         return max(ceiling - stride * (ceiling - base), base)
@@ -70,18 +70,18 @@ class BoundSearch(CuttingPlanes):
 
         A false candidate wastes the round, so the longer it is, the harder each is attacked.
         """
-        run, master, tree, began = self.run, self.master, self.tree, self.tree.work
+        run, shared, tree, began = self.run, self.shared, self.tree, self.tree.work
         last_cost = self.round_cost
         tree.start((self.problem.defenses.least, self.problem.defenses.most))
         while not tree.finished and not run.closed:
-            cutoff = max(cutoff, master.candidate.payoff, run.floor + self._allowed_gap(run.floor))
-            defense = tree.advance(master.above(cutoff))
+            cutoff = max(cutoff, shared.candidate.payoff, run.floor + self._allowed_gap(run.floor))
+            defense = tree.advance(shared.above(cutoff))
             self.round_cost = tree.work - began
             if defense is not None:
                 share = self.problem.parameters.round_share * max(last_cost, self.round_cost)
                 effort = max(least_probes * self.solver.probe, share)
-                payoff = yield from self.separate(defense, master.above(cutoff), effort)
-                cutoff = payoff if payoff > master.above(cutoff) else cutoff
+                payoff = yield from self.separate(defense, shared.above(cutoff), effort)
+                cutoff = payoff if payoff > shared.above(cutoff) else cutoff
                 tree.mark_violated()
             yield
         if tree.finished:
@@ -96,15 +96,15 @@ class BoundSearch(CuttingPlanes):
 
     def trim_attack(self) -> None:
         """Leave the run with an attack that reaches its bounds, and in which every unit counts."""
-        run, master, solver, tree = self.run, self.master, self.solver, self.solver.tree
+        run, shared, solver, tree = self.run, self.shared, self.solver, self.solver.tree
         assert run.defense is not None
         solver.begin(run.defense[self.problem.components])
         tree.score(run.attack[self.problem.components])
-        if tree.payoff > master.above(run.ceiling):
-            solver.advance(master.above(run.ceiling), math.inf)
-        if master.above(run.floor) < tree.payoff <= run.floor + DEFAULT_GAP * abs(run.floor):
+        if tree.payoff > shared.above(run.ceiling):
+            solver.advance(shared.above(run.ceiling), math.inf)
+        if shared.above(run.floor) < tree.payoff <= run.floor + DEFAULT_GAP * abs(run.floor):
             solver.advance(-math.inf, 100 * solver.probe)  # to say 12, and not 11.99999999
         tree.trim()
         floor = max(run.floor, solver.floor)
-        tied = floor < tree.payoff <= master.above(floor)  # a floor errs on the low side
-        master.offer(solver.defense, tree.attack, tree.payoff if tied else floor)
+        tied = floor < tree.payoff <= shared.above(floor)  # a floor errs on the low side
+        shared.offer(solver.defense, tree.attack, tree.payoff if tied else floor)

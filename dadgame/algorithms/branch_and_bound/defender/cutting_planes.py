@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.solver import BestResponseSolver
-from dadgame.algorithms.branch_and_bound.defender.master import Candidate, Master
+from dadgame.algorithms.branch_and_bound.defender.shared_state import Candidate, SharedState
 from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree
 from dadgame.frozen import Units
 
@@ -18,10 +18,10 @@ class CuttingPlanes:
     Methods that work for long are generators, which yield every few milliseconds.
     """
 
-    def __init__(self, master: Master) -> None:
-        self.master, self.run, self.problem = master, master.run, master.problem
-        self.solver = BestResponseSolver(master.problem, master.relaxations)
-        self.tree = DefenseTree(master.problem, master.pool)
+    def __init__(self, shared: SharedState) -> None:
+        self.shared, self.run, self.problem = shared, shared.run, shared.problem
+        self.solver = BestResponseSolver(shared.problem, shared.relaxations)
+        self.tree = DefenseTree(shared.problem, shared.pool)
         self._attack_work = 0
 
     def separate(
@@ -32,7 +32,7 @@ class CuttingPlanes:
         Pool the best one found, and return what it leaves. A defense that withstood is proposed.
         """
         solver = self.solver
-        solver.begin(defense, partial(self.master.pool.best_attacks, defense))
+        solver.begin(defense, partial(self.shared.pool.best_attacks, defense))
         yield from self._attack(solver, cutoff, effort, 0.0)
         self._pool_cut(solver, withstood=solver.tree.payoff > cutoff)
         return solver.tree.payoff
@@ -41,17 +41,17 @@ class CuttingPlanes:
         self, effort: float, allowed_gap: float = 0.0, to_the_end: bool = False
     ) -> Iterator[None]:
         """Work on the candidate's proof. Unless `to_the_end`, stop once its estimate falls."""
-        master, (defense, attack, estimate) = self.master, self.master.candidate
+        shared, (defense, attack, estimate) = self.shared, self.shared.candidate
         if self.run.closed:
             return
-        if not np.array_equal(master.proof.defense, defense):
+        if not np.array_equal(shared.proof.defense, defense):
             if np.array_equal(self.solver.defense, defense):  # keep what its separation proved
-                master.proof, self.solver = self.solver, master.proof
+                shared.proof, self.solver = self.solver, shared.proof
             else:
-                master.proof.begin(defense, partial(master.pool.best_attacks, defense))
-        proof = master.proof
+                shared.proof.begin(defense, partial(shared.pool.best_attacks, defense))
+        proof = shared.proof
         proof.tree.keep(attack, estimate)
-        stop_at = -math.inf if to_the_end else master.below(estimate)
+        stop_at = -math.inf if to_the_end else shared.below(estimate)
         yield from self._attack(proof, stop_at, effort, allowed_gap)
         if proof.tree.payoff < estimate:
             self._pool_cut(proof, withstood=False)
@@ -69,17 +69,17 @@ class CuttingPlanes:
             before = solver.work
             over = solver.advance(stop_at, min(until - before, 100 * solver.probe), allowed_gap)
             self._attack_work += solver.work - before
-            self.master.offer(defense, tree.attack, solver.floor)
+            self.shared.offer(defense, tree.attack, solver.floor)
             if over or solver.work >= until or self.run.closed:
                 return
             yield
 
     def _pool_cut(self, solver: BestResponseSolver, withstood: bool) -> None:
-        master, tree = self.master, solver.tree
-        master.pool.add(tree.score(tree.attack, with_cut=True))
-        master.warm_start.add_attack(tree.attack, solver.defense)
-        if withstood or np.array_equal(solver.defense, master.candidate.defense):
-            master.propose(Candidate(solver.defense, tree.attack, tree.payoff))
+        shared, tree = self.shared, solver.tree
+        shared.pool.add(tree.score(tree.attack, with_cut=True))
+        shared.warm_start.add_attack(tree.attack, solver.defense)
+        if withstood or np.array_equal(solver.defense, shared.candidate.defense):
+            shared.propose(Candidate(solver.defense, tree.attack, tree.payoff))
 
     @property
     def work(self) -> int:

@@ -18,31 +18,31 @@ class NeighborhoodSearch(CuttingPlanes):
 
     def steps(self) -> Iterator[None]:
         """Work for good."""
-        run, master, parameters = self.run, self.master, self.problem.parameters
+        run, shared, parameters = self.run, self.shared, self.problem.parameters
         target_share, effort = parameters.target_share, float(parameters.first_effort)
         for defense in hardened_routes(self.problem):
-            cutoff = master.above(max(master.candidate.payoff, run.floor))
+            cutoff = shared.above(max(shared.candidate.payoff, run.floor))
             yield from self.separate(defense, cutoff, effort / 2)
         yield from self.prove_candidate(effort)
         generator = random.Random(0)
         while True:
-            before, base = self.work, max(master.candidate.payoff, run.floor)
+            before, base = self.work, max(shared.candidate.payoff, run.floor)
             room = run.ceiling - base if run.ceiling < np.inf else 0.0
-            cutoff = master.above(base + target_share * room)
+            cutoff = shared.above(base + target_share * room)
             if (yield from self._improve(cutoff, self._regions(generator), effort)):
                 target_share, self.weight = min(1.3 * target_share, parameters.target_share), 1.0
             else:
-                estimate, effort = master.candidate.payoff, 1.2 * effort
+                estimate, effort = shared.candidate.payoff, 1.2 * effort
                 yield from self.prove_candidate(2 * max(self.work - before, effort))
                 target_share = (
-                    parameters.target_share if master.candidate.payoff < estimate else target_share
+                    parameters.target_share if shared.candidate.payoff < estimate else target_share
                 ) / 3
                 self.weight = self.weight / 2 if run.floor >= estimate else 1.0
             yield
 
     def _regions(self, generator: random.Random) -> Iterator[Region]:
         """Some sets of plans that keep most of the candidate, and then all plans."""
-        space, best = self.problem.defenses, self.master.candidate.defense
+        space, best = self.problem.defenses, self.shared.candidate.defense
         units = np.repeat(np.arange(len(best)), best - space.least).tolist()
         for _ in range(self.problem.parameters.neighborhoods if len(units) > 3 else 0):
             kept = generator.sample(units, len(units) - generator.randint(2, len(units) // 2))

@@ -23,7 +23,7 @@ class _Worker:
         self._problem, self._pool, self.plan = problem, pool, new_plan(problem.defenses)
         self._workspace = new_workspace(problem.attacks, problem.contests)
         count, depth = len(problem.components), min(len(self.plan.path), 18)
-        self.rows = kernels.Rows(
+        self.rows = kernels.CoveringRows(
             order=np.zeros((depth, 1), dtype=np.uint32),
             lengths=np.zeros((depth, 1), dtype=np.uint32),
             terms=zeros(Term, depth, 1),
@@ -33,7 +33,7 @@ class _Worker:
             keys=np.zeros(1),
             sorted=np.zeros(1, dtype=np.uint32),
             buckets=np.zeros(kernels.BUCKETS + 1, dtype=np.int64),
-            progress=new(kernels.Progress),
+            progress=new(kernels.DefenseProgress),
         )
         self._sizes, self._cutoff = (0, 0, 0, 0), 0.0
 

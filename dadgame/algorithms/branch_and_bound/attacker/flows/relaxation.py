@@ -32,7 +32,7 @@ class FlowRelaxation:
         tuning = {
             name: getattr(problem.parameters, name) for name in lagrangian.Tuning.__annotations__
         }
-        self._state = lagrangian.Relaxation(
+        self._state = lagrangian.Lagrangian(
             graph=lay_out(graph, kept, min(count, depth + int(problem.unreliable.sum()))),
             network=network,
             cells=new_cells(len(graph.tail), count, new_cut_tree()),

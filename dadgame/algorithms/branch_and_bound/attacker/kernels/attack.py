@@ -32,7 +32,7 @@ class Node:
     """The payoff before the search's first unit."""
 
 
-class Progress:
+class AttackProgress:
     best: float
     """What the incumbent leaves."""
     cutoff: float
@@ -54,7 +54,7 @@ class Attack(NamedTuple):
     nodes: Array
     """[depth]"""
     incumbent: Array
-    progress: Progress
+    progress: AttackProgress
     stop: Array
     """A flag that another thread may raise."""
 
@@ -63,7 +63,7 @@ def new_attack(plan: Plan, defense: Array, stop: Array) -> Attack:
     """A search over the plans of `plan`."""
     setting, incumbent = np.zeros(len(defense), dtype=np.uint32), np.zeros_like(plan.units)
     return Attack(
-        plan, defense, setting, zeros(Node, len(plan.path)), incumbent, new(Progress), stop
+        plan, defense, setting, zeros(Node, len(plan.path)), incumbent, new(AttackProgress), stop
     )
 
 
@@ -87,7 +87,7 @@ def consider(attack: Attack, payoff: float) -> None:
 
 
 @part
-def graded_cutoff(progress: Progress, node: Node, payoff: float) -> float:
+def graded_cutoff(progress: AttackProgress, node: Node, payoff: float) -> float:
     """A cutoff that rises from `goal` to `cutoff` as the damage already done does.
 
     Any cutoff from `goal` up proves the goal. This one spares the attacks that are well under way,

@@ -18,7 +18,11 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels import (
     oracle,
     solution_pool,
 )
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import Row, RowList, Rows
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
+    Row,
+    RowList,
+    SolutionRows,
+)
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.search import (
     Queue,
     Scratch,
@@ -54,12 +58,12 @@ class OutcomeRelaxation:
             source.status.largest = max(problem.attacks.spendable[0] // cheapest, 1)
         marks = zeros(cells.Mark, count)
         marks["hazard"] = problem.unreliable
-        self._cells = cells.Cells(
+        self._cells = cells.OutcomeCells(
             cache=cache.new_cache(source.parts["top"], problem.contests.states.shape[1]),
             oracle=source,
             pool=solution_pool.new_pool(count, room, parameters.rows_near_leaves),
             knapsack=new_knapsack(count, self._depth),
-            stack=zeros(cells.Cell, self._at_risk + 1),
+            stack=zeros(cells.OpenCell, self._at_risk + 1),
             marks=marks,
             fixed=np.zeros(count, dtype=np.uint32),
             settings=new(
@@ -78,7 +82,7 @@ class OutcomeRelaxation:
         graph, odds = problem.graph or FlowGraph.empty(), problem.game.odds
         network = network_of(graph, odds.states[odds.kind[problem.components]])
         parts, settings = (
-            zeros(oracle.Part, count),
+            zeros(oracle.ComponentState, count),
             problem.contests.settings[problem.contests.origin],
         )
         parts["state"] = parts["applied"] = parts["top"] = settings["top"]
@@ -117,7 +121,9 @@ class OutcomeRelaxation:
             last_units = np.zeros(len(attack.defense), dtype=np.uint32)
             lists = zeros(RowList, self._depth)
             self._scratch[id(attack)] = Scratch(
-                Rows(rows, lists, np.zeros(rows.shape[1], dtype=np.uint32)), last_units, new(Queue)
+                SolutionRows(rows, lists, np.zeros(rows.shape[1], dtype=np.uint32)),
+                last_units,
+                new(Queue),
             )
         scratch = self._scratch[id(attack)]
         scratch.rows.lists["generation"], scratch.queue.depth = 0, -1

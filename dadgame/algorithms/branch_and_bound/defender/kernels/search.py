@@ -22,7 +22,7 @@ class RowCount:
     """The cuts of the pool that it has looked at."""
 
 
-class Progress:
+class DefenseProgress:
     work: int
     nodes: int
     added: int
@@ -31,7 +31,7 @@ class Progress:
     """A cut that is known to hold the plan in hand to the cutoff, or −1."""
 
 
-class Rows(NamedTuple):
+class CoveringRows(NamedTuple):
     """The covering rows at each depth of the search."""
 
     order: Array
@@ -49,18 +49,20 @@ class Rows(NamedTuple):
     keys: Array
     sorted: Array
     buckets: Array
-    progress: Progress
+    progress: DefenseProgress
 
 
 @part
-def _row(cuts: Cuts, rows: Rows, depth: int, cut: int) -> Array:
+def _row(cuts: Cuts, rows: CoveringRows, depth: int, cut: int) -> Array:
     start = cuts.extents[cut].members
     terms: Array = rows.terms[depth, start : start + rows.lengths[depth, cut]]
     return terms
 
 
 @kernel
-def _pack_row(plan: Plan, rows: Rows, cuts: Cuts, source: int, cut: int, slack: float) -> float:
+def _pack_row(
+    plan: Plan, rows: CoveringRows, cuts: Cuts, source: int, cut: int, slack: float
+) -> float:
     """Copy a row from depth `source` without its closed components, and charge its need.
 
     The charges are a feasible dual of "buy the cheapest units that cover all rows", so they sum to
@@ -87,7 +89,7 @@ def _pack_row(plan: Plan, rows: Rows, cuts: Cuts, source: int, cut: int, slack: 
 
 
 @kernel
-def _reset_prices(plan: Plan, rows: Rows, relevant: Array) -> float:
+def _reset_prices(plan: Plan, rows: CoveringRows, relevant: Array) -> float:
     for component in relevant:
         rows.residual[component] = plan.prices[component, 0] if is_open(plan, component) else np.inf
     return float(plan.left[0] * (1 + FEASIBILITY))
@@ -95,7 +97,7 @@ def _reset_prices(plan: Plan, rows: Rows, relevant: Array) -> float:
 
 @part
 def _update_rows(
-    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan, rows: Rows,
+    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan, rows: CoveringRows,
     pooled: int, cutoff: float,
 ) -> bool:  # fmt: skip
     """Bring this node's rows up to date, packing them as they come. False if they cost too much.
@@ -137,7 +139,7 @@ def _update_rows(
 
 
 @part
-def _sort_rows(cuts: Cuts, rows: Rows, depth: int) -> None:
+def _sort_rows(cuts: Cuts, rows: CoveringRows, depth: int) -> None:
     """Put first the rows that take the least from the other rows' components."""
     order, live, low, high = rows.order[depth], rows.counts[depth].live, np.inf, 0.0
     for component in cuts.relevant:
@@ -171,7 +173,7 @@ def _sort_rows(cuts: Cuts, rows: Rows, depth: int) -> None:
 
 
 @part
-def _repack(cuts: Cuts, plan: Plan, rows: Rows) -> bool:
+def _repack(cuts: Cuts, plan: Plan, rows: CoveringRows) -> bool:
     """Pack the rows in a better order, again while that closes components. False if too dear."""
     depth = plan.cursor.depth
     while True:
@@ -187,7 +189,7 @@ def _repack(cuts: Cuts, plan: Plan, rows: Rows) -> bool:
 
 
 @part
-def _choose(cuts: Cuts, rows: Rows, depth: int) -> int:
+def _choose(cuts: Cuts, rows: CoveringRows, depth: int) -> int:
     """The component in most demand, from the row with the fewest choices."""
     chosen, least = wide(-1), np.inf
     for place in range(rows.counts[depth].live):
@@ -204,7 +206,7 @@ def _choose(cuts: Cuts, rows: Rows, depth: int) -> int:
 
 @entry
 def search(
-    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan, rows: Rows,
+    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan, rows: CoveringRows,
     pooled: int, cutoff: float, effort: int,
 ) -> int:  # fmt: skip
     """Search on, until the plan is a CANDIDATE, no plan is left, or the `effort` is spent."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import Network, set_state
+from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import ArcData, set_state
 from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree, add_step, set_value
@@ -26,7 +26,7 @@ BOUND, SCORE, RECORD = wide(0), wide(1), wide(2)
 """What an evaluation is for: loads and prices, the payoff alone, or the payoff and a cut."""
 
 
-class Split:
+class OpenSplit:
     """A cell that is being split on one component."""
 
     component: Index
@@ -50,7 +50,7 @@ class Counts:
     leaves: int
 
 
-class Cells(NamedTuple):
+class FlowCells(NamedTuple):
     """The workspace of `expected_flow`, and its findings."""
 
     means: Array
@@ -64,15 +64,22 @@ class Cells(NamedTuple):
     cut: CutTree
 
 
-def new_cells(arcs: int, components: int, cut: CutTree) -> Cells:
+def new_cells(arcs: int, components: int, cut: CutTree) -> FlowCells:
     """A workspace for one thread."""
     uncertain, fixed = np.zeros(components, dtype=np.uint32), np.zeros(components, dtype=np.bool_)
-    return Cells(zeros(Mean, arcs), uncertain, fixed, zeros(Split, components), new(Counts), cut)
+    return FlowCells(
+        zeros(Mean, arcs), uncertain, fixed, zeros(OpenSplit, components), new(Counts), cut
+    )
 
 
 @part
 def _best_case(
-    graph: Graph, network: Network, contests: Contests, attack: Attack, cells: Cells, bound: bool
+    graph: Graph,
+    network: ArcData,
+    contests: Contests,
+    attack: Attack,
+    cells: FlowCells,
+    bound: bool,
 ) -> None:
     """Put every arc at its best state, and list the uncertain components."""
     for arc in range(len(network.owner)):
@@ -93,7 +100,7 @@ def _best_case(
 
 @part
 def _choose_split(
-    network: Network, contests: Contests, attack: Attack, cells: Cells, flow: Flow, bound: bool
+    network: ArcData, contests: Contests, attack: Attack, cells: FlowCells, flow: Flow, bound: bool
 ) -> tuple[int, float]:
     """The component with the most flow beyond its worst state, or −1; and the cell's linear loss.
 
@@ -120,7 +127,7 @@ def _choose_split(
 
 @part
 def _record_leaf(
-    graph: Graph, network: Network, contests: Contests, attack: Attack, cells: Cells,
+    graph: Graph, network: ArcData, contests: Contests, attack: Attack, cells: FlowCells,
     flow: Flow, step: int,
 ) -> None:  # fmt: skip
     """Write a leaf's dual cut, as a linear function of the mean states of its unfixed components.
@@ -148,7 +155,7 @@ def _record_leaf(
 
 
 @part
-def _add_to_means(cells: Cells, flow: Flow, chance: float) -> None:
+def _add_to_means(cells: FlowCells, flow: Flow, chance: float) -> None:
     for number in range(len(cells.means)):
         arc = flow.arcs[number]
         if arc.flow > 0:
@@ -157,7 +164,9 @@ def _add_to_means(cells: Cells, flow: Flow, chance: float) -> None:
 
 
 @part
-def _next_state(contests: Contests, number: int, split: Split, record: bool) -> tuple[int, float]:
+def _next_state(
+    contests: Contests, number: int, split: OpenSplit, record: bool
+) -> tuple[int, float]:
     """A split's states in turn, with their chances, and then −1.
 
     A cut also needs the states that only other plans make possible.
@@ -177,7 +186,7 @@ def _next_state(contests: Contests, number: int, split: Split, record: bool) -> 
 
 @kernel
 def expected_flow(
-    graph: Graph, network: Network, contests: Contests, attack: Attack, cells: Cells,
+    graph: Graph, network: ArcData, contests: Contests, attack: Attack, cells: FlowCells,
     kept: int, resolution: float, purpose: int,
 ) -> float:  # fmt: skip
     """The expected payoff, starting from one of the graph's flows. NaN if stopped.

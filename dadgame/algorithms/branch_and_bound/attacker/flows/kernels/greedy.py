@@ -1,6 +1,6 @@
 """A primal heuristic: spend the rest of the budget greedily against the shadow prices."""
 
-from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.lagrangian import Relaxation
+from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.lagrangian import Lagrangian
 from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.plan import (
@@ -22,7 +22,7 @@ def try_units(attack: Attack, component: int, units: int) -> None:
 
 @part
 def complete_greedily(
-    relaxation: Relaxation, contests: Contests, attack: Attack, needed: float
+    relaxation: Lagrangian, contests: Contests, attack: Attack, needed: float
 ) -> float:
     """Return the damage that the prices predict, and keep the completion if it passes `needed`."""
     plan, targets, stakes = attack.plan, relaxation.knapsack.targets, relaxation.stakes

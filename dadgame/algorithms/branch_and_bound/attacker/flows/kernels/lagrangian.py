@@ -11,8 +11,8 @@ from the flows found, so it holds however well they were chosen.
 
 from typing import NamedTuple
 
-from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.cells import Cells
-from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import Network
+from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.cells import FlowCells
+from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import ArcData
 from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack
 from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import Knapsack, share
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
@@ -37,12 +37,12 @@ class Tuning:
     excess_weight: float
 
 
-class Relaxation(NamedTuple):
+class Lagrangian(NamedTuple):
     """One thread's workspace."""
 
     graph: Graph
-    network: Network
-    cells: Cells
+    network: ArcData
+    cells: FlowCells
     knapsack: Knapsack
     trials: Array
     stakes: Array
@@ -54,7 +54,7 @@ class Relaxation(NamedTuple):
 
 @part
 def set_surcharges(
-    relaxation: Relaxation, contests: Contests, attack: Attack, multiplier: float, tangent: float
+    relaxation: Lagrangian, contests: Contests, attack: Attack, multiplier: float, tangent: float
 ) -> None:
     """List the components that further attack can hurt, and give their arcs a surcharge."""
     graph, network, plan, count = relaxation.graph, relaxation.network, attack.plan, 0
@@ -82,7 +82,7 @@ def set_surcharges(
 
 
 @part
-def set_exposures(relaxation: Relaxation) -> None:
+def set_exposures(relaxation: Lagrangian) -> None:
     """Each target's exposure is the worth of its expected flow."""
     network, knapsack = relaxation.network, relaxation.knapsack
     for place in range(knapsack.packing.targets):
@@ -95,7 +95,7 @@ def set_exposures(relaxation: Relaxation) -> None:
 
 @part
 def read_duals(
-    relaxation: Relaxation, attack: Attack, multiplier: float
+    relaxation: Lagrangian, attack: Attack, multiplier: float
 ) -> tuple[int, float, float]:
     """From the shadow prices: the target to branch on, or −1 if none carries flow; the payoff that
     the surcharges withhold; and the budget that the relaxation's fractional attack spends.

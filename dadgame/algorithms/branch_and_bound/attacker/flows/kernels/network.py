@@ -13,7 +13,7 @@ from dadgame.runtime.jit import Array, part, wide
 from dadgame.runtime.tolerances import ROUNDING
 
 
-class Network(NamedTuple):
+class ArcData(NamedTuple):
     owner: Array
     """[arc]: its component, or −1."""
     first: Array
@@ -29,13 +29,13 @@ class Network(NamedTuple):
     """[arc]: is it the capacity at every state?"""
 
 
-def network_of(graph: FlowGraph, states: Floats) -> Network:
+def network_of(graph: FlowGraph, states: Floats) -> ArcData:
     """Tabulate the arcs. `states` is [component, state]."""
     shares = np.vstack([states, np.ones(states.shape[1])])[graph.owner]
     capacity = np.ascontiguousarray(whole_capacities(graph, shares.T).T)
     per_state = np.divide(capacity, shares, out=np.zeros(shares.shape), where=shares > 0)
     order, steepest = np.argsort(graph.owner, kind="stable"), per_state.max(axis=1)
-    return Network(
+    return ArcData(
         owner=graph.owner.astype(np.int32),
         first=np.searchsorted(graph.owner[order], np.arange(len(states) + 1)).astype(np.uint32),
         arcs=order.astype(np.uint32),
@@ -47,7 +47,7 @@ def network_of(graph: FlowGraph, states: Floats) -> Network:
 
 
 @part
-def set_state(graph: Graph, network: Network, flow: Flow, component: int, state: int) -> None:
+def set_state(graph: Graph, network: ArcData, flow: Flow, component: int, state: int) -> None:
     """Set a checkpoint, and repair the flow for a component's new state."""
     checkpoint(graph, flow)
     for entry in range(network.first[component], network.first[component + 1]):

@@ -42,7 +42,7 @@ class Use:
     """The most that the optimum falls if this component alone goes to its bottom state."""
 
 
-class Usage:
+class CacheFill:
     entries: int
     uses: int
     full: bool
@@ -55,7 +55,7 @@ class Cache(NamedTuple):
     uses: Array
     keys: Array
     """[component, state, 2]: the two parts of its random number; 0 at its top state."""
-    usage: Usage
+    usage: CacheFill
 
 
 def new_cache(tops: Array, states: int, buckets: int = 1024) -> Cache:
@@ -63,7 +63,7 @@ def new_cache(tops: Array, states: int, buckets: int = 1024) -> Cache:
     keys = np.random.default_rng(0).integers(0, [2**62, 2**32], (len(tops), states, 2))
     keys[np.arange(len(tops)), tops] = 0
     uses = zeros(Use, 8 * buckets + 2 * len(tops))
-    return Cache(zeros(Entry, buckets * 3 // 2), uses, keys, new(Usage))
+    return Cache(zeros(Entry, buckets * 3 // 2), uses, keys, new(CacheFill))
 
 
 def with_entries_doubled(cache: Cache) -> Cache:

@@ -44,7 +44,7 @@ SCORE, RECORD, EXPOSURES, GAINS = wide(0), wide(1), wide(2), wide(3)
 that one last unit on it gains."""
 
 
-class Cell:
+class OpenCell:
     """A cell on the way down the tree. Its solution is that of the outcome at `place`."""
 
     place: int
@@ -89,7 +89,7 @@ class Settings:
     """For GAINS: the least fallen components of a cell in which a drop is still unknown."""
 
 
-class Cells(NamedTuple):
+class OutcomeCells(NamedTuple):
     """One thread's workspace."""
 
     cache: Cache
@@ -105,7 +105,7 @@ class Cells(NamedTuple):
 
 
 @part
-def _tighten(cells: Cells, cell: Cell, entry: Entry, use: Use, gain: float) -> None:
+def _tighten(cells: OutcomeCells, cell: OpenCell, entry: Entry, use: Use, gain: float) -> None:
     """Replace a use's drop by the true one, if that is cached, or is worth finding."""
     cache, oracle, settings, status = cells.cache, cells.oracle, cells.settings, cells.oracle.status
     component = oracle.parts[use.component]
@@ -130,7 +130,12 @@ def _tighten(cells: Cells, cell: Cell, entry: Entry, use: Use, gain: float) -> N
 
 @part
 def _expose(
-    cells: Cells, contests: Contests, attack: Attack, cell: Cell, last: bool, settled: bool
+    cells: OutcomeCells,
+    contests: Contests,
+    attack: Attack,
+    cell: OpenCell,
+    last: bool,
+    settled: bool,
 ) -> None:
     """Add a leaf's share to the targets' exposures or, for the `last` unit, to their gains.
 
@@ -177,7 +182,7 @@ def _expose(
 
 @part
 def _best_case(
-    cells: Cells, contests: Contests, attack: Attack, record: bool
+    cells: OutcomeCells, contests: Contests, attack: Attack, record: bool
 ) -> tuple[int, int, int, int]:
     """Put the components at their best. Return the key, and how many are fallen and uncertain.
 
@@ -201,7 +206,7 @@ def _best_case(
 
 
 @part
-def _next_split(cells: Cells, cell: Cell) -> int:
+def _next_split(cells: OutcomeCells, cell: OpenCell) -> int:
     """The next uncertain component that the cell's solution uses, or −1."""
     entry = cells.cache.entries[cell.place]
     while cell.next_use < entry.count:
@@ -215,7 +220,7 @@ def _next_split(cells: Cells, cell: Cell) -> int:
 
 @kernel
 def expected_payoff(
-    cells: Cells, contests: Contests, attack: Attack, resolution: float, purpose: int
+    cells: OutcomeCells, contests: Contests, attack: Attack, resolution: float, purpose: int
 ) -> float:
     """The expected payoff. NaN if stopped, or if any outcome is missing.
 

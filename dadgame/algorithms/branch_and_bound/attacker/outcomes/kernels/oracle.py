@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import Network, set_state
+from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import ArcData, set_state
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import (
     EMPTY,
     ESTIMATED,
@@ -24,7 +24,7 @@ MISSING = -1
 SOLVE, SCREEN = wide(0), wide(1)
 
 
-class Part:
+class ComponentState:
     """A component, and its state in the outcome in hand and in the flow."""
 
     state: Index
@@ -62,7 +62,7 @@ class Oracle(NamedTuple):
     at_risk: Array
     """The components that may be below their top state, in the order that they were attacked."""
     graph: Graph
-    network: Network
+    network: ArcData
     intact_uses: Array
     """The components that the flow uses with all at their top state."""
     applied: Array

@@ -46,7 +46,7 @@ class RowList:
     """When that branch began, by the pool's clock."""
 
 
-class Rows(NamedTuple):
+class SolutionRows(NamedTuple):
     """One search's rows."""
 
     rows: Array
@@ -58,7 +58,7 @@ class Rows(NamedTuple):
 
 
 @part
-def enter_child(pool: SolutionPool, rows: Rows, depth: int, component: int) -> None:
+def enter_child(pool: SolutionPool, rows: SolutionRows, depth: int, component: int) -> None:
     """Call before the node at this depth branches."""
     parent, child = rows.lists[depth], rows.lists[depth + 1]
     parent.child, parent.child_began = component, pool.state.clock + 1
@@ -68,7 +68,12 @@ def enter_child(pool: SolutionPool, rows: Rows, depth: int, component: int) -> N
 
 @part
 def _extend(
-    pool: SolutionPool, rows: Rows, contests: Contests, attack: Attack, at_risk: Array, wanted: int
+    pool: SolutionPool,
+    rows: SolutionRows,
+    contests: Contests,
+    attack: Attack,
+    at_risk: Array,
+    wanted: int,
 ) -> int:
     """Lengthen the node's list to `wanted` rows, or as far as it goes. Return the work done."""
     depth, cutoff = attack.plan.cursor.depth, attack.progress.cutoff
@@ -101,7 +106,9 @@ def _extend(
 
 
 @part
-def _close_dominated(pool: SolutionPool, rows: Rows, contests: Contests, attack: Attack) -> int:
+def _close_dominated(
+    pool: SolutionPool, rows: SolutionRows, contests: Contests, attack: Attack
+) -> int:
     """Close the components that can do no more than the one whose branch is finished.
 
     Its proof rested on some of the solutions only. Suppose that a component costs no less, and
@@ -211,7 +218,7 @@ def _most_wanted(pool: SolutionPool, attack: Attack, knapsack: Knapsack, listed:
 
 @kernel
 def bound_by_rows(
-    pool: SolutionPool, rows: Rows, cache: Cache, contests: Contests, attack: Attack,
+    pool: SolutionPool, rows: SolutionRows, cache: Cache, contests: Contests, attack: Attack,
     knapsack: Knapsack, at_risk: Array,
 ) -> tuple[int, int]:  # fmt: skip
     """Return a component to branch on, PRUNE, AGAIN or NO_ROWS; and the work done.

@@ -23,12 +23,12 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cells import 
     GAINS,
     RECORD,
     SCORE,
-    Cells,
+    OutcomeCells,
     expected_payoff,
 )
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
     NO_ROWS,
-    Rows,
+    SolutionRows,
     bound_by_rows,
     enter_child,
 )
@@ -47,13 +47,13 @@ class Queue:
 class Scratch(NamedTuple):
     """What one search keeps from call to call, besides its `Attack`."""
 
-    rows: Rows
+    rows: SolutionRows
     last_units: Array
     queue: Queue
 
 
 @part
-def _list_at_risk(cells: Cells, attack: Attack, afresh: bool) -> None:
+def _list_at_risk(cells: OutcomeCells, attack: Attack, afresh: bool) -> None:
     """List the components with a hazard or units: first those of the region, then the path's."""
     status, at_risk, plan = cells.oracle.status, cells.oracle.at_risk, attack.plan
     while status.at_risk > 0:
@@ -75,7 +75,7 @@ def _list_at_risk(cells: Cells, attack: Attack, afresh: bool) -> None:
 
 
 @part
-def _unsettled_targets(cells: Cells, scratch: Scratch, needed: float) -> int:
+def _unsettled_targets(cells: OutcomeCells, scratch: Scratch, needed: float) -> int:
     """Queue the targets on which the last unit may gain more than is `needed`, the best last."""
     knapsack, count = cells.knapsack, 0
     for place in range(knapsack.packing.targets):
@@ -89,7 +89,7 @@ def _unsettled_targets(cells: Cells, scratch: Scratch, needed: float) -> int:
 
 
 @part
-def _most_exposed(cells: Cells, attack: Attack) -> int:
+def _most_exposed(cells: OutcomeCells, attack: Attack) -> int:
     """The open target with the best gain per price, or AGAIN if none is left.
 
     One that has units goes first, so that the nodes after it need not try it again.
@@ -108,7 +108,12 @@ def _most_exposed(cells: Cells, attack: Attack) -> int:
 
 @part
 def _bound_by_outcomes(
-    cells: Cells, scratch: Scratch, contests: Contests, attack: Attack, concave: bool, record: bool
+    cells: OutcomeCells,
+    scratch: Scratch,
+    contests: Contests,
+    attack: Attack,
+    concave: bool,
+    record: bool,
 ) -> int:
     """Evaluate the node. Return a component to branch on, PRUNE or AGAIN.
 
@@ -157,7 +162,7 @@ def _bound_by_outcomes(
 
 @entry
 def search(
-    cells: Cells, scratch: Scratch, contests: Contests, attack: Attack,
+    cells: OutcomeCells, scratch: Scratch, contests: Contests, attack: Attack,
     concave: bool, stop_at: float, until: int, record: bool,
 ) -> int:  # fmt: skip
     """Search on, until an attack leaves `stop_at` or less, none is left, or the work is `until`.

@@ -9,7 +9,7 @@ from dadgame.runtime.jit import Array, grown, part
 from dadgame.runtime.records import Index, new, zeros
 
 
-class Solution:
+class PooledSolution:
     """Its uses are in the cache."""
 
     payoff: float
@@ -59,7 +59,7 @@ class SolutionPool(NamedTuple):
 def new_pool(components: int, room: int, rows_near_leaves: int) -> SolutionPool:
     """An empty pool, which takes `room` solutions at most."""
     return SolutionPool(
-        solutions=zeros(Solution, room),
+        solutions=zeros(PooledSolution, room),
         columns=zeros(Column, components),
         components=np.zeros(components + 1, dtype=np.uint32),
         contains=np.zeros((64, min(room, 256)), dtype=np.uint8),

@@ -23,7 +23,7 @@ class Candidate(NamedTuple):
     payoff: float
 
 
-class Master:
+class SharedState:
     """The run holds the *incumbent*, which is proven. The `candidate` only seems best."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
