@@ -55,6 +55,17 @@ def random_contest(rng, monotone=True):
     return rng.choice(choices)
 
 
+def graded_contest(rng, hazard=False):
+    """A monotone table of four states, for up to 3 units a side. Any state may be impossible."""
+    draws = [rng.choice([0, 0, 1, rng.random()]) for _ in range(4 * 4 * 3)]
+    at_least = np.reshape(draws, (4, 4, 3))
+    at_least[:, 0] = at_least[:, 0] if hazard else 1
+    for axis in (0, 1, 2):
+        at_least = np.sort(at_least, axis) if axis == 0 else -np.sort(-at_least, axis)
+    chances = -np.diff(at_least, prepend=1, append=0)
+    return dg.Table(states=[0, 0.3, 0.6, 1], probabilities=chances + 0.0)
+
+
 def random_recourse(rng, model=None, arcs=6):
     """A network operator with a random mix of the network model's features."""
     model = model or rng.choice(MODELS)

@@ -9,7 +9,7 @@ import dadgame as dg
 from dadgame.cli.readout import show_solution
 from dadgame.io.grid import Grid
 from tests.algorithms.branch_and_bound.operators import KINDS, declaring_game
-from tests.games import MODELS, close, flow_game, random_game
+from tests.games import MODELS, close, flow_game, graded_contest, random_game
 
 
 def assert_solved(game, found, best):
@@ -33,6 +33,26 @@ def test_search_equals_enumeration(model, seed):
 @pytest.mark.parametrize("seed", range(20, 35))
 def test_a_hurried_search_equals_enumeration(model, seed, hurried, either_relaxation):
     game = random_game(seed, model, arcs=7)
+    assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
+
+
+def test_certain_damage_of_uncertain_size_is_not_taken_at_its_least():
+    intact, hit = [0, 0, 1], [0.5, 0.5, 0]
+    table = dg.Table(states=[0, 0.5, 1], probabilities=[[intact, hit], [intact, intact]])
+    output = dg.BlackBox(lambda left: 10 * left["a"] + 6 * left["b"], ["a", "b"], maximize=True)
+    players = dg.Defender(1), dg.Attacker(1), dg.Operator(output)
+    game = dg.Game(*players, table, component_contests={"a": dg.Shots(0.4, 1)})
+    found = dg.solve(game, "search")
+    assert (found.value, found.defense) == (pytest.approx(16 - 0.4 * 10), {"b": 1})
+
+
+@pytest.mark.parametrize("kind", [None, *KINDS])
+@pytest.mark.parametrize("seed", range(8))
+def test_tables_with_impossible_states_equal_enumeration(seed, kind, tune):
+    tune(relaxation="outcomes" if seed % 2 else "auto")
+    game = declaring_game(200 + seed, kind) if kind else random_game(200 + seed)
+    contest = graded_contest(random.Random(seed), hazard=seed % 4 == 3)
+    game = attrs.evolve(game, contest=contest, component_contests={})
     assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
 
 

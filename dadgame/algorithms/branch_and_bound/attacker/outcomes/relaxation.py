@@ -53,9 +53,8 @@ class OutcomeRelaxation:
         pooling = len(source.intact_uses) <= _DENSE * count if problem.graph else recourse.monotone
         room = parameters.max_solutions if pooling else 0
         source.status.rough_scans = parameters.rough_scans if problem.graph and not pooling else 0
-        cheapest = problem.attacks.prices.min(initial=np.inf)
-        if not pooling and not problem.unreliable.any() and 0 < cheapest < np.inf:
-            source.status.largest = max(problem.attacks.spendable[0] // cheapest, 1)
+        if not pooling:
+            source.status.largest = _largest_outcome(problem)
         marks = zeros(cells.Mark, count)
         marks["hazard"] = problem.unreliable
         self._cells = cells.OutcomeCells(
@@ -183,3 +182,18 @@ class OutcomeRelaxation:
         status.missing = held.usage.full = False
         if held is not self._cells.cache or state is not self._cells:
             self._cells = state._replace(cache=held)
+
+
+def _largest_outcome(problem: Problem) -> int:
+    """An outcome with so many fallen components is neither attacked further nor split.
+
+    That needs each fall to cost a unit, and a component to count as fallen only once its state is
+    fixed. One that is certainly damaged, by an uncertain amount, counts from the start.
+    """
+    settings, cheapest = problem.contests.settings, problem.attacks.prices.min(initial=np.inf)
+    counts_early = (settings["lowest"] < settings["highest"]) & (
+        settings["highest"] < settings["top"]
+    )
+    if problem.unreliable.any() or counts_early.any() or not 0 < cheapest < np.inf:
+        return len(problem.components) + 1
+    return int(np.clip(problem.attacks.spendable[0] // cheapest, 1, len(problem.components) + 1))
