@@ -49,10 +49,10 @@ class BestResponseSolver:
         if not self._looked:
             self._initial_search(stop_at)
         while tree.payoff > stop_at and self.floor < tree.payoff - allowed_gap:
-            if self.work >= until:
-                return False
-            if self._until_heuristics <= 0:
+            if self._until_heuristics <= 0:  # even past the effort, which one dear node can use up
                 self._run_heuristics(stop_at)
+            elif self.work >= until:
+                return False
             elif self._heuristics_done and self._local_search_due():
                 self._local_search.step(tree, stop_at)
             elif self._tree_began is None:
