@@ -44,7 +44,8 @@ class Parameters:
     least_tangent: float = 0.3
     """Below this tangent point, the plain sum of losses is usually the better bound."""
     max_tangent: float = 1.6
-    """A higher one makes any negative floor look better, and then misleads the branching."""
+    """A higher one makes any weak floor look better, and then misleads the branching. It rises by
+    the logarithm of the incumbent's payoff over the cutoff, to at most twice as much."""
     withheld_weight: float = 5.0
     """In a target's branching score, the weight of the flow that closing it would release."""
     excess_weight: float = 5.0

@@ -72,6 +72,8 @@ class AttackTree:
         """The incumbent: the best attack found on the defense in hand."""
         self.payoff = math.inf
         """What it leaves."""
+        self.graded = True
+        """Use `graded_cutoff`? It finds better attacks sooner, and proves a low floor later."""
 
     def set_defense(self, defense: Units) -> None:
         """Take a new defense in hand, and forget the incumbent."""
@@ -90,7 +92,8 @@ class AttackTree:
         while search.busy and self.payoff > stop_at and self.work < until:
             for worker in search.busy:
                 progress = worker.attack.progress
-                progress.best, progress.cutoff = self.payoff, self._to_beat
+                progress.best = self.payoff
+                progress.cutoff = min(self._to_beat, math.inf if self.graded else self._cutoff)
                 progress.goal, progress.grade = self._cutoff, self._problem.parameters.grade
             ends = self._problem.executor.map(lambda one: one.search(stop_at, steps), search.busy)
             for worker in search.busy:

@@ -18,6 +18,9 @@ class CuttingPlanes:
     Methods that work for long are generators, which yield every few milliseconds.
     """
 
+    grades_proofs = True
+    """Does a proof use graded cutoffs? Not where the aim is a floor, however low."""
+
     def __init__(self, shared: SharedState) -> None:
         self.shared, self.run, self.problem = shared, shared.run, shared.problem
         self.solver = BestResponseSolver(shared.problem, shared.relaxations)
@@ -33,6 +36,7 @@ class CuttingPlanes:
         """
         solver = self.solver
         solver.begin(defense, partial(self.shared.pool.best_attacks, defense))
+        solver.tree.graded = True
         yield from self._attack(solver, cutoff, effort, 0.0)
         self._pool_cut(solver, withstood=solver.tree.payoff > cutoff)
         return solver.tree.payoff
@@ -51,6 +55,7 @@ class CuttingPlanes:
                 shared.proof.begin(defense, partial(shared.pool.best_attacks, defense))
         proof = shared.proof
         proof.tree.keep(attack, estimate)
+        proof.tree.graded = self.grades_proofs
         stop_at = -math.inf if to_the_end else shared.below(estimate)
         yield from self._attack(proof, stop_at, effort, allowed_gap)
         if proof.tree.payoff < estimate:

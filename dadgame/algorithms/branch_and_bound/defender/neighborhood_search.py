@@ -13,6 +13,7 @@ from dadgame.algorithms.branch_and_bound.kernels.plan import Region
 class NeighborhoodSearch(CuttingPlanes):
     """Looks for a better candidate near the present one, and then proves what it can of it."""
 
+    grades_proofs = False
     weight = 1.0
     """Scales its share of the effort. It falls while the candidate is proven and none is better."""
 

@@ -75,7 +75,8 @@ def _bound(relaxation: Lagrangian, contests: Contests, attack: Attack, stop_at: 
             return PRUNE
         target, withheld, spent = read_duals(relaxation, attack, multiplier)
         fitted = packing.partial * (1 + tangent) / max(payoff - packing.total, FREE)
-        fitted = min(fitted, tuning.max_tangent)
+        lower = np.log(progress.best / cutoff) if 0 < cutoff < progress.best else 0.0
+        fitted = min(fitted, tuning.max_tangent + min(lower, tuning.max_tangent))
         for attempt in range(0 if graph.priced else 2):
             other = fitted if attempt and fitted >= tuning.least_tangent else 0.0
             if other != tangent and (other > 0 or not attempt):
@@ -97,7 +98,7 @@ def _bound(relaxation: Lagrangian, contests: Contests, attack: Attack, stop_at: 
         place, peak = next_place(
             relaxation.trials, place, floor / scale - slope * multiplier, slope, stride
         )
-        wanted = best_floor + tuning.root_gain * max(min(cutoff, promise) - best_floor, 0.0)
+        wanted = node.floor + tuning.root_gain * max(min(cutoff, promise) - node.floor, 0.0)
         if peak == -np.inf or peak * scale < (wanted if root else cutoff) or promise <= stop_at:
             break
         stride *= 2
