@@ -55,7 +55,7 @@ def random_contest(rng, monotone=True):
     return rng.choice(choices)
 
 
-def graded_contest(rng, hazard=False):
+def multistate_contest(rng, hazard=False):
     """A monotone table of four states, for up to 3 units a side. Any state may be impossible."""
     draws = [rng.choice([0, 0, 1, rng.random()]) for _ in range(4 * 4 * 3)]
     at_least = np.reshape(draws, (4, 4, 3))

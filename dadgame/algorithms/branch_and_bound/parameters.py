@@ -44,8 +44,8 @@ class Parameters:
     least_tangent: float = 0.3
     """Below this tangent point, the plain sum of losses is usually the better bound."""
     max_tangent: float = 1.6
-    """A higher one makes any weak floor look better, and then misleads the branching. It rises by
-    the logarithm of the incumbent's payoff over the cutoff, to at most twice as much."""
+    """The cap on the tangent point. A higher point makes any weak floor look better, and misleads
+    the branching. A low cutoff raises the cap by log(incumbent / cutoff), to at most double."""
     withheld_weight: float = 5.0
     """In a target's branching score, the weight of the flow that closing it would release."""
     excess_weight: float = 5.0

@@ -9,7 +9,7 @@ import dadgame as dg
 from dadgame.cli.readout import show_solution
 from dadgame.io.grid import Grid
 from tests.algorithms.branch_and_bound.operators import KINDS, declaring_game
-from tests.games import MODELS, close, flow_game, graded_contest, random_game
+from tests.games import MODELS, close, flow_game, multistate_contest, random_game
 
 
 def assert_solved(game, found, best):
@@ -51,7 +51,7 @@ def test_certain_damage_of_uncertain_size_is_not_taken_at_its_least():
 def test_tables_with_impossible_states_equal_enumeration(seed, kind, tune):
     tune(relaxation="outcomes" if seed % 2 else "auto")
     game = declaring_game(200 + seed, kind) if kind else random_game(200 + seed)
-    contest = graded_contest(random.Random(seed), hazard=seed % 4 == 3)
+    contest = multistate_contest(random.Random(seed), hazard=seed % 4 == 3)
     game = attrs.evolve(game, contest=contest, component_contests={})
     assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
 

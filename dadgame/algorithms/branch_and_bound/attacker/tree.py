@@ -111,7 +111,7 @@ class AttackTree:
     def keep_multiplier(self) -> None:
         """Let later searches start from the Lagrange multiplier that this one's root has found.
 
-        Never from a lower one than at first: a search is slow to recover from that.
+        They never start below the initial one, since a search is slow to raise its multiplier.
         """
         worker = self._search.workers[0]
         found = worker.attack.nodes[0].multiplier

@@ -103,7 +103,8 @@ class BoundSearch(CuttingPlanes):
         if tree.payoff > shared.above(run.ceiling):
             solver.advance(shared.above(run.ceiling), math.inf)
         if shared.above(run.floor) < tree.payoff <= run.floor + DEFAULT_GAP * abs(run.floor):
-            solver.advance(-math.inf, 100 * solver.probe)  # to say 12, and not 11.99999999
+            # Finish a proof that is all but done, so that the value carries no rounding slack.
+            solver.advance(-math.inf, 100 * solver.probe)
         tree.trim()
         floor = max(run.floor, solver.floor)
         tied = floor < tree.payoff <= shared.above(floor)  # a floor errs on the low side

@@ -191,9 +191,8 @@ def _largest_outcome(problem: Problem) -> int:
     fixed. One that is certainly damaged, by an uncertain amount, counts from the start.
     """
     settings, cheapest = problem.contests.settings, problem.attacks.prices.min(initial=np.inf)
-    counts_early = (settings["lowest"] < settings["highest"]) & (
-        settings["highest"] < settings["top"]
-    )
-    if problem.unreliable.any() or counts_early.any() or not 0 < cheapest < np.inf:
+    uncertain = settings["lowest"] < settings["highest"]
+    damaged = settings["highest"] < settings["top"]
+    if problem.unreliable.any() or (uncertain & damaged).any() or not 0 < cheapest < np.inf:
         return len(problem.components) + 1
     return int(np.clip(problem.attacks.spendable[0] // cheapest, 1, len(problem.components) + 1))

@@ -75,8 +75,8 @@ def _bound(relaxation: Lagrangian, contests: Contests, attack: Attack, stop_at: 
             return PRUNE
         target, withheld, spent = read_duals(relaxation, attack, multiplier)
         fitted = packing.partial * (1 + tangent) / max(payoff - packing.total, FREE)
-        lower = np.log(progress.best / cutoff) if 0 < cutoff < progress.best else 0.0
-        fitted = min(fitted, tuning.max_tangent + min(lower, tuning.max_tangent))
+        extra = np.log(progress.best / cutoff) if 0 < cutoff < progress.best else 0.0
+        fitted = min(fitted, tuning.max_tangent + min(extra, tuning.max_tangent))
         for attempt in range(0 if graph.priced else 2):
             other = fitted if attempt and fitted >= tuning.least_tangent else 0.0
             if other != tangent and (other > 0 or not attempt):
