@@ -62,8 +62,10 @@ class Parameters:
     """The pooled solutions that a node with two units left looks at to choose its branch."""
     batch: int = 256
     """The most outcomes sent to the operator at a time."""
+    look_ahead: int = 64
+    """An operator that screens is sent about so many, since a call costs more than its outcome."""
     solve_steps: int = 300
-    """The steps charged for each."""
+    """The steps charged for each outcome."""
     cut_solves: tuple[int, int] = (200, 20)
     """About the most outcomes that a cut solves for other defenses' sake: of flows, and others."""
 

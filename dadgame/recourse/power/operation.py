@@ -77,6 +77,13 @@ def _joined(grid: Grid) -> Grid:
     )
 
 
+def _sole_branches(grid: Grid, components: int) -> Ints:
+    owners = np.concatenate([grid.branch_owner, grid.generator_owner, grid.bus_owner])
+    branches = np.full(components + 1, -1)  # the last stands for no owner
+    branches[grid.branch_owner] = np.arange(len(grid.tail))
+    return np.where(np.bincount(owners + 1, minlength=components + 1)[1:] == 1, branches[:-1], -1)
+
+
 class PowerOperation:
     """Solves the linear program."""
 
@@ -125,6 +132,7 @@ class CompiledPowerOperation(PowerOperation):
             states=np.ones(components + 1),
             scale=np.ones(branches),
             limit=np.zeros(branches),
+            sole_branch=_sole_branches(grid, components),
             angles=np.zeros(buses),
             per_bus=np.zeros((2, buses)),
             per_branch=np.zeros((3, branches)),
@@ -142,7 +150,7 @@ class CompiledPowerOperation(PowerOperation):
         return tableau.value[: len(grid.load)].copy() if shed < math.inf else None
 
     def screen(self, states: Floats, components: Ints) -> Floats:
-        """Each bound is the payoff of a feasible dispatch, which is nearly always the best one."""
+        """Each bound is the payoff of a feasible dispatch, which is the best one or near it."""
         sheds = np.full(len(components), np.inf)
         if len(components):
             given = np.array(states, dtype=float), np.array(components, dtype=np.int64)

@@ -41,6 +41,7 @@ def _workspace(routing: Routing, components: int) -> Workspace:
         **{name: np.zeros(size) for name, size in floats.items()},
         **{name: np.zeros(size, dtype=np.int64) for name, size in ints.items()},
         used_by=np.zeros(components + 1, dtype=np.int64),  # the last stands for no owner
+        losses=np.zeros(components + 1),
     )
 
 
@@ -52,8 +53,6 @@ class PathOperation:
         self._work = _workspace(routing, len(components))
         self._arrays = routing, forest, self._work
         self._priced = bool(np.isfinite(routing.penalty).all())
-        self._delayed = np.flatnonzero(np.isfinite(routing.delay))
-        self._owners = routing.owner + 1
 
     def __call__(self, states: Floats) -> Outcome:
         states, work = np.array(states, dtype=float), self._work
@@ -62,17 +61,10 @@ class PathOperation:
             raise DadgameError(
                 f"A trip has no route with {self._components.damage(states)}. {SET_A_PENALTY}"
             )
-        needed = (work.used_by[:-1] >= 0) & (states > 0)
-        needs = np.where(needed, ANY_POSITIVE, 0.0)
+        needs = ANY_POSITIVE * ((work.used_by[:-1] >= 0) & (states > 0))
         if not self._priced:
             return Outcome(-cost, needs)
-        # The trips on a failed arc can go unserved, or else all take its delay.
-        if len(slow := self._delayed):
-            work.gain[slow] = np.minimum(
-                work.gain[slow], work.flow[slow] * self._routing.delay[slow]
-            )
-        losses = np.bincount(self._owners, work.gain, len(states) + 1)[1:]
-        return OutcomeWithLosses(-cost, needs, np.where(needed, losses, 0.0))
+        return OutcomeWithLosses(-cost, needs, work.losses[:-1].copy())
 
     def solution(self, states: Floats) -> tuple[Outcome, Floats, Floats]:
         """The outcome, each trip's unserved demand, and each arc's load."""

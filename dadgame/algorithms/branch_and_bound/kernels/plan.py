@@ -125,6 +125,14 @@ def close(plan: Plan, component: int) -> None:
         plan.cursor.closings += 1
 
 
+@part
+def reopen(plan: Plan, kept: int) -> None:
+    """Undo all closings but the first `kept`."""
+    for place in range(kept, plan.cursor.closings):
+        plan.most[plan.closings[place].component] = plan.closings[place].former_cap
+    plan.cursor.closings = kept
+
+
 @kernel
 def branch(plan: Plan, component: int) -> None:
     """Enter the branch with one more unit on a component."""
@@ -142,9 +150,7 @@ def backtrack(plan: Plan) -> bool:
         return False
     cursor.depth -= 1
     taken = plan.path[cursor.depth]
-    for place in range(taken.closings, cursor.closings):
-        plan.most[plan.closings[place].component] = plan.closings[place].former_cap
-    cursor.closings = taken.closings
+    reopen(plan, wide(taken.closings))
     spend(plan, wide(taken.component), ONE_LESS)
     close(plan, wide(taken.component))
     return True

@@ -18,6 +18,8 @@ SHEDDING = 2
 _OVERLOAD, _IMBALANCE, _GAP = 1e-13, 1e-11, 1e-10
 """Tolerances, as shares of the total load."""
 _PRICE_ERROR = 1e-8
+_LEAST_SCALE = 0.85
+"""Screening scales a dispatch down by at most this factor, and otherwise redispatches."""
 
 
 class Workspace(NamedTuple):
@@ -33,6 +35,8 @@ class Workspace(NamedTuple):
     scale: Array
     """Per branch, its state, or that of a bus at its end if that is lower."""
     limit: Array
+    sole_branch: Array
+    """Per component, its branch if that is all that it owns, or −1."""
     angles: Array
     per_bus: Array
     per_branch: Array
@@ -56,17 +60,21 @@ def least_shed(
     shared = _damage_branches(grid, factors, work, wide(0))
     if shared < 0:
         return np.inf
+    shed, rows = _redispatch(grid, factors, tableau, work, shared)
     if len(components) == 0:
-        shed, rows = _redispatch(grid, factors, tableau, work, shared)
         if 0 < shed < np.inf:
             bound = _dual_bound(grid, factors, tableau, work, shared, rows)
             return shed if shed - bound <= _GAP * work.total_load else np.inf
         return shed
+    if shed < np.inf and shared < len(factors.weights):
+        _keep_dispatch(grid, factors, tableau, work, shared, components, sheds)
     before = work.per_branch
     for branch in range(len(grid.tail)):
         before[0, branch], before[1, branch] = work.scale[branch], work.limit[branch]
         before[2, branch] = factors.susceptance[branch]
     for place, component in enumerate(components):
+        if sheds[place] < np.inf:
+            continue
         work.states[component] = 0.0
         rank = _damage_branches(grid, factors, work, shared)
         if rank >= 0:
@@ -76,6 +84,30 @@ def least_shed(
             work.scale[branch], work.limit[branch] = before[0, branch], before[1, branch]
             factors.susceptance[branch] = before[2, branch]
     return np.inf
+
+
+@part
+def _keep_dispatch(
+    grid: Grid, factors: Factors, tableau: Tableau, work: Workspace, rank: int,
+    components: Array, sheds: Array,
+) -> None:  # fmt: skip
+    """Screen each branch by the dispatch in hand, scaled down until it overloads nothing."""
+    angles, kept = work.angles, work.per_bus[1]
+    for bus in range(len(kept)):
+        kept[bus] = angles[bus]
+    for place, component in enumerate(components):
+        branch = work.sole_branch[component]
+        if branch < 0:
+            continue
+        tail, head = grid.tail[branch], grid.head[branch]
+        scale, susceptance = work.scale[branch], factors.susceptance[branch]
+        if weaken(factors, rank, branch, tail, head, 0.0):
+            shift, update = factors.weights[rank] * (kept[tail] - kept[head]), factors.updates[rank]
+            for bus in range(len(kept)):
+                angles[bus] = kept[bus] + shift * update[bus]
+            work.scale[branch] = 0.0
+            sheds[place] = _checked_shed(grid, tableau.breakpoints, work, _LEAST_SCALE)
+            work.scale[branch], factors.susceptance[branch] = scale, susceptance
 
 
 @kernel
@@ -115,7 +147,7 @@ def _redispatch(
         _find_angles(factors, tableau, work, rank)
         branch, value = _worst_overload(grid, factors, work)
         if branch < 0:
-            return _checked_shed(grid, tableau, work), row + 1
+            return _checked_shed(grid, tableau.breakpoints, work, 1.0), row + 1
         transfer_angles(factors, rank, grid.tail[branch], grid.head[branch], weights)
         for bus in range(len(weights)):
             weights[bus] *= factors.susceptance[branch]
@@ -170,20 +202,30 @@ def _worst_overload(grid: Grid, factors: Factors, work: Workspace) -> tuple[int,
 
 
 @part
-def _checked_shed(grid: Grid, tableau: Tableau, work: Workspace) -> float:
-    """The shed that the angles imply on the damaged grid, or ∞ if they break a limit."""
-    injection, points, error, shed = work.per_bus[0], tableau.breakpoints, 0.0, 0.0
+def _checked_shed(grid: Grid, points: Array, work: Workspace, least_scale: float) -> float:
+    """The shed that the angles imply on the damaged grid, or ∞ if they break a limit.
+
+    They may be scaled down to `least_scale` to relieve overloads, as every limit allows 0.
+    """
+    injection, error, shed, scale = work.per_bus[0], 0.0, 0.0, 1.0
     for bus in range(len(injection)):
         injection[bus] = 0.0
     for branch in range(len(grid.tail)):
-        tail, head = grid.tail[branch], grid.head[branch]
+        tail, head = np.uint64(grid.tail[branch]), np.uint64(grid.head[branch])
         flow = work.scale[branch] * (work.angles[tail] - work.angles[head]) / grid.reactance[branch]
-        error += max(abs(flow) - work.limit[branch], 0.0)
+        if not scale * abs(flow) <= work.limit[branch]:
+            if least_scale * abs(flow) <= work.limit[branch]:
+                scale = work.limit[branch] / abs(flow)
+            else:
+                error += scale * abs(flow) - work.limit[branch]
+                if not error <= _IMBALANCE * work.total_load:
+                    return np.inf
         injection[tail] += flow
         injection[head] -= flow
     for bus in range(len(injection)):
-        error += abs(injection[bus] - min(max(injection[bus], points[bus, 0]), points[bus, 3]))
-        shed += grid.load[bus] + points[bus, 0] + max(injection[bus] - points[bus, 2], 0.0)
+        given = scale * injection[bus]
+        error += max(points[bus, 0] - given, given - points[bus, 3], 0.0)
+        shed += grid.load[bus] + points[bus, 0] + max(given - points[bus, 2], 0.0)
     if not error <= _IMBALANCE * work.total_load:
         return np.inf
     return shed if shed > _IMBALANCE * work.total_load else 0.0

@@ -50,6 +50,8 @@ class Workspace(NamedTuple):
     """Per trip."""
     used_by: Array
     """Per component, the last origin whose trips use it."""
+    losses: Array
+    """Per component, what it costs the trips that use it to do without it."""
 
 
 @entry
@@ -73,7 +75,7 @@ def route_trips(
     routing: Routing, forest: Forest, work: Workspace, states: Array, components: Array,
     rises: Array,
 ) -> float:  # fmt: skip
-    """The total cost at `states`. Sets each arc's `flow` and `gain`.
+    """The total cost at `states`. Sets each arc's `flow`, and each component's `losses`.
 
     Adds to `rises` how much the cost rises if each of `components` fails too.
     """
@@ -85,7 +87,7 @@ def route_trips(
             work.failed[failures] = arc
             failures += 1
     for component in range(len(work.used_by)):
-        work.used_by[component] = -1
+        work.used_by[component], work.losses[component] = -1, 0.0
     for tree, origin in enumerate(routing.origins):
         for node in range(routing.size):
             work.distance[node] = forest.distance[tree, node]
@@ -95,6 +97,10 @@ def route_trips(
         for place, component in enumerate(components):
             if work.used_by[component] == tree and states[component] > 0:
                 rises[place] += _rise(routing, forest, work, origin, component)
+    for arc, owner in enumerate(routing.owner):
+        if owner >= 0 and states[owner] > 0 and work.flow[arc] > 0:
+            # The trips on a failed arc can go unserved, or else all take its delay.
+            work.losses[owner] += min(work.gain[arc], work.flow[arc] * routing.delay[arc])
     return total
 
 

@@ -51,12 +51,15 @@ class OperatorCalls:
 
     def _solve(self, cache: Cache, places: Array, states: Floats, fallen: Array) -> Cache:
         outcomes = self._solver.solve(list(states), self._executor.clock)
-        needs, losses = states.copy(), np.full(states.shape, np.inf)
-        for row, outcome in enumerate(outcomes):
-            if self._monotone and outcome.needs is not None:
-                needs[row] = np.minimum(outcome.needs, needs[row])
-            if self._monotone and isinstance(outcome, OutcomeWithLosses):
-                losses[row] = outcome.losses
+        needs, losses = states, np.full(states.shape, np.inf)
+        if self._monotone:
+            unknown = losses[0].copy()
+            needs = np.minimum(
+                [unknown if one.needs is None else one.needs for one in outcomes], needs
+            )
+            losses = np.array(
+                [one.losses if isinstance(one, OutcomeWithLosses) else unknown for one in outcomes]
+            )
         used = (
             (needs > self._bottoms) & (losses > 0) & (fallen < self._oracle.status.largest)[:, None]
         )
@@ -79,22 +82,19 @@ class OperatorCalls:
     def _screen(self, cache: Cache, places: Array, states: Floats) -> None:
         """A floor at state 0 holds at a higher bottom state only if the operator is monotone."""
         entries, states = cache.entries[places[places >= 0]], states[places >= 0]
-        asked = [
-            first + np.flatnonzero(cache.uses["status"][first : first + count] == SCREENING)
-            for first, count in zip(
-                entries["first"].tolist(), entries["count"].tolist(), strict=True
-            )
-        ]
-        components = [cache.uses["component"][uses].astype(np.int64) for uses in asked]
-        answers = self._solver.screen(
-            list(zip(states, components, strict=True)), self._executor.clock
-        )
-        for payoff, uses, each, floors in zip(
-            entries["payoff"], asked, components, answers, strict=True
-        ):
-            drops = np.where(self._monotone | (self._bottoms[each] == 0), payoff - floors, np.inf)
-            cache.uses["drop"][uses] = np.fmin(cache.uses["drop"][uses], _rounded_up(drops))
-            cache.uses["status"][uses] = SCREENED
+        counts = entries["count"].astype(np.int64)
+        rows = np.repeat(np.arange(len(entries)), counts)
+        uses = np.arange(len(rows)) + (entries["first"] + counts - counts.cumsum())[rows]
+        asked = cache.uses["status"][uses] == SCREENING
+        rows, uses = rows[asked], uses[asked]
+        components = cache.uses["component"][uses].astype(np.int64)
+        ends = np.searchsorted(rows, np.arange(len(entries) + 1)).tolist()
+        requests = [(one, components[ends[row] : ends[row + 1]]) for row, one in enumerate(states)]
+        floors = np.concatenate([[], *self._solver.screen(requests, self._executor.clock)])
+        holds = self._monotone | (self._bottoms[components] == 0)
+        drops = np.where(holds, entries["payoff"][rows] - floors, np.inf)
+        cache.uses["drop"][uses] = np.fmin(cache.uses["drop"][uses], _rounded_up(drops))
+        cache.uses["status"][uses] = SCREENED
 
 
 def _rounded_up(amounts: Floats) -> Array:

@@ -24,6 +24,7 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
     SolutionRows,
 )
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.search import (
+    Parent,
     Queue,
     Scratch,
     search,
@@ -55,6 +56,7 @@ class OutcomeRelaxation:
         source.status.rough_scans = parameters.rough_scans if problem.graph and not pooling else 0
         if not pooling:
             source.status.largest = _largest_outcome(problem)
+        source.status.look_ahead = parameters.look_ahead
         marks = zeros(cells.Mark, count)
         marks["hazard"] = problem.unreliable
         self._cells = cells.OutcomeCells(
@@ -123,9 +125,11 @@ class OutcomeRelaxation:
                 SolutionRows(rows, lists, np.zeros(rows.shape[1], dtype=np.uint32)),
                 last_units,
                 new(Queue),
+                np.zeros_like(self._cells.knapsack.targets),
+                new(Parent),
             )
         scratch = self._scratch[id(attack)]
-        scratch.rows.lists["generation"], scratch.queue.depth = 0, -1
+        scratch.rows.lists["generation"], scratch.queue.depth, scratch.parent.depth = 0, -1, -1
 
     def search(self, attack: Attack, stop_at: float, until: int, record: bool) -> int:
         problem = self._problem

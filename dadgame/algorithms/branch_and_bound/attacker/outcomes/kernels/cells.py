@@ -69,8 +69,14 @@ class Mark:
     unfixed: bool
     hazard: bool
     listed: int
-    """The evaluation that last listed it as a target, at `place` in the knapsack."""
-    place: Index
+    """The evaluation that last met it. The next four fields are that one's, if it was a target."""
+    rate: float
+    """What its losses are multiplied by: for the last unit, the share that this causes."""
+    drop_share: float
+    """The same for its drops."""
+    drops: bool
+    """Do they apply? False if it is no target."""
+    exposure: float
     gain: float
     """What the last evaluation found that one unit on it gains."""
 
@@ -104,28 +110,58 @@ class OutcomeCells(NamedTuple):
     cut: CutTree
 
 
-@part
-def _tighten(cells: OutcomeCells, cell: OpenCell, entry: Entry, use: Use, gain: float) -> None:
-    """Replace a use's drop by the true one, if that is cached, or is worth finding."""
-    cache, oracle, settings, status = cells.cache, cells.oracle, cells.settings, cells.oracle.status
-    component = oracle.parts[use.component]
-    keys = cache.keys[use.component, component.bottom]
-    key, check = entry.key ^ keys[0], entry.check ^ keys[1]
-    place = locate(cache, key, check)
-    if cache.entries[place].status < SOLVED:
-        if cell.fallen > settings.solve_up_to:
-            settings.unsolved = min(settings.unsolved, cell.fallen)
-        if cell.fallen > settings.solve_up_to or gain <= settings.needed:
-            return
+@kernel
+def _tighten_drops(
+    cache: Cache, oracle: Oracle, marks: Array, cell: OpenCell, settings: Settings
+) -> None:
+    """Lower a leaf's drops, by screening first and then by solving, for the targets that the
+    node's previous evaluation left unsettled."""
+    entry, status, screen = cache.entries[cell.place], oracle.status, False
+    uses = cache.uses[entry.first : entry.first + entry.count]
+    for use in uses:
+        mark, component = marks[use.component], oracle.parts[use.component]
+        current = mark.listed >= settings.evaluations - 1
+        if use.status == KNOWN or not (current and mark.drops) or mark.gain <= settings.needed:
+            continue
+        keys = cache.keys[use.component, component.bottom]
+        key, check = entry.key ^ keys[0], entry.check ^ keys[1]
         if status.screens and use.status <= SCREENING:
-            use.status, status.missing = SCREENING, True
-            return
+            use.status, status.missing, screen = SCREENING, True, True
+            continue
         oracle.at_risk[status.at_risk], component.state = use.component, component.bottom
         status.at_risk += 1
-        place = find(cache, oracle, key, check, wide(cell.fallen + 1), oracle.status.is_flow)
+        place = find(cache, oracle, key, check, wide(cell.fallen + 1), status.is_flow)
         status.at_risk, component.state = status.at_risk - 1, component.top
-    if place != MISSING:
-        use.drop, use.status = rounded_up(entry.payoff - cache.entries[place].payoff), KNOWN
+        if place != MISSING:
+            before = _amount(mark, use, True)
+            use.drop, use.status = rounded_up(entry.payoff - cache.entries[place].payoff), KNOWN
+            mark.gain -= cell.chance * (before - _amount(mark, use, True))
+    if screen and not request(oracle, cell.place, SCREEN):
+        for use in uses:
+            use.status = ESTIMATED if use.status == SCREENING else use.status
+
+
+@part
+def _amount(mark: Mark, use: Use, settled: bool) -> float:
+    """What a use adds to its component's exposure or gain, if its leaf is certain."""
+    lost, dropped = use.loss * mark.rate, use.drop * mark.drop_share
+    return dropped if settled & mark.drops & (dropped < lost) else lost
+
+
+@part
+def _list_target(
+    cells: OutcomeCells, contests: Contests, attack: Attack, component: int, last: bool
+) -> None:
+    """Mark a component that this evaluation meets for the first time."""
+    mark, number, plan = cells.marks[component], attack.setting[component], attack.plan
+    mark.listed, mark.exposure, mark.drops = cells.settings.evaluations, 0.0, False
+    more = 1 if last else plan.most[component] - plan.units[component]
+    if is_open(plan, component) and contests.rates[number, more] > 0:
+        mark.rate = contests.rates[number, 1] if last else 1.0
+        mark.drop_share = contests.settings[number + 1].drop_share
+        mark.drops = last and cells.settings.drops and not mark.at_risk and mark.drop_share < np.inf
+        cells.knapsack.targets[cells.knapsack.packing.targets].component = component
+        cells.knapsack.packing.targets += 1
 
 
 @part
@@ -142,42 +178,21 @@ def _expose(
     A drop holds for one exact outcome, so it applies only if the cell is `settled`: nothing in it
     is still uncertain.
     """
-    entry, knapsack, settings = cells.cache.entries[cell.place], cells.knapsack, cells.settings
-    screen = False
-    for place in range(entry.first, entry.first + entry.count):
-        use = cells.cache.uses[place]
-        if not is_open(attack.plan, use.component):
-            continue
-        mark, number = cells.marks[use.component], attack.setting[use.component]
-        more = 1 if last else attack.plan.most[use.component] - attack.plan.units[use.component]
-        if contests.rates[number, more] == 0:
-            continue
-        amount = float(use.loss)
-        if last:
-            amount, share = (
-                amount * contests.rates[number, 1],
-                contests.settings[number + 1].drop_share,
-            )
-            if settled and not mark.at_risk and share < np.inf and settings.drops:
-                cells.pool.state.untraced = cells.pool.state.clock
-                amount = min(amount, use.drop * share)
-                if use.status != KNOWN:
-                    _tighten(cells, cell, entry, use, mark.gain)
-                    mark.gain -= cell.chance * (amount - min(amount, use.drop * share))
-                    amount, screen = (
-                        min(amount, use.drop * share),
-                        screen or use.status == SCREENING,
-                    )
-        if mark.listed != settings.evaluations:
-            mark.listed, mark.place = settings.evaluations, knapsack.packing.targets
-            knapsack.targets[mark.place].component = use.component
-            knapsack.targets[mark.place].exposure = 0.0
-            knapsack.packing.targets += 1
-        knapsack.targets[mark.place].exposure += cell.chance * amount
-    if screen and not request(cells.oracle, cell.place, SCREEN):
-        for place in range(entry.first, entry.first + entry.count):
-            if cells.cache.uses[place].status == SCREENING:
-                cells.cache.uses[place].status = ESTIMATED
+    entry, settings, marks = cells.cache.entries[cell.place], cells.settings, cells.marks
+    uses = cells.cache.uses[entry.first : entry.first + entry.count]
+    evaluation, chance, unknown = settings.evaluations, cell.chance, False
+    if settled and cell.fallen <= settings.solve_up_to:
+        _tighten_drops(cells.cache, cells.oracle, marks, cell, settings)
+    for use in uses:
+        mark = marks[use.component]
+        if mark.listed != evaluation:
+            _list_target(cells, contests, attack, wide(use.component), last)
+        mark.exposure += chance * _amount(mark, use, settled)
+        unknown |= mark.drops & (use.status != KNOWN)
+    if last and settled and settings.drops:
+        cells.pool.state.untraced = cells.pool.state.clock
+        if unknown and cell.fallen > settings.solve_up_to:
+            settings.unsolved = min(settings.unsolved, cell.fallen)
 
 
 @part
@@ -209,11 +224,12 @@ def _best_case(
 def _next_split(cells: OutcomeCells, cell: OpenCell) -> int:
     """The next uncertain component that the cell's solution uses, or −1."""
     entry = cells.cache.entries[cell.place]
-    while cell.next_use < entry.count:
-        component = cells.cache.uses[entry.first + cell.next_use].component
-        cell.next_use += 1
-        cells.pool.columns[component].relied_on = cells.pool.state.clock
+    uses, clock = cells.cache.uses[entry.first : entry.first + entry.count], cells.pool.state.clock
+    for place in range(cell.next_use, entry.count):
+        component = uses[place].component
+        cells.pool.columns[component].relied_on = clock
         if cells.marks[component].unfixed:
+            cell.next_use = place + 1
             return wide(component)
     return wide(-1)
 
@@ -240,7 +256,9 @@ def expected_payoff(
     level, fixed, entering = 0, 0, True
     while entering or level > 0:
         if entering:
-            place, entering = find(cache, oracle, key, check, fallen, chance < resolution), False
+            place, entering = locate(cache, key, check), False
+            if cache.entries[place].status < SOLVED or cache.entries[place].rough:
+                place = find(cache, oracle, key, check, fallen, chance < resolution)
             if place == MISSING or attack.stop[0]:
                 continue
             if cache.entries[place].status == SOLVED and len(cells.pool.solutions):
@@ -254,7 +272,9 @@ def expected_payoff(
         cell = cells.stack[level - 1]
         entry = cache.entries[cell.place]
         if cell.component < 0:
-            cell.component = _next_split(cells, cell) if cell.detours >= 0 else -1
+            # With nothing left to split on, only the pool needs to know what the solution uses.
+            scan = cell.detours >= 0 and (fixed < uncertain or len(cells.pool.solutions) > 0)
+            cell.component = _next_split(cells, cell) if scan else -1
             if cell.component < 0:
                 expected += cell.chance * entry.payoff
                 if record:
@@ -295,6 +315,8 @@ def expected_payoff(
             entry.check ^ keys[best, 1] ^ keys[state, 1],
         )
         fallen = wide(cell.fallen + (best == setting.top))
+    for target in cells.knapsack.targets[: cells.knapsack.packing.targets]:
+        target.exposure = cells.marks[target.component].exposure
     for place in range(oracle.status.at_risk):
         component = oracle.at_risk[place]
         oracle.parts[component].state, cells.marks[component].unfixed = (

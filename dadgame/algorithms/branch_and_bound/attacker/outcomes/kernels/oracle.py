@@ -47,6 +47,8 @@ class Status:
     """The `scan_limit` of a rough repair; 0 if none is made."""
     screens: bool
     """Does the operator offer `Screening`?"""
+    look_ahead: int
+    """If so, a waiting node fills its batch up to so many requests."""
     largest: int
     """An outcome with so many fallen components is never attacked further, and keeps no uses."""
     at_risk: int

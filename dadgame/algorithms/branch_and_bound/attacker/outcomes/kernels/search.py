@@ -17,7 +17,7 @@ from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
     move_on,
     update_settings,
 )
-from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import knapsack_floor
+from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import Knapsack, knapsack_floor
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cells import (
     EXPOSURES,
     GAINS,
@@ -26,6 +26,7 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cells import 
     OutcomeCells,
     expected_payoff,
 )
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import Status
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
     NO_ROWS,
     SolutionRows,
@@ -33,8 +34,8 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
     enter_child,
 )
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
-from dadgame.algorithms.branch_and_bound.kernels.plan import FREE, is_open
-from dadgame.runtime.jit import Array, entry, part, wide
+from dadgame.algorithms.branch_and_bound.kernels.plan import FREE, Plan, is_open, reopen
+from dadgame.runtime.jit import Array, entry, kernel, part, wide
 from dadgame.runtime.tolerances import ROUNDING
 
 
@@ -44,20 +45,30 @@ class Queue:
     waiting: int
 
 
+class Parent:
+    """The latest node with several units left. Its targets are the `siblings`."""
+
+    depth: int
+    """−1 once the search has left it."""
+    targets: int
+    payoff: float
+
+
 class Scratch(NamedTuple):
     """What one search keeps from call to call, besides its `Attack`."""
 
     rows: SolutionRows
     last_units: Array
     queue: Queue
+    siblings: Array
+    parent: Parent
 
 
-@part
-def _list_at_risk(cells: OutcomeCells, attack: Attack, afresh: bool) -> None:
+@kernel
+def _list_at_risk(status: Status, at_risk: Array, marks: Array, plan: Plan, afresh: bool) -> None:
     """List the components with a hazard or units: first those of the region, then the path's."""
-    status, at_risk, plan = cells.oracle.status, cells.oracle.at_risk, attack.plan
     while status.at_risk > 0:
-        mark = cells.marks[at_risk[status.at_risk - 1]]
+        mark = marks[at_risk[status.at_risk - 1]]
         if not afresh and (mark.hazard or plan.units[at_risk[status.at_risk - 1]] > 0):
             break
         mark.at_risk = False
@@ -68,7 +79,7 @@ def _list_at_risk(cells: OutcomeCells, attack: Attack, afresh: bool) -> None:
         units = plan.units[component]
         for depth in range(plan.cursor.depth if units and place < others else 0):
             units -= plan.path[depth].component == component
-        mark = cells.marks[component]
+        mark = marks[component]
         if (units > 0 or mark.hazard) and not mark.at_risk:
             mark.at_risk, at_risk[status.at_risk] = True, component
             status.at_risk += 1
@@ -89,14 +100,13 @@ def _unsettled_targets(cells: OutcomeCells, scratch: Scratch, needed: float) -> 
 
 
 @part
-def _most_exposed(cells: OutcomeCells, attack: Attack) -> int:
+def _most_exposed(targets: Array, attack: Attack) -> int:
     """The open target with the best gain per price, or AGAIN if none is left.
 
     One that has units goes first, so that the nodes after it need not try it again.
     """
     chosen, top = wide(AGAIN), -1.0
-    for place in range(cells.knapsack.packing.targets):
-        target = cells.knapsack.targets[place]
+    for target in targets:
         if is_open(attack.plan, target.component):
             if attack.plan.units[target.component]:
                 return wide(target.component)
@@ -106,7 +116,7 @@ def _most_exposed(cells: OutcomeCells, attack: Attack) -> int:
     return chosen
 
 
-@part
+@kernel
 def _bound_by_outcomes(
     cells: OutcomeCells,
     scratch: Scratch,
@@ -123,6 +133,7 @@ def _bound_by_outcomes(
     """
     plan, progress, settings = attack.plan, attack.progress, cells.settings
     node, cheapest = attack.nodes[plan.cursor.depth], plan.cursor.cheapest
+    knapsack, parent = cells.knapsack, scratch.parent
     purpose = GAINS if plan.left[0] < 2 * cheapest else EXPOSURES
     purpose = RECORD if record else SCORE if plan.left[0] < cheapest else purpose
     if record or not concave or (purpose == SCORE and progress.cutoff == np.inf):
@@ -147,7 +158,12 @@ def _bound_by_outcomes(
             if floor >= progress.cutoff:
                 return PRUNE
             if payoff >= progress.cutoff or not progress.approximate:
-                return _most_exposed(cells, attack)
+                if not len(cells.pool.solutions) and not progress.approximate:
+                    parent.depth, parent.payoff = plan.cursor.depth, payoff
+                    parent.targets = knapsack.packing.targets
+                    for place in range(parent.targets):
+                        scratch.siblings[place] = knapsack.targets[place]
+                return _most_exposed(knapsack.targets[: knapsack.packing.targets], attack)
             node.resolution = finer(node.resolution)
         elif payoff < progress.cutoff and progress.approximate:
             node.resolution = finer(node.resolution)
@@ -158,6 +174,51 @@ def _bound_by_outcomes(
                 scratch.queue.depth = plan.cursor.depth
                 return AGAIN
             settings.solve_up_to = max(settings.unsolved, cells.oracle.status.at_risk - 1)
+
+
+@kernel
+def _next_sibling(
+    parent: Parent, siblings: Array, contests: Contests, attack: Attack, knapsack: Knapsack
+) -> tuple[int, float]:
+    """Back at the parent, return its next choice and its floor, without a new evaluation."""
+    count, cutoff = 0, attack.progress.cutoff
+    for sibling in siblings[: parent.targets]:
+        if is_open(attack.plan, sibling.component):
+            knapsack.targets[count], count = sibling, count + 1
+    knapsack.packing.targets = count
+    floor = knapsack_floor(contests, attack, knapsack, parent.payoff, 0.0, cutoff)
+    if floor >= cutoff or count == 0:
+        return wide(PRUNE), floor
+    return _most_exposed(knapsack.targets[:count], attack), floor
+
+
+@part
+def _look_ahead(
+    cells: OutcomeCells, scratch: Scratch, contests: Contests, attack: Attack, concave: bool
+) -> None:
+    """Fill the batch with what the next siblings of a waiting node will request, and come back.
+
+    Nothing is pruned by this: the siblings are visited again once their outcomes are there.
+    """
+    plan, status, no = attack.plan, cells.oracle.status, np.bool_(False)
+    taken = plan.path[plan.cursor.depth - 1]
+    own, closings = wide(taken.component), wide(taken.closings)
+    move_on(attack, wide(PRUNE))
+    while status.requests < status.look_ahead and not cells.cache.usage.full:
+        sibling, _ = _next_sibling(
+            scratch.parent, scratch.siblings, contests, attack, cells.knapsack
+        )
+        if sibling < 0 or plan.left[0] - plan.prices[sibling, 0] >= 2 * plan.cursor.cheapest:
+            break
+        _list_at_risk(status, cells.oracle.at_risk, cells.marks, plan, no)
+        move_on(attack, sibling)
+        _list_at_risk(status, cells.oracle.at_risk, cells.marks, plan, no)
+        status.missing = False
+        _bound_by_outcomes(cells, scratch, contests, attack, concave, no)
+        move_on(attack, wide(PRUNE))
+    reopen(plan, closings)
+    move_on(attack, own)
+    status.missing, scratch.queue.depth = True, -1
 
 
 @entry
@@ -173,7 +234,7 @@ def search(
     progress, counters, queue = attack.progress, cells.oracle.graph.counters, scratch.queue
     status, afresh, progress.cutoff = cells.oracle.status, True, min(progress.cutoff, progress.goal)
     while progress.best > stop_at and counters.work < until and not attack.stop[0]:
-        _list_at_risk(cells, attack, afresh)
+        _list_at_risk(status, cells.oracle.at_risk, cells.marks, attack.plan, afresh)
         depth, choice, afresh = attack.plan.cursor.depth, wide(NO_ROWS), False
         cells.pool.state.clock += 1
         if queue.depth == depth:
@@ -182,6 +243,12 @@ def search(
             queue.depth = depth if queue.waiting >= 0 else -1
         elif not record and attack.nodes[depth].floor >= progress.cutoff:
             choice, cells.pool.state.untraced = wide(PRUNE), cells.pool.state.clock
+        elif scratch.parent.depth == depth:
+            choice, floor = _next_sibling(
+                scratch.parent, scratch.siblings, contests, attack, cells.knapsack
+            )
+            attack.nodes[depth].floor = max(attack.nodes[depth].floor, floor)
+            counters.work += scratch.parent.targets // 2
         elif not record and len(cells.pool.solutions):
             choice, work = bound_by_rows(
                 cells.pool, scratch.rows, cells.cache, contests, attack, cells.knapsack,
@@ -193,9 +260,14 @@ def search(
         progress.nodes += 1
         counters.work += 10
         if status.missing:
+            last = 1 <= attack.plan.left[0] / attack.plan.cursor.cheapest < 2
+            if last and status.screens and scratch.parent.depth == depth - 1 >= 0:
+                _look_ahead(cells, scratch, contests, attack, concave)
             return WAITING
         if choice >= 0:
             enter_child(cells.pool, scratch.rows, depth, choice)
+        elif choice == PRUNE and scratch.parent.depth == depth:
+            scratch.parent.depth = -1
         if not move_on(attack, choice):
             return FINISHED
     return PAUSED
