@@ -33,7 +33,7 @@ def mixture_ties(classic: Game, payoff: float, clock: Clock) -> Iterator[Units]:
             yield hardened
 
 
-class _Node(NamedTuple):
+class _Hardenings(NamedTuple):
     """The plans that harden all of `hardened`, and otherwise only components in `free`."""
 
     hardened: Group
@@ -73,7 +73,7 @@ class TieFinder:
         space, rank = self._space, np.argsort(order).tolist()
         left = float(space.budget + space.slack[0] - space.prices @ space.least)
         pending = [
-            iter([_Node(_group(space.least), _group(space.most > space.least), left, [], 0)])
+            iter([_Hardenings(_group(space.least), _group(space.most > space.least), left, [], 0)])
         ]
         while pending:
             self._clock.check()
@@ -92,12 +92,12 @@ class TieFinder:
                 )
             pending.append(self._children(node, sorted(_members(choices), key=rank.__getitem__)))
 
-    def _updated(self, node: _Node) -> _Node:
+    def _updated(self, node: _Hardenings) -> _Hardenings:
         threats = [*node.threats, *self._threats[node.known :]]
         standing = [threat for threat in threats if not threat & node.hardened]
         return node._replace(threats=standing, known=len(self._threats))
 
-    def _children(self, node: _Node, choices: list[int]) -> Iterator[_Node]:
+    def _children(self, node: _Hardenings, choices: list[int]) -> Iterator[_Hardenings]:
         free = node.free
         for component in choices:
             free &= ~(1 << component)  # later siblings go without it, so no plan comes twice
@@ -105,7 +105,7 @@ class TieFinder:
                 node = self._updated(node)
                 yield node._replace(hardened=node.hardened | 1 << component, free=free, left=left)
 
-    def _narrowest_threat(self, node: _Node) -> Group | None:
+    def _narrowest_threat(self, node: _Hardenings) -> Group | None:
         """The fewest components of which one must be added; None if the node's plan is tied.
 
         There are none if threats that share no free component need more than the budget left.
@@ -123,7 +123,7 @@ class TieFinder:
             return reduce(and_, options)
         return options[0]
 
-    def _new_threat(self, node: _Node) -> Group | None:
+    def _new_threat(self, node: _Hardenings) -> Group | None:
         hardened = self._units(node.hardened)
         response = finished(self._responder.respond(hardened, self._clock))
         if response.payoff >= self._target:
@@ -146,7 +146,7 @@ class TieFinder:
                 states[component] = 0.0
         return states < 1
 
-    def _can_be_filled(self, node: _Node) -> bool:
+    def _can_be_filled(self, node: _Hardenings) -> bool:
         """False if even with all free components hardened, one that was passed over still fits."""
         space, fullest = self._space, self._units(node.hardened | node.free)
         if space.packing:

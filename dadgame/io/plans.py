@@ -19,7 +19,7 @@ from dadgame.io.tabular.cells import Cells, is_number
 from dadgame.io.tabular.cleaning import TOTAL, without_units_row
 from dadgame.io.tabular.columns import Columns
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import Sheet, Table
+from dadgame.io.tabular.tables import RawTable, Sheet
 from dadgame.io.text import decode
 from dadgame.recourse.network.columns import fold
 
@@ -142,7 +142,7 @@ def _fits(headers: Sequence[str], role: str) -> bool:
     return bool(units and (names or _ARCS.score(headers)))
 
 
-def _with_arc_names(table: Table, role: str) -> Table:
+def _with_arc_names(table: RawTable, role: str) -> RawTable:
     """The table with a column of components, made from tails and heads if it has none."""
     if _headed(table.headers, role)[0]:
         return table
@@ -154,7 +154,7 @@ def _with_arc_names(table: Table, role: str) -> Table:
     )
 
 
-def _table(sheet: Sheet, role: str) -> tuple[Table, int, int]:
+def _table(sheet: Sheet, role: str) -> tuple[RawTable, int, int]:
     """The table, with the places of its names and of its units."""
     if not sheet.rows:
         raise DadgameError(f"{sheet.name} is empty. For a plan without units, write {{}}.")
@@ -190,7 +190,7 @@ def _refuse_lone_entries(sheet: Sheet, start: int) -> None:
             raise DadgameError(f"{sheet.name}, row {place}: {text!r:.80} has no units. Add them.")
 
 
-def _from_table(table: Table, names: int, units: int) -> dict[str, float]:
+def _from_table(table: RawTable, names: int, units: int) -> dict[str, float]:
     cells = Cells(table, Reading(), [units])
     amounts = cells.numbers(units).tolist()
     for row, cell in enumerate(table.columns[units]):

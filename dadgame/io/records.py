@@ -14,7 +14,7 @@ from dadgame.io.files import File
 from dadgame.io.formats import memory, read_sheet
 from dadgame.io.tabular.cells import Cells
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import Table
+from dadgame.io.tabular.tables import RawTable
 from dadgame.recourse.network.unread import stem
 
 _COLUMNS = ("defense", "attack", "survived", "trials")
@@ -88,7 +88,7 @@ def _score(headers: Sequence[str]) -> int:
     return sum(map(bool, found.values())) if found["defense"] and found["attack"] else 0
 
 
-def _table(given: Any, reading: Reading) -> Table:
+def _table(given: Any, reading: Reading) -> RawTable:
     if isinstance(given, str | PathLike):
         sheet = read_sheet(File.read(given), "records", _score, reading)
         if not sheet.rows:

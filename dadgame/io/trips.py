@@ -15,7 +15,7 @@ from dadgame.io.tabular.cells import Cells
 from dadgame.io.tabular.cleaning import Account, without_captions
 from dadgame.io.tabular.columns import Columns
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import Table, check_size
+from dadgame.io.tabular.tables import RawTable, check_size
 from dadgame.io.text import decode
 from dadgame.recourse.base import node_name
 from dadgame.recourse.network.graph import Network
@@ -64,7 +64,7 @@ def read_trips(
     return Trips(origin, destination, demand, penalty), account
 
 
-def _table(given: Any, reading: Reading) -> tuple[str, Table]:
+def _table(given: Any, reading: Reading) -> tuple[str, RawTable]:
     if isinstance(given, File):
         if not workbook.recognizes(given) and tntp_trips.recognizes(text := decode(given, reading)):
             return "TNTP", tntp_trips.read(given.name, text)
@@ -98,7 +98,7 @@ def _table(given: Any, reading: Reading) -> tuple[str, Table]:
     return "inline", memory.of_rows(rows, "trips")
 
 
-def _by_pair(square: Table, reading: Reading) -> Table:
+def _by_pair(square: RawTable, reading: Reading) -> RawTable:
     """A matrix with a row per origin and a column per destination, as one row per trip."""
     places = range(1, len(square.headers))
     check_size(square.name, len(square) * len(places))
@@ -106,7 +106,7 @@ def _by_pair(square: Table, reading: Reading) -> Table:
     demand = np.concatenate([cells.numbers(place) for place in places])
     origins, destinations = cells.names(0) * len(places), np.repeat(square.headers[1:], len(square))
     columns = [origins, destinations.tolist(), np.where(np.isnan(demand), 0, demand).tolist()]
-    return Table(square.name, _REQUIRED, columns, [*square.places] * len(places))
+    return RawTable(square.name, _REQUIRED, columns, [*square.places] * len(places))
 
 
 def _claims(headers: Sequence[str]) -> dict[str, list[int]]:
@@ -125,7 +125,7 @@ def _score(headers: Sequence[str]) -> int:
     return len(claims) if {"origin", "destination"} <= claims.keys() else 0
 
 
-def _columns(table: Table) -> dict[str, int]:
+def _columns(table: RawTable) -> dict[str, int]:
     claims, shown = _claims(table.headers), ", ".join(f"{h!r:.40}" for h in table.headers[:12])
     for ours in (*_REQUIRED, *claims):
         if len(claims.get(ours, ())) != 1:
@@ -142,7 +142,9 @@ def _columns(table: Table) -> dict[str, int]:
     return found
 
 
-def _nodes(table: Table, column: int, names: list[str], network: Network, demand: Floats) -> Ints:
+def _nodes(
+    table: RawTable, column: int, names: list[str], network: Network, demand: Floats
+) -> Ints:
     """Each row's node. A zone without any demand need not be in the network."""
     known = {name: place for place, name in enumerate(network.nodes)}
     places = np.array([known.get(name, -1) for name in names], dtype=np.int64)

@@ -36,12 +36,14 @@ def operator_fault(
         if (outcome := _solved(recourse, operate, states)) is None:
             continue
         slack = 1e-8 * max(scale, abs(outcome.payoff))
-        trials.append(_Trial(copy, states, outcome, slack, generator))
+        trials.append(_SolvedOutcome(copy, states, outcome, slack, generator))
         for fault in trials[-1].faults(operate):
             return states, fault
     if recourse.concurrency == "threads":
         with ThreadPoolExecutor(2) as executor:
-            for trial, agrees in zip(trials, executor.map(_Trial.repeats, trials), strict=True):
+            for trial, agrees in zip(
+                trials, executor.map(_SolvedOutcome.repeats, trials), strict=True
+            ):
                 if not agrees:
                     return (
                         trial.states,
@@ -59,7 +61,7 @@ def _solved(recourse: Recourse, operate: Operation, states: Floats) -> Outcome |
         raise
 
 
-class _Trial(NamedTuple):
+class _SolvedOutcome(NamedTuple):
     """One solved outcome. Each check yields what is wrong, and its remedy."""
 
     recourse: Recourse

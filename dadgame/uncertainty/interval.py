@@ -33,7 +33,7 @@ class Bracket(NamedTuple):
     at most this standard deviation."""
 
 
-class _Cell(NamedTuple):
+class _BracketedCell(NamedTuple):
     event: int
     chance: float
     bracket: Bracket
@@ -56,7 +56,7 @@ class ScoreInterval:
         self._operate = operate = game.recourse.operation()
         self._splitters = [Splitter(operate, one.states, one.chances > 0) for one in prospects]
         self._turn = count()
-        self._cells: list[tuple[float, int, _Cell]] = []
+        self._cells: list[tuple[float, int, _BracketedCell]] = []
         for event, chance in enumerate(game.exposure.probabilities.tolist()):
             self._keep(self._cell(event, chance, self._splitters[event].root))
 
@@ -95,13 +95,13 @@ class ScoreInterval:
         cells = [cell for *_, cell in self._cells]
         return np.array([one.chance for one in cells]), np.array([one.bracket for one in cells])
 
-    def _keep(self, cell: _Cell) -> None:
+    def _keep(self, cell: _BracketedCell) -> None:
         error = min(cell.bracket.upper - cell.bracket.lower, 1e100) if cell.halves else -1
         heapq.heappush(self._cells, (-cell.chance * error, next(self._turn), cell))
 
     def _cell(
-        self, event: int, chance: float, box: Box[Outcome], parent: _Cell | None = None
-    ) -> _Cell:
+        self, event: int, chance: float, box: Box[Outcome], parent: _BracketedCell | None = None
+    ) -> _BracketedCell:
         recourse, splitter = self._game.recourse, self._splitters[event]
         outcome = splitter.solve(box)
         states, chances = (part[splitter.uncertain] for part in self._prospects[event])
@@ -109,10 +109,10 @@ class ScoreInterval:
         means = ((chances * states).sum(axis=1) / chances.sum(axis=1)).clip(box.low, box.high)
         if (halves := splitter.split(box, outcome, box.high - means + 1e-12)) is None:
             value = outcome.payoff
-            return _Cell(event, chance, Bracket(value, value, value, value, 0), None)
+            return _BracketedCell(event, chance, Bracket(value, value, value, value, 0), None)
         worst, best = recourse.payoff_range
         if not recourse.monotone:
-            return _Cell(event, chance, Bracket(worst, worst, best, best, 0), halves)
+            return _BracketedCell(event, chance, Bracket(worst, worst, best, best, 0), halves)
         means, penalized = splitter.completed(means), None
         if parent is not None and box.outcome is None:  # a lower half has its parent's worst
             worst = parent.bracket.worst
@@ -128,7 +128,7 @@ class ScoreInterval:
         if recourse.concave and worst > -math.inf:
             upper = self._operate(means).payoff
         bracket = Bracket(worst, min(lower, upper), upper, outcome.payoff, deviation)
-        return _Cell(event, chance, bracket, halves, penalized)
+        return _BracketedCell(event, chance, bracket, halves, penalized)
 
 
 def least_score(risk: CVaR, chances: Floats, brackets: Floats) -> float:

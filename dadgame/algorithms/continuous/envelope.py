@@ -33,7 +33,9 @@ def bound_by_envelopes(
     extra, room = units - low[..., None], region.reach - low @ region.rows.T
     gains = view.sign * polynomial.net(view.sign * start, view.sign * end)
     rows = np.broadcast_to(region.rows, (len(low), *region.rows.shape))
-    worth, prices, mixed, samples = _Program(polynomial, gains, rises, extra, rows, room).solve()
+    worth, prices, mixed, samples = _EnvelopeProgram(
+        polynomial, gains, rises, extra, rows, room
+    ).solve()
 
     net = gains - polynomial.priced_positions(worth)
     charges = (prices @ region.rows)[..., None] * extra
@@ -56,7 +58,7 @@ def bound_by_envelopes(
     return BoxBounds(bound, point, real, np.ones((len(low), 1)), error, *narrower)
 
 
-class _Program(NamedTuple):
+class _EnvelopeProgram(NamedTuple):
     """Mix the net's entries, and each component's samples, so that the samples reach the entries.
 
     The variables are the entries, the samples, and a slack and a breach for each row but the last.
@@ -76,8 +78,8 @@ class _Program(NamedTuple):
     room: Floats
     """[box, limit]"""
 
-    def of(self, boxes: Ints) -> "_Program":
-        return _Program(self.polynomial, *(part[boxes] for part in self[1:]))
+    def of(self, boxes: Ints) -> "_EnvelopeProgram":
+        return _EnvelopeProgram(self.polynomial, *(part[boxes] for part in self[1:]))
 
     def best(self, duals: Floats) -> Ints:
         count = self.rises.shape[1]

@@ -18,7 +18,7 @@ _POOL_BATCHES = (0, 4, 16, 64)
 """The kept attacks are tried in these slices, the latest to succeed first."""
 
 
-class _Node(NamedTuple):
+class _ScoredSubtree(NamedTuple):
     """A subtree, an attack for each type, and the scores that they leave its first plan."""
 
     subtree: Subtree
@@ -58,7 +58,7 @@ class DefenseSearch:
         idle = [one.game.attacks.least for one in types]
         roots = [Subtree(space.least, space.most)]
         roots += [] if start is None else [Subtree(start, start)]
-        pending = [_Node(root, idle, np.full(len(types), np.inf)) for root in roots]
+        pending = [_ScoredSubtree(root, idle, np.full(len(types), np.inf)) for root in roots]
         while pending:
             self._clock.check()
             self.nodes += 1
@@ -71,7 +71,7 @@ class DefenseSearch:
                     yield defense, response
             pending += self._children(node, cutoff())
 
-    def _with_pool(self, node: _Node, cutoff: float) -> _Node:
+    def _with_pool(self, node: _ScoredSubtree, cutoff: float) -> _ScoredSubtree:
         """Try the attacks that were found for earlier defenses."""
         attacks, payoffs = list(node.attacks), node.payoffs.copy()
         for start, end in pairwise(_POOL_BATCHES):
@@ -83,9 +83,11 @@ class DefenseSearch:
                 if scores[best := int(scores.argmin())] < payoffs[kind]:
                     pool.insert(0, pool.pop(start + best))
                     attacks[kind], payoffs[kind] = pool[0], scores[best]
-        return _Node(node.subtree, attacks, payoffs)
+        return _ScoredSubtree(node.subtree, attacks, payoffs)
 
-    def _with_responses(self, node: _Node, cutoff: float) -> tuple[_Node, Response]:
+    def _with_responses(
+        self, node: _ScoredSubtree, cutoff: float
+    ) -> tuple[_ScoredSubtree, Response]:
         """Ask each type in turn for its best response, until the defense is refuted."""
         defense, payoffs = node.subtree.plan, node.payoffs.copy()
         found = [Response(*known, -math.inf) for known in zip(node.attacks, payoffs, strict=True)]
@@ -108,9 +110,9 @@ class DefenseSearch:
                 self._pools[kind] = [response.attack, *self._pools[kind][: _POOL_BATCHES[-1]]]
             found[kind], payoffs[kind] = response, response.payoff
         attacks = [response.attack for response in found]
-        return _Node(node.subtree, attacks, payoffs), combined(self._game, found)
+        return _ScoredSubtree(node.subtree, attacks, payoffs), combined(self._game, found)
 
-    def _children(self, node: _Node, cutoff: float) -> list[_Node]:
+    def _children(self, node: _ScoredSubtree, cutoff: float) -> list[_ScoredSubtree]:
         """The subtrees that may still beat the cutoff, the most promising last."""
         space, (subtree, attacks, payoffs) = self._game.defenses, node
         room = subtree.room(space)
@@ -132,11 +134,11 @@ class DefenseSearch:
         open_ = (totals > cutoff) | (space.affordable(plans) >= 1).any(axis=1)
         self.ceiling = max(self.ceiling, totals.max(where=~open_, initial=-math.inf))
         return [
-            _Node(subtree.child(order[ranks], place), attacks, scores[ranks[place]])
+            _ScoredSubtree(subtree.child(order[ranks], place), attacks, scores[ranks[place]])
             for place in np.flatnonzero(open_[ranks])[::-1].tolist()
         ]
 
-    def _optimistic(self, node: _Node, room: Units) -> float:
+    def _optimistic(self, node: _ScoredSubtree, room: Units) -> float:
         """Where no unit hurts, no plan in a subtree beats having all of its units at once."""
         fullest = (node.subtree.plan + room)[None]
         return float(self._scores(fullest, node.attacks)[0] @ self._weights)

@@ -83,7 +83,7 @@ class SampledLocalSearch:
         neighbors = Neighbors.of(self._game.defenses, now.defense)
         if not neighbors.offered.any():
             return None
-        model = _Model(self._game, self._samples, now, neighbors, self._clock)
+        model = _CutModel(self._game, self._samples, now, neighbors, self._clock)
         for kind, attacker in enumerate(self._attackers):
             for attack in attacker.rivals(self._samples, now.defense, self._clock):
                 model.add(kind, attack)
@@ -104,11 +104,11 @@ class SampledLocalSearch:
                 model.proposer.reject(defense)
         return None
 
-    def _beats(self, rival: Incumbent, model: "_Model") -> bool:
+    def _beats(self, rival: Incumbent, model: "_CutModel") -> bool:
         return parameters.improves(rival.score, self._incumbent(model.worst).score)
 
 
-class _Model:
+class _CutModel:
     """The cuts around one defense. Away from its targets, every attack shares one set of gains."""
 
     def __init__(

@@ -34,17 +34,17 @@ def answer_here(question: PointQuestion, work: Work) -> Answers:
 
 def answer_in_processes(question: PointQuestion, work: Work, jobs: int) -> Answers:
     """`jobs` points at a time. A point that kills its worker fails, and a new worker goes on."""
-    workers: list[_Worker] = []
+    workers: list[_WorkerProcess] = []
     try:
         while len(workers) < jobs:
-            workers.append(_Worker(question))
+            workers.append(_WorkerProcess(question))
         while workers:
             ready = wait([worker.pipe for worker in workers])
             for worker in [worker for worker in workers if worker.pipe in ready]:
                 if (done := worker.collect()) is not None:
                     yield done
                 if worker.dead:
-                    workers.append(_Worker(question))
+                    workers.append(_WorkerProcess(question))
                 if worker.dead or not worker.assign(work):
                     worker.stop()
                     workers.remove(worker)
@@ -53,7 +53,7 @@ def answer_in_processes(question: PointQuestion, work: Work, jobs: int) -> Answe
             worker.stop()
 
 
-class _Worker:
+class _WorkerProcess:
     def __init__(self, question: PointQuestion) -> None:
         # A forked child would hang in a solver whose threads did not come with it.
         context = multiprocessing.get_context("spawn")

@@ -26,7 +26,7 @@ from dadgame.io.formats import (
 from dadgame.io.formats.base import Contents
 from dadgame.io.tabular.columns import Columns
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import HeaderTest, Sheet, Table
+from dadgame.io.tabular.tables import HeaderTest, RawTable, Sheet
 from dadgame.io.text import decode
 
 _READERS = (
@@ -123,5 +123,5 @@ def _of_sheet(kind: str, sheet: Sheet, columns: Columns, reading: Reading) -> Co
     return _holding(kind, "arcs" if columns.of_arcs else "nodes", table)
 
 
-def _holding(kind: str, role: str, table: Table) -> Contents:
+def _holding(kind: str, role: str, table: RawTable) -> Contents:
     return Contents(kind, arcs=table) if role == "arcs" else Contents(kind, nodes=table)

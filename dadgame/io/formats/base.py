@@ -2,7 +2,7 @@
 
 import attrs
 
-from dadgame.io.tabular.tables import Table
+from dadgame.io.tabular.tables import RawTable
 
 
 @attrs.frozen(eq=False)
@@ -10,8 +10,8 @@ class Contents:
     """A file's tables, and what else it says about the network."""
 
     format: str
-    arcs: Table | None = None
-    nodes: Table | None = None
+    arcs: RawTable | None = None
+    nodes: RawTable | None = None
     directed: bool | None = None
     source: tuple[str, ...] = ()
     sink: tuple[str, ...] = ()

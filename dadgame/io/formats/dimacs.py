@@ -5,7 +5,7 @@ import attrs
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
 from dadgame.io.tabular.cells import is_number
-from dadgame.io.tabular.tables import Table, check_size
+from dadgame.io.tabular.tables import RawTable, check_size
 
 _LINES: dict[str, dict[str, tuple[str, ...]]] = {
     "max": {"a": ("tail", "head", "capacity"), "n": ("node", "role")},
@@ -38,7 +38,7 @@ def read(name: str, text: str) -> Contents:
         rows[letter].append(tuple(fields))
         places[letter].append(place)
     tables = {
-        letter: Table.of_rows(name, headers, rows[letter], places[letter], place_word="line")
+        letter: RawTable.of_rows(name, headers, rows[letter], places[letter], place_word="line")
         for letter, headers in shapes.items()
     }
     for letter, table in tables.items():
@@ -77,7 +77,7 @@ def _is_count(word: str) -> bool:
     return word.isdecimal() and len(word) < 19
 
 
-def _check_nodes(table: Table, ends: int, nodes: int) -> None:
+def _check_nodes(table: RawTable, ends: int, nodes: int) -> None:
     for column, cells in enumerate(table.columns[:ends]):
         for cell in dict.fromkeys(cells):
             if not (_is_count(cell) and cell[0] != "0" and int(cell) <= nodes):
@@ -85,7 +85,7 @@ def _check_nodes(table: Table, ends: int, nodes: int) -> None:
                 raise table.fault(cells.index(cell), column, cause)
 
 
-def _with_terminals(contents: Contents, table: Table) -> Contents:
+def _with_terminals(contents: Contents, table: RawTable) -> Contents:
     ends: dict[str, list[str]] = {"s": [], "t": []}
     for row, (node, role) in enumerate(zip(*table.columns, strict=True)):
         if role.lower() not in ends:
@@ -95,7 +95,7 @@ def _with_terminals(contents: Contents, table: Table) -> Contents:
     return attrs.evolve(contents, nodes=listed, source=tuple(ends["s"]), sink=tuple(ends["t"]))
 
 
-def _supplies(table: Table) -> Table:
+def _supplies(table: RawTable) -> RawTable:
     """DIMACS writes a demand as a negative supply."""
     nodes, amounts = table.columns
     wants = [amount.startswith("-") and is_number(amount) for amount in amounts]

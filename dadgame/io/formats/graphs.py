@@ -6,7 +6,7 @@ import attrs
 
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.tabular.tables import Table, check_size
+from dadgame.io.tabular.tables import RawTable, check_size
 
 Record = dict[str, Any]
 
@@ -26,9 +26,9 @@ class Elements:
         self.lines.append(line)
         check_size(self.name, len(self.rows))
 
-    def table(self, **preset: str) -> Table:
+    def table(self, **preset: str) -> RawTable:
         """All of them as a table."""
-        return Table.of_records(
+        return RawTable.of_records(
             self.name, self.rows, self.lines, place_word=self.place_word, preset=preset
         )
 

@@ -14,10 +14,10 @@ from dadgame.io.formats.base import Contents
 from dadgame.io.tabular.cells import CellError, Cells, name_of
 from dadgame.io.tabular.columns import Columns
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import Sheet, Table, check_size
+from dadgame.io.tabular.tables import RawTable, Sheet, check_size
 
 
-def adjacency_in(sheet: Sheet, columns: Columns) -> Table | None:
+def adjacency_in(sheet: Sheet, columns: Columns) -> RawTable | None:
     """The table, if its first row and its first column name the same nodes."""
     for top, header in enumerate(sheet.rows[:5]):
         rows, places = sheet.rows[top + 1 :], sheet.places[top + 1 :]
@@ -33,7 +33,7 @@ def adjacency_in(sheet: Sheet, columns: Columns) -> Table | None:
                 spelt = {label.casefold(): label for label in labels}
                 headers = [name if name in labels else spelt[name.casefold()] for name in headers]
                 if len({*labels}) == len(labels) and {*labels} == {*headers}:
-                    return Table.of_rows(
+                    return RawTable.of_rows(
                         sheet.name, ["", *headers], rows, places, separator=sheet.separator
                     )
             elif not (edge_list or columns.numbered or corner) and len({*labels} & {*headers}) > 1:
@@ -53,7 +53,7 @@ def _name(cell: Any) -> str:
     return str(cell)
 
 
-def read_adjacency(table: Table, columns: Columns, reading: Reading) -> Contents:
+def read_adjacency(table: RawTable, columns: Columns, reading: Reading) -> Contents:
     """An arc from each row to each column, where the entry is neither blank nor 0."""
     places = range(1, len(table.headers))
     cells = Cells(table, reading, places)
@@ -102,7 +102,7 @@ def _contents(
     named = (ours for ours, theirs in columns.renamed.items() if theirs in ("weight", 3))
     cells = [*ends] if entries is None else [*ends, entries.tolist()]
     preset = {} if quantity in columns.defaults else {quantity: "weight"}
-    table = Table(
+    table = RawTable(
         name, ["tail", "head", "weight"][: len(cells)], cells, range(1, len(ends[0]) + 1), "entry",
         preset=preset,
     )  # fmt: skip

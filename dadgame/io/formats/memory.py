@@ -5,12 +5,12 @@ from typing import Any
 
 from dadgame.errors import DadgameError
 from dadgame.io.tabular.columns import Columns
-from dadgame.io.tabular.tables import Sheet, Table, check_size
+from dadgame.io.tabular.tables import RawTable, Sheet, check_size
 from dadgame.recourse.base import node_name
 from dadgame.recourse.network.columns import fold
 
 
-def of_rows(rows: list[Any], role: str) -> Table:
+def of_rows(rows: list[Any], role: str) -> RawTable:
     """One mapping per row. Rows may spell a key differently."""
     spellings: dict[str, str] = {}
     usual: dict[Any, str] = {}
@@ -27,7 +27,7 @@ def of_rows(rows: list[Any], role: str) -> Table:
         records.append({usual[key]: cell for key, cell in row.items()})
         if len(records[-1]) < len(row):
             raise DadgameError(f"`{role}`, row {place}: a key is set twice. Keep one spelling.")
-    return Table.of_records(f"`{role}`", records, range(1, len(rows) + 1), inline=True)
+    return RawTable.of_records(f"`{role}`", records, range(1, len(rows) + 1), inline=True)
 
 
 def is_frame(given: Any) -> bool:
@@ -35,7 +35,7 @@ def is_frame(given: Any) -> bool:
     return hasattr(given, "iloc") and hasattr(given, "columns")
 
 
-def adjacency_in(frame: Any, columns: Columns) -> Table | None:
+def adjacency_in(frame: Any, columns: Columns) -> RawTable | None:
     """The frame with its index as a first column, if that names the same nodes as its columns."""
     if frame.shape[1] == len(frame) + 1:  # as read from a file, with the names in a column
         frame = frame.iloc[:, 1:].set_axis(frame.iloc[:, 0].tolist())
@@ -47,10 +47,10 @@ def adjacency_in(frame: Any, columns: Columns) -> Table | None:
         return None
     check_size("the frame of arcs", height, width)
     cells = [labels, *(_cells(frame.iloc[:, place]) for place in range(width))]
-    return Table("the frame of arcs", ["", *headers], cells, range(1, height + 1))
+    return RawTable("the frame of arcs", ["", *headers], cells, range(1, height + 1))
 
 
-def of_frame(frame: Any, role: str, columns: Columns) -> Table:
+def of_frame(frame: Any, role: str, columns: Columns) -> RawTable:
     """A pandas frame. Its index counts as columns, where the required ones are not elsewhere."""
     if not columns.numbered and not columns.score([str(header) for header in frame.columns]):
         if any(level is not None for level in frame.index.names):
@@ -60,12 +60,12 @@ def of_frame(frame: Any, role: str, columns: Columns) -> Table:
     return as_table(frame, f"the frame of {role}")
 
 
-def as_table(frame: Any, name: str) -> Table:
+def as_table(frame: Any, name: str) -> RawTable:
     """A frame's columns, without its index or its blank rows."""
     check_size(name, *frame.shape)
     filled = frame.notna().any(axis=1).to_numpy().nonzero()[0]
     cells = [_cells(frame.iloc[filled, place]) for place in range(frame.shape[1])]
-    return Table(name, [str(header) for header in frame.columns], cells, (filled + 1).tolist())
+    return RawTable(name, [str(header) for header in frame.columns], cells, (filled + 1).tolist())
 
 
 def plan_sheet(plan: Any, role: str, naming: Collection[str]) -> Sheet:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from dadgame.errors import DadgameError
 from dadgame.io.formats.base import Contents
-from dadgame.io.tabular.tables import Table, check_size
+from dadgame.io.tabular.tables import RawTable, check_size
 from dadgame.recourse.network.columns import fold
 
 _USUAL = (
@@ -55,7 +55,7 @@ def read(name: str, text: str) -> Contents:
     headers = _headers(comment, width)
     times = [header for header in headers if fold(header).startswith(("freeflow", "fft"))]
     preset = dict(zip(("tail", "head", "cost"), [*headers[:2], *times], strict=False))
-    arcs = Table.of_rows(name, headers, rows, places, place_word="line", preset=preset)
+    arcs = RawTable.of_rows(name, headers, rows, places, place_word="line", preset=preset)
     return Contents("TNTP", arcs, _zones(arcs, _count(name, metadata, "FIRST THRU NODE")), True)
 
 
@@ -90,7 +90,7 @@ def _count(name: str, metadata: dict[str, str], key: str) -> int | None:
     return int(number[1])
 
 
-def _zones(arcs: Table, first_through: int | None) -> Table | None:
+def _zones(arcs: RawTable, first_through: int | None) -> RawTable | None:
     ends = dict.fromkeys([*arcs.columns[0], *arcs.columns[1]])
     limit = first_through or 0
     numbers = dict.fromkeys(int(Decimal(end)) for end in ends if _NODE.fullmatch(end))
@@ -98,4 +98,4 @@ def _zones(arcs: Table, first_through: int | None) -> Table | None:
     if not zones:
         return None
     columns = [zones, ["no"] * len(zones)]
-    return Table(arcs.name, ["node", "through"], columns, range(1, len(zones) + 1), "zone")
+    return RawTable(arcs.name, ["node", "through"], columns, range(1, len(zones) + 1), "zone")

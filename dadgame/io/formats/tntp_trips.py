@@ -5,7 +5,7 @@ import re
 
 from dadgame.doubts import doubt
 from dadgame.errors import DadgameError
-from dadgame.io.tabular.tables import Table, check_size
+from dadgame.io.tabular.tables import RawTable, check_size
 
 _ORIGIN = re.compile(r"(?i)origin[ \t]*(\d+)(?:\.0*)?(?=[\s;]|$)")
 _DEMAND = r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?"
@@ -19,7 +19,7 @@ def recognizes(text: str) -> bool:
     return re.search(sign, text[:100_000]) is not None
 
 
-def read(name: str, text: str) -> Table:
+def read(name: str, text: str) -> RawTable:
     """One row per entry that has a demand."""
     rows, places, origin, declared = [], [], None, None
     for place, line in enumerate(text.split("\n"), 1):
@@ -43,14 +43,14 @@ def read(name: str, text: str) -> Table:
                 "with ~."
             )
         check_size(name, len(rows))
-    table = Table.of_rows(
+    table = RawTable.of_rows(
         name, ["origin", "destination", "demand"], rows, places, place_word="line"
     )
     _doubt_totals(table, declared)
     return table
 
 
-def _doubt_totals(table: Table, declared: float | None) -> None:
+def _doubt_totals(table: RawTable, declared: float | None) -> None:
     origins, destinations, demands = table.columns
     if len(set(zip(origins, destinations, strict=True))) < len(table):
         doubt(f"{table.name} lists a pair of zones twice, and both demands count. Check `Origin`.")

@@ -11,7 +11,7 @@ from dadgame.io.formats.base import Contents
 from dadgame.io.tabular.cells import Cells, name_of
 from dadgame.io.tabular.columns import Columns, find_header
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import Table
+from dadgame.io.tabular.tables import RawTable
 
 _COUNTER = re.compile(r"n?\d+")
 
@@ -45,7 +45,7 @@ def with_node_names(contents: Contents, columns: Columns, mentioned: Collection[
     )
 
 
-def _naming_column(kind: str, nodes: Table, columns: Columns, mentioned: Collection[str]) -> int:
+def _naming_column(kind: str, nodes: RawTable, columns: Columns, mentioned: Collection[str]) -> int:
     """Labels name the nodes if ids are mere counters, unless the scenario shows otherwise."""
     for header in (columns.renamed.get("node", ""), "label", "name"):
         if places := find_header(nodes.headers, header):

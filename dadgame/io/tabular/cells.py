@@ -16,7 +16,7 @@ import numpy as np
 from dadgame.doubts import doubt
 from dadgame.frozen import Floats
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import Table
+from dadgame.io.tabular.tables import RawTable
 from dadgame.recourse.base import node_name
 from dadgame.recourse.network.columns import MISSING, NO, YES
 
@@ -154,7 +154,7 @@ def _values(text: str) -> dict[str, float]:
 class Cells:
     """Interprets a table's columns. `numeric` lists those that share one way to write numbers."""
 
-    table: Table
+    table: RawTable
     reading: Reading
     numeric: Sequence[int] = ()
 

@@ -17,7 +17,7 @@ from dadgame.io.tabular.cells import CellError, Cells, flag_of, is_number, name_
 from dadgame.io.tabular.columns import Columns
 from dadgame.io.tabular.doubts import doubt_table
 from dadgame.io.tabular.reading import Reading
-from dadgame.io.tabular.tables import HEADER_SEARCH, Table
+from dadgame.io.tabular.tables import HEADER_SEARCH, RawTable
 from dadgame.recourse.network.columns import (
     FLAGS,
     LABELS,
@@ -50,7 +50,7 @@ class Clean(NamedTuple):
     """A table's columns as `Network.from_tables` takes them."""
 
     columns: dict[str, Any]
-    table: Table
+    table: RawTable
     matched: Mapping[str, int]
 
     def account(self, kind: str) -> Account:
@@ -64,7 +64,9 @@ class Clean(NamedTuple):
         return Account(self.table.name, kind, len(self.table), names, tuple(ignored))
 
 
-def clean(table: Table, columns: Columns, reading: Reading, known: Collection[str] = ()) -> Clean:
+def clean(
+    table: RawTable, columns: Columns, reading: Reading, known: Collection[str] = ()
+) -> Clean:
     """Interpret the columns that the model uses. `known` holds the names met elsewhere."""
     matched = columns.match(table, known)
     used = {ours: place for ours, place in matched.items() if columns.used(ours)}
@@ -175,7 +177,7 @@ def _default(ours: str, given: Any) -> float:
     return float(read_words(ours, [given], str)[0])
 
 
-def without_captions(table: Table, ends: list[int], known: Collection[str]) -> Table:
+def without_captions(table: RawTable, ends: list[int], known: Collection[str]) -> RawTable:
     """Leave out a row of units under the header, and totals and remarks at the foot."""
     if len(ends) > 1 and (start := _footnotes(table)) < len(table):
         doubt(f"{table.where(start)} and all below it were left out as remarks.")
@@ -190,7 +192,7 @@ def without_captions(table: Table, ends: list[int], known: Collection[str]) -> T
     return without_units_row(table, ends)
 
 
-def without_units_row(table: Table, ends: list[int]) -> Table:
+def without_units_row(table: RawTable, ends: list[int]) -> RawTable:
     """Leave out a first row that has neither a name at `ends` nor any number."""
     if len(table) > 1 and not table.inline:
         cells = [str(column[0]).strip() for column in table.columns]
@@ -200,7 +202,7 @@ def without_units_row(table: Table, ends: list[int]) -> Table:
     return table
 
 
-def _footnotes(table: Table) -> int:
+def _footnotes(table: RawTable) -> int:
     """Where the remarks start: lone cells at the foot, set off by a blank row as no arc is."""
     start = len(table)
     for row in range(len(table) - 1, max(len(table) - HEADER_SEARCH, 0), -1):
@@ -219,7 +221,7 @@ def _positions(cells: Cells, place: int) -> Floats:
     return _in_range(cells.table, place, "x", cells.numbers(place))
 
 
-def _in_range(table: Table, place: int, ours: str, values: Floats) -> Floats:
+def _in_range(table: RawTable, place: int, ours: str, values: Floats) -> Floats:
     signed, unlimited = ours in ("cost", "x"), ours in ("capacity", "supply", "penalty")
     wrong = ((values < 0) & (not signed)) | ((np.abs(values) > 1e100) & (not unlimited))
     wrong &= (values != np.inf) | (ours != "cost")  # an infinite cost closes the link

@@ -10,7 +10,7 @@ import attrs
 from dadgame.errors import DadgameError, unknown
 from dadgame.io.keys import standard_keys
 from dadgame.io.tabular.cells import CellError, flag_of, is_number, name_of
-from dadgame.io.tabular.tables import Table
+from dadgame.io.tabular.tables import RawTable
 from dadgame.recourse.network.columns import (
     ARC_COLUMNS,
     LABELS,
@@ -119,7 +119,7 @@ class Columns:
         found = self._candidates(headers[:500], {})
         return len(found) if all(ours in found for ours in self.identifying) else 0
 
-    def match(self, table: Table, mentioned: Collection[str]) -> dict[str, int]:
+    def match(self, table: RawTable, mentioned: Collection[str]) -> dict[str, int]:
         """The place of each of our columns that the table has. Any doubt is an error."""
         found = self._candidates(table.headers, table.preset)
         if not self.of_arcs and "node" not in {**self.renamed, **table.preset}:
@@ -193,7 +193,7 @@ class Columns:
                 found[ours] = everyone if ours == "node" and "node" not in spellings else claims[0]
         return found
 
-    def _lacking(self, table: Table, ours: str) -> DadgameError:
+    def _lacking(self, table: RawTable, ours: str) -> DadgameError:
         shown = ", ".join(f"{header!r:.40}" for header in table.headers[:12])
         if ours in self.renamed:
             missing = unknown("column", self.renamed[ours], table.headers)
@@ -212,7 +212,7 @@ class Columns:
             f"columns = {{ {example} }}.{hint}"
         )
 
-    def _check_unused(self, table: Table, place: int, matched: Collection[str]) -> None:
+    def _check_unused(self, table: RawTable, place: int, matched: Collection[str]) -> None:
         """Refuse a column that was surely meant to count."""
         header = table.headers[place]
         if fold(header) in self.ignored:
@@ -265,7 +265,7 @@ def _ends(headers: Mapping[int, str], named: Collection[str], places: str) -> di
     return {}
 
 
-def _qualifies(table: Table, place: int, ours: str) -> bool:
+def _qualifies(table: RawTable, place: int, ours: str) -> bool:
     """Is it our word and another, such as `capacity_mw`, above cells that would fit?"""
     words = words_of(table.headers[place]).replace(" ", "_")
     if ours in (*LABELS, "through") or f"_{ours}_" not in f"_{words}_":
@@ -276,7 +276,7 @@ def _qualifies(table: Table, place: int, ours: str) -> bool:
     return False
 
 
-def _fits(table: Table, place: int, ours: str) -> bool:
+def _fits(table: RawTable, place: int, ours: str) -> bool:
     cells = table.columns[place]
     if fold(table.headers[place]) == "type":  # Gephi's; a type of 0 or 1 is some other code
         kinds = set(map(fold, set(map(str, cells)))) - {""}
@@ -285,7 +285,7 @@ def _fits(table: Table, place: int, ours: str) -> bool:
 
 
 def _index_as_names(
-    table: Table, claims: Sequence[int], mentioned: Collection[str]
+    table: RawTable, claims: Sequence[int], mentioned: Collection[str]
 ) -> dict[str, list[int]]:
     """A frame's index names the nodes, where no better header has any of their names."""
     if not any(_overlap(table, place, mentioned) > 0 for place in claims):
@@ -295,7 +295,7 @@ def _index_as_names(
     return {}
 
 
-def _overlap(table: Table, place: int, names: Collection[str]) -> int:
+def _overlap(table: RawTable, place: int, names: Collection[str]) -> int:
     with suppress(CellError):
         return sum(name in names for name in set(map(name_of, table.columns[place])))
     return -1

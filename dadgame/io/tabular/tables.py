@@ -19,7 +19,7 @@ HEADER_SEARCH = 60
 
 
 @attrs.frozen(eq=False)
-class Table:
+class RawTable:
     """Raw cells by column, and enough about their origin to say where a fault is."""
 
     name: str
@@ -38,7 +38,7 @@ class Table:
     def of_rows(
         cls, name: str, headers: Sequence[str], rows: Sequence[Row], places: Sequence[int],
         **traits: Any,
-    ) -> "Table":  # fmt: skip
+    ) -> "RawTable":  # fmt: skip
         """From rows of cells. Short rows end in blanks."""
         width = len(headers)
         check_size(name, len(rows), width)
@@ -50,7 +50,7 @@ class Table:
     @classmethod
     def of_records(
         cls, name: str, records: Sequence[Mapping[Any, Any]], places: Sequence[int], **traits: Any
-    ) -> "Table":
+    ) -> "RawTable":
         """From one mapping per row."""
         keys = list(dict.fromkeys(key for record in records for key in record))
         check_size(name, len(records), len(keys))
@@ -60,14 +60,14 @@ class Table:
     def __len__(self) -> int:
         return len(self.places)
 
-    def without(self, row: int) -> "Table":
+    def without(self, row: int) -> "RawTable":
         """A copy that lacks one row."""
         places, *columns = (
             [*all_[:row], *all_[row + 1 :]] for all_ in (self.places, *self.columns)
         )
         return attrs.evolve(self, columns=columns, places=places)
 
-    def blanked(self, rows: Sequence[int], columns: Collection[int]) -> "Table":
+    def blanked(self, rows: Sequence[int], columns: Collection[int]) -> "RawTable":
         """A copy in which these rows are blank in these columns."""
         copies = [
             list(cells) if place in columns else cells for place, cells in enumerate(self.columns)
@@ -77,7 +77,7 @@ class Table:
                 cells[row] = ""  # type: ignore[index]
         return attrs.evolve(self, columns=copies)
 
-    def above(self, row: int) -> "Table":
+    def above(self, row: int) -> "RawTable":
         """A copy that ends before this row."""
         columns = [column[:row] for column in self.columns]
         return attrs.evolve(self, columns=columns, places=self.places[:row])
@@ -118,7 +118,7 @@ class Sheet:
         widths = (sum(map(bool, _texts(row))) for row in self.rows[:HEADER_SEARCH])
         return next((row for row, width in enumerate(widths) if width > 1), 0)
 
-    def below(self, header: int) -> Table:
+    def below(self, header: int) -> RawTable:
         """The table under this row, without comments or the repeats of it in joined files."""
         top = self.rows[header]
         headers = _texts(top)
@@ -130,13 +130,13 @@ class Sheet:
             rows, places = [rows[row] for row in kept], [places[row] for row in kept]
         if self.separator is not None:
             self._refuse_spills(rows, places, len(headers), len(top))
-        return Table.of_rows(self.name, headers, rows, places, separator=self.separator)
+        return RawTable.of_rows(self.name, headers, rows, places, separator=self.separator)
 
-    def numbered(self, start: int = 0) -> Table:
+    def numbered(self, start: int = 0) -> RawTable:
         """The table from this row on, with the numbers of its columns for headers."""
         rows = self.rows[start:]
         headers = [str(place + 1) for place in range(max(map(len, rows), default=0))]
-        return Table.of_rows(
+        return RawTable.of_rows(
             self.name, headers, rows, self.places[start:], separator=self.separator
         )
 
