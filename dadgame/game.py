@@ -23,12 +23,12 @@ from dadgame.doubts import doubt
 from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Allocation, Floats, FrozenDict, Ints, Units, Value
 from dadgame.hazard import Exposure, Hazard
+from dadgame.mistakes import likely_mistakes
 from dadgame.players import AllocationSpace, Attacker, AttackerType, Defender, Operator
 from dadgame.players.allocators import about_type
 from dadgame.players.columns import open_player, unusable_limits, without_closed
 from dadgame.players.risk import MEAN, CVaR
 from dadgame.recourse.base import Recourse
-from dadgame.slips import likely_slips
 
 
 def _contests(given: Mapping[Any, ContestLike]) -> FrozenDict[Any, Contest]:
@@ -96,7 +96,7 @@ class Game:
         # Resolving names and tabulating now makes bad input fail where it is written.
         _ = self.defenses, self.hazard and self.exposure
         _ = self.attacks, self._assignment if self.continuous else self.odds
-        for text in (*self.unread_limits.values(), *likely_slips(self)) if new else ():
+        for text in (*self.unread_limits.values(), *likely_mistakes(self)) if new else ():
             doubt(text)
 
     def _reconcile(self) -> None:

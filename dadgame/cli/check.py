@@ -67,7 +67,7 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
     import attrs
 
     from dadgame.algorithms.feasibility.checks import preflight
-    from dadgame.algorithms.feasibility.stakes import doubt_stakes
+    from dadgame.algorithms.feasibility.harmless_attacks import doubt_stakes
     from dadgame.cli.yardsticks import unattacked
     from dadgame.io.results import FORMAT
     from dadgame.recourse.network.operators import NetworkRecourse

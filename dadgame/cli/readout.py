@@ -15,7 +15,7 @@ from dadgame.evaluators.impact import impact_of
 from dadgame.evaluators.worst_outcome import worst_case
 from dadgame.frozen import Allocation
 from dadgame.game import Game
-from dadgame.report.stakes import Stake, plans_of, stakes
+from dadgame.report.plan_entries import PlanEntry, plan_entries, plans_of
 from dadgame.report.uncertainty import assurance, estimate
 from dadgame.report.wording import a_value, measure, with_unit
 from dadgame.results import Candidate, Evaluation, Solution
@@ -44,8 +44,10 @@ def show_solution(game: Game, solution: Solution) -> None:
         defense, attack = dict.fromkeys(solution.defense, 1), dict.fromkeys(solution.attack, 1)
         attacks = {name: dict.fromkeys(plan, 1) for name, plan in solution.attacks.items()}
         played = attrs.evolve(solution, defense=defense, attack=attack, attacks=attacks)
-    survival = {one.name: one.survival for one in stakes(model, played)}
-    touched = [one._replace(survival=survival.get(one.name, 1)) for one in stakes(game, solution)]
+    survival = {one.name: one.survival for one in plan_entries(model, played)}
+    touched = [
+        one._replace(survival=survival.get(one.name, 1)) for one in plan_entries(game, solution)
+    ]
     worst = "Worst attack" if solution.status == "optimal" else "Worst attack found"
     _show_plans(game, touched, worst)
     show_breakdowns(game, {"Value": solution})
@@ -92,7 +94,7 @@ def show_evaluation(
         remarks.append(f"Under the true worst attack it is {bounds}.")
     if remarks:
         say(" ".join(remarks))
-    _show_plans(game, stakes(game, evaluation), attack)
+    _show_plans(game, plan_entries(game, evaluation), attack)
     show_breakdowns(game, {"Value": evaluation})
     among = "" if evaluation.interval is None else ", among the samples"
     risk.show(f"The {quantity} that can result from this attack{among}", evaluation.maximize)
@@ -151,7 +153,7 @@ def _verdict(game: Game, solution: Solution) -> list[str]:
     return sentences
 
 
-def _show_plans(game: Game, touched: list[Stake], attack_title: str) -> None:
+def _show_plans(game: Game, touched: list[PlanEntry], attack_title: str) -> None:
     defended = [one for one in touched if one.defense]
     attacked = [one for one in touched if one.attack]
     hazards = [one for one in touched if one.at_risk and not one.attack]

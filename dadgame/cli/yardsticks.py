@@ -12,12 +12,10 @@ from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.report import wording
 from dadgame.results import Solution, relative_gap
-from dadgame.runtime.clock import Clock
+from dadgame.runtime.clock import EXTRA_SECONDS, Clock
 
 MOMENT = 0.25
 """The seconds that a yardstick gets even when the time limit is used up."""
-PATIENCE = 10.0
-"""The seconds that it may take however quick the solve was."""
 
 Row = tuple[str, float | str]
 
@@ -27,7 +25,7 @@ def spare_time(solution: Solution) -> Clock:
     limit = solution.settings.get("time_limit")
     left = math.inf if limit is None else limit - solution.seconds
     left = 0 if solution.status == "interrupted" else left
-    return Clock(max(min(left, max(solution.seconds, PATIENCE)), MOMENT))
+    return Clock(max(min(left, max(solution.seconds, EXTRA_SECONDS)), MOMENT))
 
 
 def unattacked(game: Game, defense: Units) -> Row:

@@ -12,7 +12,7 @@ from dadgame.report.geometry import Geometry
 from dadgame.report.labels import Placer, text_size
 from dadgame.report.layout import terminals
 from dadgame.report.names import node_label
-from dadgame.report.stakes import Stake
+from dadgame.report.plan_entries import PlanEntry
 from dadgame.report.wording import amount, percent
 
 MAX_CALLOUTS = 24
@@ -26,16 +26,16 @@ def label_network(
     ax: Axes,
     recourse: NetworkRecourse,
     geometry: Geometry,
-    marked: list[Stake],
+    marked: list[PlanEntry],
     low: Floats,
     high: Floats,
 ) -> None:
     """Label what fits between the corners `low` and `high`, and say what did not."""
     network = recourse.network
-    planned = [stake for stake in marked if stake.strength or stake.attack]
-    hazards = [stake for stake in marked if not (stake.strength or stake.attack)]
+    planned = [entry for entry in marked if entry.strength or entry.attack]
+    hazards = [entry for entry in marked if not (entry.strength or entry.attack)]
     wanted = planned + hazards if len(marked) <= MAX_CALLOUTS // 2 else planned
-    anchors = {stake: _anchor(network, geometry, stake) for stake in wanted[:MAX_CALLOUTS]}
+    anchors = {entry: _anchor(network, geometry, entry) for entry in wanted[:MAX_CALLOUTS]}
     placer = _obstacles(network, geometry, planned, low, high)
     for anchor in anchors.values():
         placer.reserve(anchor, np.array([14, 14]))
@@ -44,26 +44,26 @@ def label_network(
     named = _name_nodes(ax, recourse, geometry, placer)
     roomy = bool(np.prod(high - low) >= _AREA_PER_NAME * len(anchors))
     shown = sum(
-        _call_out(ax, placer, anchor, stake, roomy and not _is_obvious(network, stake, named))
-        for stake, anchor in anchors.items()
+        _call_out(ax, placer, anchor, entry, roomy and not _is_obvious(network, entry, named))
+        for entry, anchor in anchors.items()
     )
     if shown < len(marked):
         note = f"{len(marked) - shown:,} more defended or at risk, not labeled"
         ax.text(high[0] - 3, low[1], note, ha="right", va="bottom", size=7.5, color=style.MUTED)
 
 
-def _anchor(network: Network, geometry: Geometry, stake: Stake) -> Floats:
+def _anchor(network: Network, geometry: Geometry, entry: PlanEntry) -> Floats:
     """Where a component's label points: at its first node, or else at its first arc."""
-    nodes = geometry.nodes[network.node_owners == stake.component]
-    arcs = geometry.middles[network.arc_owners == stake.component]
+    nodes = geometry.nodes[network.node_owners == entry.component]
+    arcs = geometry.middles[network.arc_owners == entry.component]
     return np.asarray(np.vstack([nodes, arcs])[0])
 
 
 def _obstacles(
-    network: Network, geometry: Geometry, planned: list[Stake], low: Floats, high: Floats
+    network: Network, geometry: Geometry, planned: list[PlanEntry], low: Floats, high: Floats
 ) -> Placer:
     placer = Placer(low + 1, high - 1)
-    chosen = np.isin(network.arc_owners, [stake.component for stake in planned])
+    chosen = np.isin(network.arc_owners, [entry.component for entry in planned])
     placer.avoid(geometry.arcs[chosen].reshape(-1, 2), 10)
     placer.avoid(geometry.middles[chosen], 100)
     if geometry.detailed:
@@ -99,21 +99,21 @@ def _name_nodes(
     return named
 
 
-def _is_obvious(network: Network, stake: Stake, named: set[str]) -> bool:
+def _is_obvious(network: Network, entry: PlanEntry, named: set[str]) -> bool:
     """Do the nodes' labels already say which component this is?"""
-    if stake.name in named:
+    if entry.name in named:
         return True
-    if stake.name in network.component_labels:
+    if entry.name in network.component_labels:
         return False
-    arc = int(np.argmax(network.arc_owners == stake.component))
+    arc = int(np.argmax(network.arc_owners == entry.component))
     ends = {network.nodes[network.tails[arc]], network.nodes[network.heads[arc]]}
-    return stake.name == network.arc_name(arc) and ends <= named
+    return entry.name == network.arc_name(arc) and ends <= named
 
 
-def _call_out(ax: Axes, placer: Placer, anchor: Floats, stake: Stake, with_name: bool) -> bool:
-    facts = [(f"■{amount(stake.strength, 3)}", style.DEFENSE)] if stake.strength else []
-    facts += [(f"✘{amount(stake.attack, 3)}", style.DARK_ATTACK)] if stake.attack else []
-    facts += [(percent(stake.survival), style.INK)] if stake.at_risk else []
+def _call_out(ax: Axes, placer: Placer, anchor: Floats, entry: PlanEntry, with_name: bool) -> bool:
+    facts = [(f"■{amount(entry.strength, 3)}", style.DEFENSE)] if entry.strength else []
+    facts += [(f"✘{amount(entry.attack, 3)}", style.DARK_ATTACK)] if entry.attack else []
+    facts += [(percent(entry.survival), style.INK)] if entry.at_risk else []
     size = text_size("  ".join(text for text, _ in facts), 8, "bold")
     pieces = [
         TextArea(text, textprops={"size": 8, "weight": "bold", "color": color})
@@ -121,7 +121,7 @@ def _call_out(ax: Axes, placer: Placer, anchor: Floats, stake: Stake, with_name:
     ]
     content: OffsetBox = HPacker(pad=0, sep=6, children=[*pieces])
     if with_name:
-        name = style.literal(stake.title, 32)
+        name = style.literal(entry.title, 32)
         heading = TextArea(name, textprops={"size": 8, "color": style.INK})
         content = VPacker(pad=0, sep=2, align="center", children=[heading, content])
         size = np.array([max(size[0], text_size(name, 8)[0]), 2 * size[1]])

@@ -12,7 +12,7 @@ from dadgame.evaluators.evaluation import score
 from dadgame.evaluators.impact import Impact, impact_of
 from dadgame.game import Game
 from dadgame.report import comparison, convergence, distribution, impact, network, partition, plan
-from dadgame.report.stakes import plans_of, stakes
+from dadgame.report.plan_entries import plan_entries, plans_of
 from dadgame.report.wording import measure
 from dadgame.results import Evaluation, Result
 from dadgame.runtime.clock import Clock
@@ -36,7 +36,7 @@ def drawing(kind: str, game: Game, result: Any, clock: Clock | None = None) -> D
             size = impact.impact_size(found)
             plot = partial(impact.plot_impact, game, found)
         case "plan":
-            size = plan.plan_size(len(stakes(game, best)))
+            size = plan.plan_size(len(plan_entries(game, best)))
             plot = partial(plan.plot_plan, game, best)
         case "compare":
             size = comparison.comparison_size(game, result)

@@ -8,7 +8,7 @@ from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report import style
 from dadgame.report.network import KEY_HEIGHT, draw_key, draw_network, frame, network_size
 from dadgame.report.plan import draw_plan, plan_size
-from dadgame.report.stakes import stakes
+from dadgame.report.plan_entries import plan_entries
 from dadgame.report.wording import digits_for, known
 
 _TITLE_HEIGHT = 38
@@ -17,11 +17,13 @@ _TITLE_HEIGHT = 38
 def plot_comparison(game: Game, comparison: Comparison, *, ax: Axes | None = None) -> Axes:
     """Draw the two models' plans side by side, in the two halves of the axes."""
     size = comparison_size(game, comparison)
-    plans = [stakes(game, result) for result in (comparison.perfect_plan, comparison.imperfect)]
+    plans = [
+        plan_entries(game, result) for result in (comparison.perfect_plan, comparison.imperfect)
+    ]
     ax = style.axes(ax, size, layout=None)
     width, height = frame(ax)
     recourse = game.recourse
-    most = max((max(stake.strength, stake.attack) for plan in plans for stake in plan), default=0)
+    most = max((max(entry.strength, entry.attack) for plan in plans for entry in plan), default=0)
     ax.plot([width / 2] * 2, [KEY_HEIGHT, height - 4], color=style.RULE, linewidth=1)
     for side, (marked, (title, score)) in enumerate(zip(plans, _titles(comparison), strict=True)):
         left, top = side * width / 2, height - _TITLE_HEIGHT
@@ -45,7 +47,9 @@ def comparison_size(game: Game, comparison: Comparison) -> tuple[float, float]:
     style.expect(comparison, Comparison, "plot_comparison takes what compare returned")
     if isinstance(game.recourse, NetworkRecourse):
         return 10, network_size(game.recourse, 5)[1] + 0.7
-    rows = max(len(stakes(game, one)) for one in (comparison.perfect_plan, comparison.imperfect))
+    rows = max(
+        len(plan_entries(game, one)) for one in (comparison.perfect_plan, comparison.imperfect)
+    )
     return 10, plan_size(rows)[1] + 0.4
 
 

@@ -18,15 +18,13 @@ from dadgame.evaluators.worst_outcome import worst_case
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.report.budget_curve import BudgetPoint, budget_curve
-from dadgame.report.stakes import plans_of
+from dadgame.report.plan_entries import plans_of
 from dadgame.results import Evaluation, Result, Solution
-from dadgame.runtime.clock import Clock
+from dadgame.runtime.clock import EXTRA_SECONDS, Clock
 from dadgame.strategies.solving import solve
 
 SOLVING_SHARE = 0.65
 """Of a time limit. The rest is for the plan's outcomes, and for what puts them in proportion."""
-PATIENCE = 10.0
-"""The seconds for the worst cases and impacts, and again for other budgets, after a quick solve."""
 
 
 class Assessment(NamedTuple):
@@ -115,8 +113,8 @@ def investigate(
 
     def spare(share: float) -> Stages:
         """For what the report can do without, and so need not call it cut short."""
-        limit, patience = stages.limit(share), max(PATIENCE, 2 * solution.seconds)
-        return Stages(patience if limit is None else min(limit, patience))
+        limit, seconds = stages.limit(share), max(EXTRA_SECONDS, 2 * solution.seconds)
+        return Stages(seconds if limit is None else min(limit, seconds))
 
     extra = spare(1 / 2)
     plan, yours, bare = (

@@ -10,7 +10,7 @@ from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.report.geometry import MAX_VECTOR, Geometry
 from dadgame.report.layout import terminals
-from dadgame.report.stakes import Stake
+from dadgame.report.plan_entries import PlanEntry
 from dadgame.report.wording import amount, counted, one_line, percent
 
 MAX_BUNDLE = 4
@@ -28,12 +28,12 @@ class HoverArea(NamedTuple):
 def targets(
     recourse: NetworkRecourse,
     geometry: Geometry,
-    marked: list[Stake],
+    marked: list[PlanEntry],
     height: float,
     unserved: Mapping[str, float] = FrozenDict(),
 ) -> list[HoverArea]:
     """The arcs, the nodes over them, and the marked components; of a huge network only those."""
-    network, by_place = recourse.network, {stake.component: stake for stake in marked}
+    network, by_place = recourse.network, {entry.component: entry for entry in marked}
     everything = len(network.tails) <= MAX_VECTOR
     reach = float(np.clip(geometry.spacing / 6, 3, 9))
     bundles: dict[object, list[int]] = {}
@@ -58,7 +58,7 @@ def targets(
     return found if geometry.detailed else sorted(found, key=lambda target: target.marked)
 
 
-def _arc(recourse: NetworkRecourse, arc: int, marked: Mapping[int, Stake]) -> str:
+def _arc(recourse: NetworkRecourse, arc: int, marked: Mapping[int, PlanEntry]) -> str:
     network = recourse.network
     name, owner = network.arc_name(arc), int(network.arc_owners[arc])
     fate = _fate(network, name, owner, marked) if owner >= 0 else ["Cannot be attacked"]
@@ -67,7 +67,7 @@ def _arc(recourse: NetworkRecourse, arc: int, marked: Mapping[int, Stake]) -> st
 
 
 def _node(
-    recourse: NetworkRecourse, node: int, role: str, marked: Mapping[int, Stake], short: float
+    recourse: NetworkRecourse, node: int, role: str, marked: Mapping[int, PlanEntry], short: float
 ) -> str:
     network = recourse.network
     name, owner = network.nodes[node], int(network.node_owners[node])
@@ -87,17 +87,17 @@ def _numbers(recourse: NetworkRecourse, data: Mapping[str, Floats], row: int) ->
     return [f"{column.capitalize()}: {amount(data[column][row], 6)}" for column in given]
 
 
-def _fate(network: Network, name: str, owner: int, marked: Mapping[int, Stake]) -> list[str]:
+def _fate(network: Network, name: str, owner: int, marked: Mapping[int, PlanEntry]) -> list[str]:
     component = network.components.names[owner]
     lines = [] if component == name else [f"Component: {component}"]
-    if (stake := marked.get(owner)) is None:
+    if (entry := marked.get(owner)) is None:
         return [*lines, "Not defended, not attacked"]
-    in_place = f" ({amount(stake.in_place, 3)} already in place)" if stake.in_place else ""
+    in_place = f" ({amount(entry.in_place, 3)} already in place)" if entry.in_place else ""
     return [
         *lines,
-        f"Defense: {counted(stake.strength, 'unit')}{in_place}",
-        f"Attack: {counted(stake.attack, 'unit')}",
-        f"Chance of surviving: {percent(stake.survival)}",
+        f"Defense: {counted(entry.strength, 'unit')}{in_place}",
+        f"Attack: {counted(entry.attack, 'unit')}",
+        f"Chance of surviving: {percent(entry.survival)}",
     ]
 
 

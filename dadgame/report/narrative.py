@@ -8,7 +8,7 @@ from dadgame.game import Game
 from dadgame.report.budget_curve import BudgetPoint
 from dadgame.report.findings import Findings
 from dadgame.report.names import capitalized, title
-from dadgame.report.stakes import stakes
+from dadgame.report.plan_entries import plan_entries
 from dadgame.report.uncertainty import assurance, estimate
 from dadgame.report.wording import (
     a_value,
@@ -43,7 +43,7 @@ class Figure(NamedTuple):
 def headline(findings: Findings) -> str:
     """The recommendation in one line."""
     solution = findings.solution
-    names = [stake.title for stake in stakes(findings.game, solution) if stake.defense]
+    names = [entry.title for entry in plan_entries(findings.game, solution) if entry.defense]
     if not names:
         if solution.status not in ("optimal", "sampled"):
             return "There is no plan to recommend yet."

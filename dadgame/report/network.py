@@ -17,7 +17,7 @@ from dadgame.report import style
 from dadgame.report.callouts import label_network
 from dadgame.report.geometry import MAX_VECTOR, Geometry, fitted, slenderness
 from dadgame.report.layout import terminals
-from dadgame.report.stakes import Stake, stakes
+from dadgame.report.plan_entries import PlanEntry, plan_entries
 from dadgame.results import Result
 
 KEY_HEIGHT = 26
@@ -43,7 +43,7 @@ def plot_network(
     With an `impact`, a disc around each node shows its expected unmet demand.
     """
     recourse = network_of(game)
-    marked = [] if result is None else stakes(game, result)
+    marked = [] if result is None else plan_entries(game, result)
     ax = style.axes(ax, network_size(recourse), layout=None)
     unserved = {} if impact is None else style.expect(impact, Impact, "Pass an Impact").unserved
     draw_network(ax, recourse, marked, KEY_HEIGHT, unserved)
@@ -80,7 +80,7 @@ def frame(ax: Axes) -> Floats:
 def draw_network(
     ax: Axes,
     recourse: NetworkRecourse,
-    marked: list[Stake],
+    marked: list[PlanEntry],
     foot: float = 0,
     unserved: Mapping[str, float] | None = None,
 ) -> Geometry:
@@ -92,7 +92,7 @@ def draw_network(
     _draw_nodes(ax, recourse, geometry)
     if unserved and any(unserved.values()):
         _draw_shortfalls(ax, recourse, geometry, unserved)
-    _draw_stakes(ax, recourse, geometry, marked)
+    _draw_plans(ax, recourse, geometry, marked)
     label_network(ax, recourse, geometry, marked, low, high)
     return geometry
 
@@ -165,13 +165,13 @@ def _draw_shortfalls(
     )  # fmt: skip
 
 
-def _draw_stakes(
-    ax: Axes, recourse: NetworkRecourse, geometry: Geometry, marked: list[Stake]
+def _draw_plans(
+    ax: Axes, recourse: NetworkRecourse, geometry: Geometry, marked: list[PlanEntry]
 ) -> None:
     """A pale band under what is defended, and dashes over what is attacked."""
     network = recourse.network
-    defended = [stake.component for stake in marked if stake.strength > 0]
-    attacked = [stake.component for stake in marked if stake.attack > 0]
+    defended = [entry.component for entry in marked if entry.strength > 0]
+    attacked = [entry.component for entry in marked if entry.attack > 0]
     held, hit = (np.isin(network.arc_owners, chosen) for chosen in (defended, attacked))
     band = LineCollection(geometry.lines(held), colors=style.PALE_DEFENSE, linewidths=7)
     band.set(capstyle="round", zorder=1.5)

@@ -23,8 +23,8 @@ from dadgame.report.hover import targets
 from dadgame.report.names import capitalized, tells_name
 from dadgame.report.network import KEY_HEIGHT, draw_key, draw_network, network_size
 from dadgame.report.plan import draw_plan, plan_size
+from dadgame.report.plan_entries import PlanEntry, plan_entries, plans_of
 from dadgame.report.service import service
-from dadgame.report.stakes import Stake, plans_of, stakes
 from dadgame.report.uncertainty import breakdowns
 from dadgame.results import Solution
 
@@ -60,9 +60,9 @@ def render(findings: Findings) -> str:
     environment.filters |= {"amount": wording.amount, "percent": wording.percent}
     game = findings.game
     environment.filters["capitalized"] = lambda title: capitalized(title, game)
-    marked = stakes(game, findings.solution)
-    planned = [stake for stake in marked if stake.strength or stake.attack]
-    rows = planned + [stake for stake in marked if not (stake.strength or stake.attack)]
+    marked = plan_entries(game, findings.solution)
+    planned = [entry for entry in marked if entry.strength or entry.attack]
+    rows = planned + [entry for entry in marked if not (entry.strength or entry.attack)]
     plans = {
         "With the plan": findings.plan.outcome,
         narrative.baseline(findings): findings.bare.outcome,
@@ -86,7 +86,7 @@ def render(findings: Findings) -> str:
     )
 
 
-def _system(game: Game, marked: list[Stake], impact: Impact | None) -> dict[str, Any]:
+def _system(game: Game, marked: list[PlanEntry], impact: Impact | None) -> dict[str, Any]:
     """The network with its hover targets, or bars where there is no network."""
     recourse = game.recourse
     if not isinstance(recourse, NetworkRecourse):

@@ -7,6 +7,9 @@ from typing import Literal
 from dadgame.errors import number
 from dadgame.runtime import cancellation, compilation
 
+EXTRA_SECONDS = 10.0
+"""What the figures shown beside a result, such as the undefended value, get after a quick solve."""
+
 
 class OutOfTime(Exception):
     """Unwinds a computation whose time limit has passed. It never reaches the user."""

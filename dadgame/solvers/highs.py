@@ -25,7 +25,7 @@ _Status = highspy.HighsModelStatus
 _SETTLED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnbounded, _Status.kTimeLimit)
 _QUICK_ENTRIES = 20_000  # an LP with fewer ends too soon for Ctrl-C to need a thread
 _PRIMAL_SIMPLEX = 4
-_PATIENCE = 0.4  # seconds to wait for a solve that was told to stop
+_STOP_SECONDS = 0.4  # seconds to wait for a solve that was told to stop
 
 _OPTIONS = {
     "output_flag": False,
@@ -189,7 +189,7 @@ class _Background:
                     raise cancellation.Cancelled
         except BaseException as error:
             self._raised = error
-            self._done.wait(_PATIENCE)
+            self._done.wait(_STOP_SECONDS)
             raise
         if self._raised is not None and not isinstance(self._raised, Stop):
             raise self._raised

@@ -115,7 +115,7 @@ def test_the_undefended_value_gets_only_the_time_that_is_left(pipes):
 
     assert allowed(5, 2) == 3
     assert allowed(5, 5) == allowed(None, 2, "interrupted") == yardsticks.MOMENT
-    assert allowed(None, 2) == yardsticks.PATIENCE
+    assert allowed(None, 2) == yardsticks.EXTRA_SECONDS
 
 
 @pytest.mark.parametrize(

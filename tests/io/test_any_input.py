@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import dadgame as dg
-from dadgame.slips import likely_slips
+from dadgame.mistakes import likely_mistakes
 from tests.io import samples
 
 ROUNDS = 80
@@ -93,9 +93,8 @@ def dotted_keys(value, above=""):
 @pytest.mark.parametrize("form", NETWORKS)
 def test_a_mangled_network(study, form):
     text, keys = NETWORKS[form]
-    assert (
-        0 < successes(lambda rng: likely_slips(study(mangled(text, rng), **keys).game())) < ROUNDS
-    )
+    read = successes(lambda rng: likely_mistakes(study(mangled(text, rng), **keys).game()))
+    assert 0 < read < ROUNDS
 
 
 def test_a_mangled_table_of_nodes(study, write):

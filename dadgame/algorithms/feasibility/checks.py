@@ -1,6 +1,6 @@
 """What must be settled before a game is solved or evaluated."""
 
-from dadgame.algorithms.feasibility.stakes import doubt_stakes
+from dadgame.algorithms.feasibility.harmless_attacks import doubt_stakes
 from dadgame.algorithms.feasibility.states import rule_out_breakdown, worst_cases
 from dadgame.errors import DadgameError
 from dadgame.game import Game

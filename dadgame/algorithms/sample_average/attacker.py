@@ -99,11 +99,11 @@ class AttackSearch:
     ) -> Units:
         starts = [attack for attack in self.pool if (attack <= space.most).all()]
         if self._guide is not None:
-            seconds = min(clock.remaining / 4, parameters.PATIENCE)
+            seconds = min(clock.remaining / 4, parameters.SLOW_RESPONSE_SECONDS)
             response = self._guide.respond(defense, Clock(seconds), space.most)
             if response.stopped == "interrupted":
                 raise KeyboardInterrupt
-            if response.stopped and seconds == parameters.PATIENCE:
+            if response.stopped and seconds == parameters.SLOW_RESPONSE_SECONDS:
                 self._guide = None
             starts += [response.attack] * space.allows(response.attack)
         if len(starts) < 2:

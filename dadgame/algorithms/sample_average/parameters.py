@@ -28,7 +28,7 @@ IMPROVEMENT = 2e-5
 """A smaller relative gain is not worth another step."""
 FEW_ATTACKS = 5_000
 """With no more, any operator's best response without the hazard is quick."""
-PATIENCE = 3.0
+SLOW_RESPONSE_SECONDS = 3.0
 """The seconds after which that response counts as too slow, and is not asked for again."""
 PRECISION = 0.01
 """The relative width of the interval that the fresh samples aim for."""

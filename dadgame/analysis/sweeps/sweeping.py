@@ -10,9 +10,9 @@ from typing import Any
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.analysis.sweeps.cluster import answer_on_cluster
 from dadgame.analysis.sweeps.grid import Point, grid
-from dadgame.analysis.sweeps.ledger import Ledger
 from dadgame.analysis.sweeps.local import answer_here, answer_in_processes
 from dadgame.analysis.sweeps.question import PointQuestion
+from dadgame.analysis.sweeps.state import SweepState
 from dadgame.analysis.sweeps.table import Sweep, Task
 from dadgame.analysis.sweeps.variants import GameVariant
 from dadgame.doubts import doubt
@@ -69,8 +69,8 @@ def sweep(
     base = scenario if isinstance(scenario, Scenario) else Scenario.read(scenario)
     points = grid(vary)
     sample = _first_game(base, points, defense)
-    with closing(Ledger(base, question, points, output, progress)) as ledger:
-        work, jobs = ledger.work(), min(jobs, len(ledger.missing))
+    with closing(SweepState(base, question, points, output, progress)) as state:
+        work, jobs = state.work(), min(jobs, len(state.missing))
         try:
             if jobs and scheduler is not None:
                 answers = answer_on_cluster(question, work, scheduler)
@@ -82,11 +82,11 @@ def sweep(
             with closing(answers):
                 for place, answer in answers:
                     if answer["status"] == "interrupted":
-                        return ledger.result("interrupted")
-                    ledger.record(place, answer)
+                        return state.result("interrupted")
+                    state.record(place, answer)
         except KeyboardInterrupt:
-            return ledger.result("interrupted")
-        return ledger.result("complete")
+            return state.result("interrupted")
+        return state.result("complete")
 
 
 def _task(compare: bool, defense: object, target: object) -> Task:

@@ -21,8 +21,8 @@ from dadgame.io.scenario.operators import named_files
 from dadgame.io.scenario.overrides import overridden, parse_override, parse_value
 from dadgame.io.text import decode
 from dadgame.limits import MAX_SCENARIO_BYTES
+from dadgame.mistakes import likely_mistakes
 from dadgame.players import Operator
-from dadgame.slips import likely_slips
 
 __all__ = ["Scenario", "load", "parse_override", "parse_value"]
 
@@ -86,11 +86,11 @@ class Scenario:
 
     def notes(self) -> list[str]:
         """What had to be assumed or was left out in reading, a sentence or two for each."""
-        slips = likely_slips(self.game())
-        return [text for text in self.built.notes if text not in slips]
+        mistakes = likely_mistakes(self.game())
+        return [text for text in self.built.notes if text not in mistakes]
 
     def doubts(self) -> list[str]:
-        """The notes, and the likely slips in the game."""
+        """The notes, and the likely mistakes in the game."""
         return list(self.built.notes)
 
     @cached_property

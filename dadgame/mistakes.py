@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from dadgame.game import Game
 
 
-def likely_slips(game: "Game") -> list[str]:
-    """One doubt for each kind of slip found, with its remedy. The network has raised its own."""
-    slips = [*_in_components(game), *_in_budget(game.defenses), *_in_hazard(game)]
+def likely_mistakes(game: "Game") -> list[str]:
+    """One doubt for each kind of mistake found, with its remedy. The network has raised its own."""
+    mistakes = [*_in_components(game), *_in_budget(game.defenses), *_in_hazard(game)]
     for name, _, own in game.opponents:
         where = f"In attacker.types.{name}: " if name else ""
-        slips += [where + slip for slip in _in_budget(own.attacks)]
-    return slips
+        mistakes += [where + mistake for mistake in _in_budget(own.attacks)]
+    return mistakes
 
 
 def _in_components(game: "Game") -> Iterator[str]:

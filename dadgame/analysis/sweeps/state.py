@@ -16,7 +16,7 @@ from dadgame.io.files import PathLike
 from dadgame.io.scenario import Scenario
 
 
-class Ledger:
+class SweepState:
     """Hands out the missing points, and records their answers.
 
     Saved rows that lie outside today's grid stay in the file, and are left out of the result.

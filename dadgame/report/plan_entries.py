@@ -13,7 +13,7 @@ from dadgame.results import Result
 MAX_TITLES = 1_000
 
 
-class Stake(NamedTuple):
+class PlanEntry(NamedTuple):
     """One component's units, and its chance of staying whole."""
 
     component: int
@@ -52,7 +52,7 @@ def plans_of(game: Game, result: Result) -> tuple[Units, Units]:
     return defense, np.array(attacks) if game.attacker.types else attacks[0]
 
 
-def stakes(game: Game, result: Result) -> list[Stake]:
+def plan_entries(game: Game, result: Result) -> list[PlanEntry]:
     """The components that are defended, attacked or at risk: the most fought over first.
 
     With types of attacker, `attack` is the most that any type puts there.
@@ -64,11 +64,13 @@ def stakes(game: Game, result: Result) -> list[Stake]:
     columns = (defense, game.defenses.in_place, attack, survival.clip(0, 1))
     touched = np.flatnonzero((defense + game.defenses.in_place + attack > 0) | (survival < 1))
     found = [
-        Stake._make([place, game.components[place], *(float(one[place]) for one in columns), ""])
+        PlanEntry._make(
+            [place, game.components[place], *(float(one[place]) for one in columns), ""]
+        )
         for place in touched.tolist()
     ]
-    found.sort(key=lambda stake: (-stake.defense, -stake.attack, stake.survival))
+    found.sort(key=lambda entry: (-entry.defense, -entry.attack, entry.survival))
     return [
-        stake._replace(title=title(game, stake.component) if place < MAX_TITLES else stake.name)
-        for place, stake in enumerate(found)
+        entry._replace(title=title(game, entry.component) if place < MAX_TITLES else entry.name)
+        for place, entry in enumerate(found)
     ]

@@ -21,7 +21,7 @@ _checked: WeakValueDictionary[int, Recourse] = WeakValueDictionary()
 
 
 def doubt_stakes(game: Game, thorough: bool = False) -> None:
-    """Tell of a symptom of slips that the other checks miss, such as too low a penalty."""
+    """Tell of a symptom of mistakes that the other checks miss, such as too low a penalty."""
     recourse, count = game.recourse, len(game.components)
     quick = isinstance(recourse, NetworkRecourse) and count <= QUICK_COMPONENTS
     if not (count and (thorough or (quick and id(recourse) not in _checked)) and recourse.monotone):
