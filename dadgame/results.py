@@ -13,7 +13,6 @@ from dadgame.extras import require
 from dadgame.frozen import Allocation, FrozenDict
 from dadgame.version import __version__
 
-Stop = Literal["time_limit", "stalled", "interrupted"]
 Status = Literal["optimal", "sampled", "time_limit", "stalled", "interrupted"]
 
 

@@ -1,9 +1,9 @@
 """The protocol that every best response goes through. `responders` picks the method."""
 
-from typing import Literal, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from dadgame.frozen import Units
-from dadgame.runtime.clock import Clock
+from dadgame.runtime.clock import Clock, Stopped
 
 
 class Response(NamedTuple):
@@ -15,7 +15,7 @@ class Response(NamedTuple):
     attack: Units
     payoff: float
     floor: float
-    stopped: Literal["time_limit", "stalled", "interrupted"] | None = None
+    stopped: Stopped | None = None
     estimated: bool = False
     """Whether the attack and its payoff come from samples, the same ones in every response."""
 

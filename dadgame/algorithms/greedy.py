@@ -8,6 +8,7 @@ import numpy as np
 
 from dadgame.algorithms.best_response import Responder
 from dadgame.algorithms.mixture.branching import Subtree
+from dadgame.algorithms.refinement.builder import any_plan
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Floats, Units
 from dadgame.game import Game
@@ -67,13 +68,4 @@ def _greedy(space: AllocationSpace, merit: Callable[[Units], Floats]) -> Units:
         plans = node.plans(open_)
         path.append(plans[merit(plans).argmax()])
     feasible = np.array([plan for plan in path if space.allows(plan)])
-    return np.asarray(feasible[merit(feasible).argmax()]) if len(feasible) else some_plan(space)
-
-
-def some_plan(space: AllocationSpace) -> Units:
-    """A feasible plan. It takes a solver only if the smallest plan is not one."""
-    if space.allows(space.least):
-        return space.least
-    from dadgame.algorithms.refinement.builder import any_plan
-
-    return any_plan(space, "highs")
+    return np.asarray(feasible[merit(feasible).argmax()]) if len(feasible) else any_plan(space)

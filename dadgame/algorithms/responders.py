@@ -2,15 +2,13 @@
 
 import math
 
-import attrs
-
 from dadgame.algorithms.best_response import Responder, Response
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
 from dadgame.algorithms.sample_average.applicability import responses_need_samples
-from dadgame.errors import NoFeasiblePlanError, UnsupportedGameError
+from dadgame.errors import UnsupportedGameError
 from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, status_of
 from dadgame.uncertainty.expectation import expected_payoff
 from dadgame.uncertainty.memory import recalling
 from dadgame.uncertainty.outcome_cache import remembering
@@ -64,8 +62,7 @@ class Enumerator:
         self._operate = remembering(recalling(game.recourse))
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
-        game = self._game
-        attacks = game.attacks if most is None else attrs.evolve(game.attacks, most=most)
+        game, attacks = self._game, self._game.attacks.capped(most)
         best = Response(attacks.least, math.inf, -math.inf)
         skip_partial = attacks.packing and game.recourse.monotone and game.odds.monotone
         try:
@@ -75,12 +72,8 @@ class Enumerator:
                 payoff = expected_payoff(self._operate, game.prospects(defense, attack), clock)
                 if payoff < best.payoff:
                     best = Response(attack, payoff, -math.inf)
-        except OutOfTime:
-            return best._replace(stopped="time_limit")
-        except KeyboardInterrupt:
-            return best._replace(stopped="interrupted")
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            return best._replace(stopped=status_of(stop))
         if best.payoff == math.inf:
-            raise NoFeasiblePlanError(
-                "No attack meets attacker.constraints. Loosen them.", "attacker"
-            )
+            raise attacks.no_plan()
         return best._replace(floor=best.payoff)

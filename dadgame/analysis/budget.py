@@ -10,11 +10,11 @@ import numpy as np
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.algorithms.responders import responder
 from dadgame.algorithms.sample_average.applicability import solving_needs_samples
-from dadgame.analysis.stages import Stages, stop_if
+from dadgame.analysis.stages import Stages
 from dadgame.errors import NoFeasiblePlanError, number
 from dadgame.game import Game
 from dadgame.results import Bounds, Solution, Tabular
-from dadgame.runtime.clock import Clock, OutOfTime, Stalled
+from dadgame.runtime.clock import Clock, OutOfTime, Stalled, stop_if
 from dadgame.runtime.tolerances import DEFAULT_GAP, FEASIBILITY, TIE
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.saa import SAA

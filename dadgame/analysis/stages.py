@@ -9,7 +9,7 @@ import attrs
 
 from dadgame.algorithms.best_response import Response
 from dadgame.results import Evaluation, Solution
-from dadgame.runtime.clock import Clock, OutOfTime, Stalled
+from dadgame.runtime.clock import Clock, OutOfTime, status_of, stop_if
 
 Completion = Literal["complete", "time_limit", "stalled", "interrupted"]
 Staged = TypeVar("Staged", Solution, Evaluation)
@@ -45,10 +45,8 @@ class Stages:
         """Run a stage that is abandoned when its clock runs out or on Ctrl-C."""
         try:
             yield Clock(self.limit(share))
-        except OutOfTime as stop:
-            self.note(stop.status)
-        except KeyboardInterrupt:
-            self.note("interrupted")
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            self.note(status_of(stop))
 
     def note(self, status: str) -> None:
         """Record how a stage ended."""
@@ -58,16 +56,6 @@ class Stages:
             self.status = "time_limit"
         elif status == "stalled" and self.status == "complete":
             self.status = "stalled"
-
-
-def stop_if(status: str | None) -> None:
-    """Abandon the stage if a search in it ended with this status because it was cut short."""
-    if status == "interrupted":
-        raise KeyboardInterrupt
-    if status == "time_limit":
-        raise OutOfTime
-    if status == "stalled":
-        raise Stalled
 
 
 def finished(response: Response) -> Response:

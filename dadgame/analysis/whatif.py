@@ -12,12 +12,13 @@ from dadgame.algorithms.run import Progress
 from dadgame.analysis.attacks import ATTACKS, AttackRanking
 from dadgame.analysis.margins import MarginalValue, Move, Neighborhood
 from dadgame.analysis.regret import at_least_as_good, regret_bounds, require_real_model
-from dadgame.analysis.stages import Stages, stop_if
+from dadgame.analysis.stages import Stages
 from dadgame.errors import DadgameError, number, whole
 from dadgame.evaluators.evaluation import evaluate, score
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.results import Evaluation, Solution, Tabular
+from dadgame.runtime.clock import stop_if
 from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.strategies.base import Strategy
 from dadgame.strategies.solving import solve

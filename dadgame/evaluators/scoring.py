@@ -8,8 +8,7 @@ import numpy as np
 
 from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.results import Stop
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, Stopped
 from dadgame.uncertainty import reach
 from dadgame.uncertainty.expectation import outcomes
 from dadgame.uncertainty.memory import recalling
@@ -55,13 +54,13 @@ class Scoring:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self.stopped: Stop | None = None
+        self.stopped: Stopped | None = None
 
     def clock(self, share: float) -> Clock:
         """A clock with a share of the time left, of which there is none after Ctrl-C."""
         return Clock(0 if self.stopped == "interrupted" else share * self._clock.remaining)
 
-    def note(self, stopped: Stop | None) -> None:
+    def note(self, stopped: Stopped | None) -> None:
         """Record how a step ended."""
         if stopped is not None and self.stopped != "interrupted":
             self.stopped = stopped

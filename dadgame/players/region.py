@@ -6,7 +6,6 @@ import attrs
 import numpy as np
 
 from dadgame import solvers
-from dadgame.errors import DadgameError, NoFeasiblePlanError
 from dadgame.frozen import Bools, Floats, Ints, Units
 from dadgame.players.space import AllocationSpace
 from dadgame.runtime.tolerances import FEASIBILITY
@@ -49,7 +48,7 @@ class Region:
         region = cls(space, in_play, whole, low, high, rows[:, in_play], limits, slack)
         lows, highs, possible = region.tighten(low, high)
         if not possible:
-            raise region.empty()
+            raise space.no_plan()
         if not whole:
             # A range that only rounding leaves open must not pass for room to attack in.
             *exact, possible = attrs.evolve(region, slack=0 * slack).tighten(low, high)
@@ -77,20 +76,13 @@ class Region:
                 return shut
             shut &= ~served
             program = program._replace(objective=shut.astype(float))
-        raise self.empty()
+        raise self.space.no_plan()
 
     def balanced(self) -> tuple[Floats, Floats]:
         """The rows and their reach for a solver, scaled so that no component uses more than 1."""
         sizes = np.abs(self.rows * self.high).max(axis=1)
         sizes[sizes == 0] = 1
         return self.rows / sizes[:, None], self.reach / sizes
-
-    def empty(self) -> DadgameError:
-        """The error for limits that no plan meets."""
-        plan = "defense" if self.space.role == "defender" else "attack"
-        return NoFeasiblePlanError(
-            f"No {plan} meets {self.space.role}.constraints. Loosen them.", self.space.role
-        )
 
     @cached_property
     def reach(self) -> Floats:

@@ -200,6 +200,10 @@ class AllocationSpace:
         prices = np.repeat(self.prices[order], units[order].astype(np.int64))
         return int(np.searchsorted(prices.cumsum(), self.tolerated[1][0], side="right"))
 
+    def capped(self, most: Units | None) -> "AllocationSpace":
+        """The plans under lower caps, if any are given."""
+        return self if most is None else attrs.evolve(self, most=np.minimum(most, self.most))
+
     def restricted(self, kept: Ints) -> "AllocationSpace":
         """The plans on some of the components, which must include all that need units."""
         if len(kept) == len(self.most):

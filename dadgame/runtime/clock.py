@@ -7,6 +7,9 @@ from typing import Literal
 from dadgame.errors import number
 from dadgame.runtime import cancellation, compilation
 
+Stopped = Literal["time_limit", "stalled", "interrupted"]
+"""Why a computation ended early."""
+
 EXTRA_SECONDS = 10.0
 """What the figures shown beside a result, such as the undefended value, get after a quick solve."""
 
@@ -21,6 +24,21 @@ class Stalled(OutOfTime):
     """Ends a computation that has time left, but whose bounds can move no further."""
 
     status = "stalled"
+
+
+def status_of(stop: OutOfTime | KeyboardInterrupt) -> Stopped:
+    """The status of a computation that this exception has ended."""
+    return stop.status if isinstance(stop, OutOfTime) else "interrupted"
+
+
+def stop_if(status: str | None) -> None:
+    """The reverse of `status_of`: end this computation too, if a part of it was cut short."""
+    if status == "interrupted":
+        raise KeyboardInterrupt
+    if status == "time_limit":
+        raise OutOfTime
+    if status == "stalled":
+        raise Stalled
 
 
 def _now() -> float:

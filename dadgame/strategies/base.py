@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from dadgame.algorithms.refinement.builder import any_plan
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Units
 from dadgame.game import Game
@@ -33,9 +34,7 @@ class Strategy(ABC):
 
 def feasible_plans(game: Game, run: Run) -> tuple[Units, Units]:
     """The run's defense and attack, or any that meet the constraints if it has found none."""
-    from dadgame.algorithms.greedy import some_plan
-
     if run.defense is not None or game.continuous:
         return game.defenses.least if run.defense is None else run.defense, run.attack
-    rows = [some_plan(one.game.attacks) for one in game.opponents]
-    return some_plan(game.defenses), np.array(rows) if game.attacker.types else rows[0]
+    rows = [any_plan(one.game.attacks) for one in game.opponents]
+    return any_plan(game.defenses), np.array(rows) if game.attacker.types else rows[0]

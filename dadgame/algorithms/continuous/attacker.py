@@ -2,7 +2,6 @@
 
 import math
 
-import attrs
 import numpy as np
 
 from dadgame.algorithms.best_response import Response
@@ -18,7 +17,7 @@ from dadgame.frozen import Floats, Units
 from dadgame.game import Game
 from dadgame.players.region import Region
 from dadgame.results import relative_gap
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, status_of
 from dadgame.runtime.tolerances import CONTINUOUS_GAP, DEFAULT_GAP
 
 
@@ -63,7 +62,7 @@ class AttackerSearch:
             if len(gains) and -gains[0] < self.payoff:
                 self.improve(attacks[0], clock)
         if self.payoff == math.inf:
-            raise self._view.region.empty()
+            raise self._view.region.space.no_plan()
 
     def plain_attack(self, floor: float) -> tuple[Floats, float]:
         """The attack and its payoff, less the tiny amounts that barely matter to the gap."""
@@ -91,16 +90,14 @@ class ContinuousResponder:
         """See `Responder`. In a game that is not tabulated, `payoff` is an upper bound."""
         problem, attacks = self._problem, self._problem.attacks
         if most is not None:
-            attacks = Region.of(attrs.evolve(attacks.space, most=most), problem.in_play)
+            attacks = Region.of(attacks.space.capped(most), problem.in_play)
         search = self._branch if problem.tabulated else self._relax
         smallest = nearest_plan(attacks, attacks.low, Clock())
         self._best = Response(attacks.units(smallest), math.inf, -math.inf)
         try:
             search(defense[problem.in_play].astype(float), attacks, clock)
-        except OutOfTime as stop:
-            return self._best._replace(stopped=stop.status)
-        except KeyboardInterrupt:
-            return self._best._replace(stopped="interrupted")
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            return self._best._replace(stopped=status_of(stop))
         return self._best
 
     def _branch(self, defense: Floats, attacks: Region, clock: Clock) -> None:

@@ -136,7 +136,7 @@ def nearest_plan(region: Region, point: Floats, clock: Clock) -> Floats:
         whole=count * region.whole,
     )
     if answer.status != "optimal":
-        raise region.empty()
+        raise region.space.no_plan()
     if not region.holds(plan := region.settle(answer.primal[:count])):
         raise SolverError(f"{region.space.role}.constraints leave too little room. Loosen them.")
     return plan

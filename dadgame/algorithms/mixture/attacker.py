@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from dadgame.algorithms.best_response import Responder, Response
-from dadgame.algorithms.mixture.branching import Subtree, capped
+from dadgame.algorithms.mixture.branching import Subtree
 from dadgame.frozen import Floats, Units
 from dadgame.game import Game
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, status_of
 from dadgame.uncertainty.diagram import Diagram
 from dadgame.uncertainty.exact import ExactScorer
 
@@ -34,17 +34,15 @@ class ScoreResponder:
         self._best = Response(self._game.attacks.least, math.inf, -math.inf)
         try:
             complete = self._search(defense, clock, most, cutoff)
-        except OutOfTime:
-            return self._best._replace(stopped="time_limit")
-        except KeyboardInterrupt:
-            return self._best._replace(stopped="interrupted")
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            return self._best._replace(stopped=status_of(stop))
         if self._best.payoff == math.inf:
             raise self._game.attacks.no_plan()
         return self._best._replace(floor=self._best.payoff) if complete else self._best
 
     def _search(self, defense: Units, clock: Clock, most: Units | None, cutoff: float) -> bool:
         """Expand a batch of subtrees at a time, the most harmful first. False if it ends early."""
-        space, exposed = capped(self._game.attacks, most), self._exposure_per_unit(defense)
+        space, exposed = self._game.attacks.capped(most), self._exposure_per_unit(defense)
         everyone, size = np.arange(len(defense)), max(_BATCH_ENTRIES // max(len(defense), 1), 1)
         nodes = Subtree(space.least[None], space.most[None])
         pending: list[tuple[Subtree, Floats, Floats]] = []

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from dadgame.frozen import Bools, Floats, Ints, Units
@@ -55,8 +54,3 @@ class Subtree(NamedTuple):
         rates = np.divide(harm, space.prices, free, where=space.prices > 0)
         left = np.maximum(space.tolerated[1][0] - self.plan @ space.prices, 1e-300)
         return np.asarray(left[..., None] * rates)
-
-
-def capped(space: AllocationSpace, most: Units | None) -> AllocationSpace:
-    """A player's plans under lower caps, if any are given."""
-    return space if most is None else attrs.evolve(space, most=np.minimum(most, space.most))

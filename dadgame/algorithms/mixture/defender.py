@@ -12,7 +12,7 @@ from dadgame.algorithms.mixture.attacker import MixtureResponder, ScoreResponder
 from dadgame.algorithms.mixture.branching import Subtree
 from dadgame.frozen import Bools, Floats, Units
 from dadgame.game import Game
-from dadgame.runtime.clock import Clock, OutOfTime, Stalled
+from dadgame.runtime.clock import Clock, stop_if
 
 _POOL_BATCHES = (0, 4, 16, 64)
 """The kept attacks are tried in these slices, the latest to succeed first."""
@@ -103,9 +103,7 @@ class DefenseSearch:
                 response = each.respond(defense, self._clock, cutoff=enough)
             else:
                 response = each.respond(defense, self._clock)
-            if response.stopped is not None:
-                stops = {"interrupted": KeyboardInterrupt, "stalled": Stalled}
-                raise stops.get(response.stopped, OutOfTime)
+            stop_if(response.stopped)
             if response.payoff < payoffs[kind]:
                 self._pools[kind] = [response.attack, *self._pools[kind][: _POOL_BATCHES[-1]]]
             found[kind], payoffs[kind] = response, response.payoff

@@ -1,7 +1,7 @@
 """The attacker's problem: the best response to one defense, by successive refinement."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -15,7 +15,7 @@ from dadgame.frozen import Bools, Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace
 from dadgame.results import relative_gap
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, status_of
 from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.uncertainty.partition import Cell, Partition
 
@@ -180,19 +180,16 @@ class MipResponder:
         self._context = RefinementContext(game, DEFAULT_GAP if gap is None else gap)
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
-        context, space = self._context, self._context.game.attacks
-        if most is not None:
-            space = attrs.evolve(space, most=np.minimum(most, space.most))
+        context, space = self._context, self._context.game.attacks.capped(most)
         context.clock = Clock()
         problem = AttackerProblem(context, defense, space)
         problem.attack = any_plan(space, context.solver)
         context.clock = clock
-        stopped: Literal["time_limit", "interrupted"] | None = None
+        stopped = None
         try:
             problem.solve()
-        except OutOfTime:
-            stopped = "time_limit"
-        except KeyboardInterrupt:
-            stopped = "interrupted"
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            stopped = status_of(stop)
+        if stopped == "interrupted":
             self._context = attrs.evolve(context)  # fresh solvers: the old may still be at work
         return Response(problem.attack, problem.payoff, problem.floor, stopped)

@@ -3,10 +3,8 @@
 import math
 
 import numpy as np
-from scipy import sparse
 
 from dadgame import solvers
-from dadgame.errors import NoFeasiblePlanError
 from dadgame.frozen import Floats, Ints, Units
 from dadgame.players import AllocationSpace
 from dadgame.solvers import Program, Rows
@@ -90,6 +88,8 @@ class MipBuilder:
 
     def rows(self, width: int | None = None) -> Rows:
         """All rows so far."""
+        from scipy import sparse  # slow to import, and `any_plan` seldom needs it
+
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         low, high = map(np.concatenate, zip(*self._limits, strict=True))
         self._entries, self._limits = [(rows, columns, values)], [(low, high)]
@@ -118,17 +118,15 @@ class MipBuilder:
         self.row(self.steps, np.where(taken, 1.0, -1.0), high=taken.sum() - 1)
 
 
-def any_plan(space: AllocationSpace, solver: str) -> Units:
-    """A feasible plan: the smallest, if that is one."""
-    plan = space.least
-    if not space.allows(plan):
-        builder = MipBuilder(space)
-        while not space.allows(plan):
-            builder.rule_out(plan)
-            answer = solvers.load(builder.program(), solver).solve()
-            if answer.status != "optimal":
-                raise NoFeasiblePlanError(
-                    f"No plan meets {space.role}.constraints. Loosen them.", space.role
-                )
-            plan = builder.plan(answer.primal)
+def any_plan(space: AllocationSpace, solver: str = "highs") -> Units:
+    """A feasible plan. It takes a solver only if the smallest plan is not one."""
+    if space.allows(plan := space.least):
+        return plan
+    builder = MipBuilder(space)
+    while not space.allows(plan):
+        builder.rule_out(plan)
+        answer = solvers.load(builder.program(), solver).solve()
+        if answer.status != "optimal":
+            raise space.no_plan()
+        plan = builder.plan(answer.primal)
     return plan

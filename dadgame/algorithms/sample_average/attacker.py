@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.algorithms.best_response import Responder, Response
-from dadgame.algorithms.greedy import some_plan
 from dadgame.algorithms.mixture.attacker import combined
-from dadgame.algorithms.mixture.branching import capped
+from dadgame.algorithms.refinement.builder import any_plan
 from dadgame.algorithms.sample_average import parameters
 from dadgame.algorithms.sample_average.proposals import Neighbors, Proposer, TermCut
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, status_of
 from dadgame.uncertainty.batch import BatchSolver
 from dadgame.uncertainty.certainty import without_hazards
 from dadgame.uncertainty.common_sample import CommonSample, Played
@@ -60,13 +59,13 @@ class AttackSearch:
         Targets that do harm only together, as in a cut, are not reached one at a time. So each
         restart bars one target of the worst attack, and starts from the best attack without it.
         """
-        space, like = capped(self._space, most), self.best
+        space, like = self._space.capped(most), self.best
         self.best = None
         first = best = self._descend(space, samples, defense, clock, like)
         targets = np.flatnonzero((first.attack > space.least) & space.packing)
         for target in targets[np.argsort(-first.attack[targets], kind="stable")][:restarts]:
             barred = np.where(np.arange(len(defense)) == target, space.least, space.most)
-            other = self._descend(capped(space, barred), samples, defense, clock, first)
+            other = self._descend(space.capped(barred), samples, defense, clock, first)
             best = min(best, other, key=lambda one: one.score)
         if best is not first:
             best = self._descend(space, samples, defense, clock, best, best.attack)
@@ -107,7 +106,7 @@ class AttackSearch:
                 self._guide = None
             starts += [response.attack] * space.allows(response.attack)
         if len(starts) < 2:
-            return starts[0] if starts else some_plan(space)
+            return starts[0] if starts else any_plan(space)
         return min(starts, key=lambda attack: sample.score(defense, attack, clock))
 
     def _step(
@@ -153,7 +152,7 @@ class SampledResponder:
                     found = search.search(self._samples, defense, clock, most, restarts)
             except (OutOfTime, KeyboardInterrupt) as stop:
                 found = search.best
-                stopped = stop.status if isinstance(stop, OutOfTime) else "interrupted"
+                stopped = status_of(stop)
             known = (found.attack, found.score) if found else (one.game.attacks.least, math.inf)
             responses.append(Response(*known, -math.inf, stopped, estimated=True))
         return combined(self._game, responses)

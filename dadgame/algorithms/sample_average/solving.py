@@ -7,8 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from dadgame.algorithms.best_response import Responder
-from dadgame.algorithms.greedy import some_plan
 from dadgame.algorithms.mixture.bounds import ProvenBounds, effort_for
+from dadgame.algorithms.refinement.builder import any_plan
 from dadgame.algorithms.run import Run
 from dadgame.algorithms.sample_average import parameters
 from dadgame.algorithms.sample_average.attacker import AttackSearch, Samples
@@ -76,8 +76,8 @@ def _optimize(game: Game, run: Run, searches: _Searches, size: int) -> float:
     The small samples give a plan early, and leave few steps to the large ones. The result is the
     seconds that a step took for each sample.
     """
-    defense = some_plan(game.defenses) if run.start is None else run.start
-    attacks = [some_plan(one.game.attacks) for one in game.opponents]
+    defense = any_plan(game.defenses) if run.start is None else run.start
+    attacks = [any_plan(one.game.attacks) for one in game.opponents]
     clock, pace = _share(run.clock, 0.55), 0.0
     sizes = [size] * parameters.PASSES
     while run.start is None and sizes[0] >= parameters.GROWTH * _LEAST_SAMPLES:
