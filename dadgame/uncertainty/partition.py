@@ -1,13 +1,13 @@
 """The partition tree: cells of outcomes, as seen by one player while the other's plan is fixed."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from dadgame.frozen import Floats, Ints, Units
+from dadgame.frozen import Bools, Floats, Ints, Units
 from dadgame.game import Game, Prospects
+from dadgame.uncertainty.cells import extremes
 
 
 @attrs.define(eq=False)
@@ -21,10 +21,6 @@ class Cell:
     component: int | None = None
     children: tuple["Cell", ...] = ()
 
-    def split(self, split: "Split") -> None:
-        """Refine the partition here."""
-        self.component, self.children = split.component, (split.lower, split.higher)
-
     def leaves(self) -> Iterator["Cell"]:
         """The cells under this one that are not split."""
         pending = [self]
@@ -33,14 +29,6 @@ class Cell:
             pending += cell.children
             if not cell.children:
                 yield cell
-
-
-class Split(NamedTuple):
-    """One way to cut a cell in two."""
-
-    component: int
-    lower: Cell
-    higher: Cell
 
 
 class Partition:
@@ -100,26 +88,21 @@ class Partition:
 
     def extremes(self, cell: Cell) -> tuple[Floats, Floats]:
         """The lowest and the highest state of each component in the cell, under any plan."""
-        worst = self.states.min(axis=1, where=self._possible, initial=1)
-        best = self.states.max(axis=1, where=self._possible, initial=0)
+        worst, best = extremes(self.states, self._possible)
         for component, kept in cell.narrowed.items():
             worst[component], best[component] = self.states[component, kept[[0, -1]]]
         return worst, best
 
-    def halves(self, cell: Cell, component: int, state: float | None = None) -> Split:
+    def halves(self, cell: Cell, component: int, state: float | None = None) -> tuple[Cell, ...]:
         """Part a component's states up to `state` from those above: by default, in the middle."""
         kept = cell.narrowed.get(component, np.flatnonzero(self._possible[component]))
         below = len(kept) // 2 if state is None else (self.states[component, kept] <= state).sum()
         parts = np.split(kept, [int(np.clip(below, 1, len(kept) - 1))])
-        return Split(component, *(Cell({**cell.narrowed, component: part}) for part in parts))
+        return tuple(Cell({**cell.narrowed, component: part}) for part in parts)
 
-    def uncertain(self, cell: Cell) -> Ints:
-        """The components that some level leaves to chance in the cell."""
-        return np.flatnonzero(((self.chances(cell) > 0).sum(axis=2) > 1).any(axis=1))
-
-    def outcome_counts(self) -> Ints:
-        """How many states each component can end in, under any plan."""
-        return np.asarray(self._possible.sum(axis=1))
+    def uncertain(self) -> Bools:
+        """[component]: does some level leave its state to chance?"""
+        return np.asarray(((self._chances > 0).sum(axis=2) > 1).any(axis=1))
 
     def no_better(self, plan: Units, sign: float) -> Floats:
         """[component, level]: 1 where the level is no better for a player than the plan's, else 0.

@@ -10,6 +10,7 @@ from dadgame.algorithms.best_response import Response
 from dadgame.algorithms.refinement.builder import any_plan
 from dadgame.algorithms.refinement.context import RefinementContext
 from dadgame.algorithms.refinement.duals import PenaltyDual
+from dadgame.algorithms.refinement.splitting import refine
 from dadgame.algorithms.refinement.tree_program import TreeProgram
 from dadgame.frozen import Bools, Units
 from dadgame.game import Game
@@ -129,7 +130,7 @@ class AttackerProblem(TreeProgram):
         self.exclude(partition, plan, among=self.valued[plan.tobytes()].used)
         if context.complete or self.finished():
             return
-        leaves = context.refiner.refine(partition, plan, lambda lower, _: lower >= self.payoff)
+        leaves = refine(context, partition, plan, lambda lower, _: lower >= self.payoff)
         self.link(partition)
         for leaf in leaves:
             if context.callbacks and leaf.cell not in self._dualized:
@@ -139,8 +140,7 @@ class AttackerProblem(TreeProgram):
         """Give each new leaf its copy of the dual. In a callback, cuts stand in for the copy."""
         context, partition = self.context, self.partition
         if not self._dualized:
-            uncertain = partition.uncertain(partition.root) if context.complete else None
-            self.add_root(partition, uncertain)
+            self.add_root(partition, among=partition.uncertain())
             self.link(partition)
             self._dual = PenaltyDual(context.bounds.layers, self.builder)
         elif context.callbacks:
@@ -155,7 +155,7 @@ class AttackerProblem(TreeProgram):
         """Prove the floor again without the big-M, which may fail on states that were not met.
 
         More units on components that the operator does not use leave its solutions feasible, so
-        it is cutoff to branch on those that it uses.
+        it is enough to branch on those that it uses.
         """
         space = self.builder.space
         pending = [(space.least, space.most > space.least)]

@@ -2,22 +2,19 @@
 
 import math
 from functools import cached_property
-from itertools import islice
 
 import attrs
 import numpy as np
 
 from dadgame.algorithms.refinement.cell_bounds import CellBounds
 from dadgame.algorithms.refinement.heuristic import GreedyAttacks
-from dadgame.algorithms.refinement.splitting import Refiner
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Floats, Units
-from dadgame.game import Game, Prospects
+from dadgame.game import Game
 from dadgame.recourse.base import Operation, Outcome
 from dadgame.runtime.clock import Clock
 from dadgame.uncertainty.expectation import outcomes
 from dadgame.uncertainty.outcome_cache import remembering
-from dadgame.uncertainty.sampling import sampled_payoffs
 
 
 @attrs.define(slots=False)
@@ -31,10 +28,12 @@ class RefinementContext:
     """Split every cell before solving, so that the leaves are the scenarios."""
     callbacks: bool = False
     samples: int | None = None
+    """If given, the mean of so many draws guides the choice of splits, and only that."""
     seed: int = 0
     trust_dual_bound: bool = False
     presolve: bool = True
     clock: Clock = attrs.Factory(Clock)
+    splits: int = 0
     cuts: int = 0
     programs: int = 0
     """How many MIPs were solved."""
@@ -48,11 +47,6 @@ class RefinementContext:
     def bounds(self) -> CellBounds:
         """The LPs that bound a cell."""
         return CellBounds(self.game, self.solver, lambda: self.clock)
-
-    @cached_property
-    def refiner(self) -> Refiner:
-        """Splits the cells of both players."""
-        return Refiner(self.bounds, None if self.samples is None else self._sampled_mean)
 
     @cached_property
     def heuristic(self) -> GreedyAttacks:
@@ -95,7 +89,3 @@ class RefinementContext:
             if self.must_audit:
                 return -math.inf
             return self.bounds.payoff_at(states) - self.bounds.margin
-
-    def _sampled_mean(self, prospects: Prospects) -> float:
-        draws = sampled_payoffs(lambda at: Outcome(self.bounds.payoff_at(at)), prospects, self.seed)
-        return float(np.mean(list(islice(draws, self.samples))))

@@ -7,6 +7,7 @@ import numpy as np
 from dadgame.algorithms.refinement import parameters
 from dadgame.algorithms.refinement.attacker import AttackerProblem
 from dadgame.algorithms.refinement.context import RefinementContext
+from dadgame.algorithms.refinement.splitting import refine
 from dadgame.algorithms.refinement.tree_program import TreeProgram
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Units
@@ -116,15 +117,14 @@ class Master(TreeProgram):
         context = self.context
         if (key := tuple(attack.tolist())) not in self.trees:
             partition = Partition.for_defender(context.game, attack)
-            varying = np.flatnonzero(partition.outcome_counts() > 1)
-            self.add_root(partition, varying if context.complete else None)
+            self.add_root(partition)
             self.trees[key] = partition
         partition = self.trees[key]
         if context.complete:
             context.cuts += partition.root not in self._linked
             self.link(partition)
             return
-        leaves = context.refiner.refine(partition, defense, lambda _, upper: upper <= allowed)
+        leaves = refine(context, partition, defense, lambda _, upper: upper <= allowed)
         self.link(partition)
         for leaf in leaves:
             self.cut(partition, leaf.cell, leaf.above)

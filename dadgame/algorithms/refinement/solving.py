@@ -10,6 +10,7 @@ from dadgame.algorithms.refinement import parameters
 from dadgame.algorithms.refinement.builder import any_plan
 from dadgame.algorithms.refinement.context import RefinementContext
 from dadgame.algorithms.refinement.master import Master
+from dadgame.algorithms.refinement.splitting import bracket
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Units
 from dadgame.runtime.clock import Clock, OutOfTime
@@ -44,14 +45,14 @@ def solve(context: RefinementContext, run: Run) -> None:
 def _record(master: Master, run: Run, clock: Clock) -> None:
     """The counts, the attacker's tree against the best defense, and the master's latest trees."""
     context, room = master.context, parameters.REPORTED_CELLS
-    run.details.update(refinements=context.refiner.splits, cuts=context.cuts)
+    run.details.update(refinements=context.splits, cuts=context.cuts)
     run.details.update(attacks=len(master.trees), programs=context.programs)
     assert run.defense is not None
     trees = [("defender", np.array(key), tree, run.defense) for key, tree in master.trees.items()]
     if (response := master.response) is not None:
         trees.append(("attacker", response.attack, response.partition, response.attack))
     # Fresh LPs: an interrupted one may still be in the solver's hands.
-    fresh = attrs.evolve(context, clock=clock)
+    fresh = attrs.evolve(context, clock=clock, samples=None)
     with suppress(OutOfTime):
         for player, attack, partition, plan in reversed(trees):
             if (cells := 2 * len(list(partition.root.leaves())) - 1) <= room:
@@ -64,10 +65,9 @@ def _record(master: Master, run: Run, clock: Clock) -> None:
 def _describe(
     context: RefinementContext, partition: Partition, cell: Cell, plan: Units
 ) -> dict[str, Any]:
-    prospects, bounds = partition.prospects(cell, plan), context.bounds
-    planes = bounds.lower(prospects), bounds.upper(prospects)
-    sign, at = context.game.recourse.sign, cell.component
-    lower, upper = sorted(sign * plane.mean(prospects.chances) + 0.0 for plane in planes)
+    bounded, at = bracket(context, partition, cell, plan), cell.component
+    sign = context.game.recourse.sign
+    lower, upper = sorted(sign * end + 0.0 for end in (bounded.lower, bounded.upper))
     children = [
         _describe(context, partition, child, plan)
         | {"states": partition.states[at, child.narrowed[at]].tolist()}
@@ -75,7 +75,7 @@ def _describe(
         if at is not None
     ]
     return {
-        "probability": partition.probability(cell, plan),
+        "probability": bounded.probability,
         "lower": lower,
         "upper": upper,
         "component": None if at is None else context.game.components[at],

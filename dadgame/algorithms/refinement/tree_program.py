@@ -11,7 +11,7 @@ from dadgame.algorithms.refinement import parameters
 from dadgame.algorithms.refinement.builder import MipBuilder
 from dadgame.algorithms.refinement.cell_bounds import Plane
 from dadgame.algorithms.refinement.context import RefinementContext
-from dadgame.frozen import Bools, Floats, Ints, Units
+from dadgame.frozen import Bools, Floats, Units
 from dadgame.players import AllocationSpace
 from dadgame.runtime.clock import OutOfTime
 from dadgame.runtime.tolerances import DEFAULT_GAP
@@ -102,7 +102,7 @@ class TreeProgram(ABC):
         return None
 
     def _callback(self, primal: Floats, bound: float) -> Rows | None:
-        """The callback. A solver may forget lazy rows, so the old ones are checked first."""
+        """Separate within a solve. A solver may forget lazy rows, so the old ones are checked first."""
         self._note(bound)
         if (broken := self._broken(primal)) is None and not self.finished():
             self._check_solution(primal)
@@ -121,12 +121,12 @@ class TreeProgram(ABC):
         return Rows(matrix[broken], low[broken], high[broken]) if len(broken) else None
 
     def _check_solution(self, primal: Floats) -> None:
-        plan, bounds = self.builder.plan(primal), self.context.bounds
+        plan, margin = self.builder.plan(primal), self.context.bounds.margin
         if not self.builder.space.allows(plan):  # within the solver's tolerance, but not ours
             self.builder.rule_out(plan)
             return
-        estimate = self.sign * bounds.offset + bounds.scale * primal[self._goal]
-        repeated = estimate > self._estimates.get(plan.tobytes(), math.inf) - bounds.margin
+        estimate = self._unscaled(primal[self._goal])
+        repeated = estimate > self._estimates.get(plan.tobytes(), math.inf) - margin
         self._estimates[plan.tobytes()] = estimate
         self.separate(plan, estimate, repeated or self._unstable)
 
@@ -150,23 +150,21 @@ class TreeProgram(ABC):
             self.builder.row(np.array([self._goal]), np.ones(1), low=self._scaled(cutoff))
 
     def _note(self, bound: float) -> None:
-        bounds = self.context.bounds
-        score = self.sign * bounds.offset + bounds.scale * bound
-        cutoff, proven = self._cutoff()
-        error = parameters.MIP_ERROR * bounds.margin
+        score, (cutoff, proven) = self._unscaled(bound), self._cutoff()
+        error = parameters.MIP_ERROR * self.context.bounds.margin
         self.bounded(proven if score < cutoff else max(proven, score + error))
 
-    def add_root(self, partition: Partition, complete_on: Ints | None = None) -> None:
-        """Bound the program's goal by a tree, first split fully on the components given."""
-        cells = [partition.root]
-        while cells and complete_on is not None:
+    def add_root(self, partition: Partition, among: Bools | bool = True) -> None:
+        """Bound the program's goal by a tree. `def` first splits it fully on `among`."""
+        self._columns[partition.root] = self._goal
+        cells = [partition.root] if self.context.complete else []
+        while cells:
             self.context.clock.check()
             cell = cells.pop()
             worst, best = partition.extremes(cell)
-            for component in complete_on[worst[complete_on] < best[complete_on]][:1]:
-                cell.split(partition.halves(cell, int(component)))
+            for component in np.flatnonzero((worst < best) & among)[:1].tolist():
+                cell.component, cell.children = component, partition.halves(cell, component)
                 cells += cell.children
-        self._columns[partition.root] = self._goal
 
     def link(self, partition: Partition) -> None:
         """Add the rows of the cells that were split since the last call."""
@@ -234,5 +232,7 @@ class TreeProgram(ABC):
         return int(column[0])
 
     def _scaled(self, score: float) -> float:
-        bounds = self.context.bounds
-        return (score - self.sign * bounds.offset) / bounds.scale
+        return (score - self.sign * self.context.bounds.offset) / self.context.bounds.scale
+
+    def _unscaled(self, value: float) -> float:
+        return self.sign * self.context.bounds.offset + self.context.bounds.scale * value

@@ -5,7 +5,7 @@ import pytest
 
 from dadgame.algorithms.refinement.attacker import MipResponder
 from dadgame.algorithms.refinement.context import RefinementContext
-from dadgame.algorithms.refinement.splitting import totals
+from dadgame.algorithms.refinement.splitting import refine, totals
 from dadgame.algorithms.responders import Enumerator
 from dadgame.runtime.clock import Clock
 from dadgame.uncertainty.partition import Partition
@@ -35,7 +35,7 @@ def test_bounds_enclose_the_value_and_tighten_with_each_split(seed, samples):
         (Partition.for_defender(game, attack), defense),
     ):
         brackets = []
-        leaves = context.refiner.refine(partition, plan, lambda *ends, to=brackets: to.append(ends))
+        leaves = refine(context, partition, plan, lambda *ends, to=brackets: to.append(ends))
         assert len(brackets) == len(list(partition.root.leaves()))
         lowers, uppers = zip(*brackets, strict=True)
         chain = [*lowers, exact, *reversed(uppers)]
