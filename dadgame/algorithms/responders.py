@@ -4,6 +4,7 @@ import math
 
 from dadgame.algorithms.best_response import Responder, Response
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
+from dadgame.algorithms.mixture.attacker import MixtureResponder
 from dadgame.algorithms.sample_average.applicability import responses_need_samples
 from dadgame.errors import UnsupportedGameError
 from dadgame.frozen import Units
@@ -28,8 +29,6 @@ def responder(game: Game, gap: float | None = None) -> Responder:
 def exact_responder(game: Game, gap: float | None = None) -> Responder:
     """The fastest exact responder for this game."""
     if game.extensions:
-        from dadgame.algorithms.mixture.attacker import MixtureResponder
-
         if game.continuous and game.extensions != ("attacker.types",):
             raise UnsupportedGameError(
                 "With a hazard or defender.risk, a best response needs whole units. Set "

@@ -36,7 +36,7 @@ class Continuous(Strategy):
 
         problem = ReducedGame.of(game)
         if (reason := problem.refusal()) is None:
-            return solve(game, run)
+            return solve(problem, run)
         if run.clock.limit == math.inf:
             raise UnsupportedGameError(
                 f"No optimum can be proven: {reason}. With a time_limit, you get the best plan in "

@@ -3,21 +3,22 @@
 import math
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 import attrs
 
 from dadgame.algorithms.best_response import Responder
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
+from dadgame.algorithms.greedy import propose_greedily
+from dadgame.algorithms.mixture.attacker import MixtureResponder, ScoreResponder
+from dadgame.algorithms.mixture.defender import DefenseSearch
+from dadgame.algorithms.responders import exact_responder
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, OutOfTime, Stalled
 from dadgame.strategies.base import Strategy, feasible_plans
 from dadgame.strategies.saa import SAA
-
-if TYPE_CHECKING:
-    from dadgame.algorithms.mixture.attacker import MixtureResponder
+from dadgame.uncertainty.exact import ExactScorer
 
 _START_SHARE = 1 / 3
 """Of the time limit, for a first plan."""
@@ -36,8 +37,6 @@ class Mixture(Strategy):
         return "it needs whole units" if game.continuous else None
 
     def solve(self, game: Game, run: Run) -> None:
-        from dadgame.algorithms.mixture.attacker import MixtureResponder
-
         responder = MixtureResponder(game, partial(_responder, gap=run.gap / 4))
         try:
             if not game.extensions:
@@ -52,10 +51,9 @@ class Mixture(Strategy):
 
 
 def _search(
-    game: Game, run: Run, responder: "MixtureResponder", start: Units | None, share: float = 1.0
+    game: Game, run: Run, responder: MixtureResponder, start: Units | None, share: float = 1.0
 ) -> None:
     """Close the run. The first defense must be scored within a `share` of the time left."""
-    from dadgame.algorithms.mixture.defender import DefenseSearch
 
     def cutoff() -> float:
         return run.floor + run.gap / 2 * abs(run.floor) if run.floor > -math.inf else -math.inf
@@ -73,7 +71,7 @@ def _search(
     run.cap(search.ceiling)
 
 
-def _search_or_sample(game: Game, run: Run, responder: "MixtureResponder") -> None:
+def _search_or_sample(game: Game, run: Run, responder: MixtureResponder) -> None:
     """If one best response takes much of the limit, the search had better start from a good plan.
 
     That plan comes from samples, and is the answer if there is no time to score it exactly.
@@ -101,19 +99,13 @@ def _search_or_sample(game: Game, run: Run, responder: "MixtureResponder") -> No
 
 def _responder(game: Game, gap: float) -> Responder:
     """Short of the compiled search, the best is one that stops once a defense is refuted."""
-    from dadgame.algorithms.mixture.attacker import ScoreResponder
-    from dadgame.algorithms.responders import exact_responder
-    from dadgame.uncertainty.exact import ExactScorer
-
     if attacker_refusal(game) is None:
         return exact_responder(game, gap)
     return ScoreResponder(game, ExactScorer(game))
 
 
-def _start_greedily(game: Game, run: Run, responder: "MixtureResponder") -> None:
+def _start_greedily(game: Game, run: Run, responder: MixtureResponder) -> None:
     """Give the search an incumbent, which is also the answer if the search finds no better."""
-    from dadgame.algorithms.greedy import propose_greedily
-
     with suppress(OutOfTime):
         clock = Clock(_START_SHARE * run.clock.remaining)
         propose_greedily(game, run, responder.scorer, responder, clock)

@@ -16,7 +16,7 @@ class BoxBounds(NamedTuple):
     bound: Floats
     """No plan in the box gains more against the worst of the box's rivals."""
     point: Floats
-    """Where the relaxation overestimate."""
+    """Where the relaxation takes its bound."""
     gain: Floats
     """What `point` really gains against the worst of the box's rivals."""
     weights: Floats

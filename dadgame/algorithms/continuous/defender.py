@@ -14,13 +14,11 @@ from dadgame.algorithms.continuous.tree import BoxTree
 from dadgame.algorithms.continuous.view import PlayerView
 from dadgame.algorithms.run import Run
 from dadgame.frozen import Floats, Units
-from dadgame.game import Game
 from dadgame.solvers import SolverError
 
 
-def solve(game: Game, run: Run) -> None:
+def solve(problem: ReducedGame, run: Run) -> None:
     """Bound a large game by linear programs first, and close the gap by branching if possible."""
-    problem = ReducedGame.of(game)
     run.details["components_in_play"] = len(problem.in_play)
     # A user's big-M may be too small, so it is relied on only where boxes are out of reach.
     proven = problem.form is not None and problem.form.worth_proven and problem.relaxable

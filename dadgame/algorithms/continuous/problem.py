@@ -28,6 +28,12 @@ class ReducedGame:
     in_play: Ints
     at_risk: Bools
     """False for those that are in play only because spending on them helps to meet a constraint."""
+    parts: Ints
+    """How many equal parts each component has."""
+    s_shaped: Bools
+    """Where the contest is known to be convex and then concave, and not only monotone."""
+    _curves: list[tuple[Curve, Ints]]
+    """Each contest in play, with the places that it decides."""
 
     @classmethod
     def of(cls, game: Game) -> "ReducedGame":
@@ -47,7 +53,11 @@ class ReducedGame:
         for space in (game.defenses, game.attacks):
             in_play |= (upper_rows(space)[0] < 0).any(axis=0) & (space.most > space.least)
         in_play[:1] |= not in_play.any()  # spares everything else the case of no axis
-        return cls(game, form, np.flatnonzero(in_play), at_risk[in_play])
+        kinds, at_risk = which[in_play], at_risk[in_play]
+        parts = np.where(at_risk, np.array([curve.parts for curve in curves])[kinds], 1)
+        s_shaped = np.array([curve.s_shaped for curve in curves])[kinds]
+        used = [(curves[kind], np.flatnonzero(kinds == kind)) for kind in np.unique(kinds)]
+        return cls(game, form, np.flatnonzero(in_play), at_risk, parts, s_shaped, used)
 
     @cached_property
     def defenses(self) -> Region:
@@ -58,25 +68,6 @@ class ReducedGame:
     def attacks(self) -> Region:
         """The attacker's plans."""
         return Region.of(self.game.attacks, self.in_play)
-
-    @cached_property
-    def _curves(self) -> list[tuple[Curve, Ints]]:
-        """Each contest in play, with the places that it decides."""
-        curves, which = self.game.curves()
-        kinds = which[self.in_play]
-        return [(curves[kind], np.flatnonzero(kinds == kind)) for kind in np.unique(kinds)]
-
-    @cached_property
-    def parts(self) -> Ints:
-        """How many equal parts each component has."""
-        curves, which = self.game.curves()
-        return np.where(self.at_risk, np.array([c.parts for c in curves])[which][self.in_play], 1)
-
-    @cached_property
-    def s_shaped(self) -> Bools:
-        """Where the contest is known to be convex and then concave, and not only monotone."""
-        curves, which = self.game.curves()
-        return np.array([curve.s_shaped for curve in curves])[which][self.in_play]
 
     @cached_property
     def compiled(self) -> bool:
@@ -140,11 +131,12 @@ class ReducedGame:
             survival[..., places] = curve.survival(strength[..., places], attack[..., places])
         return survival
 
-    def shape_error(self, place: int, shape: str) -> DadgameError:
-        """The error for a contest that is seen to lack the shape that it declares."""
-        component = int(self.in_play[place])
-        return DadgameError(
-            f"The contest {self.game.contest_of(component)!r} of component "
-            f"{self.game.components[component]!r} is not {shape}, as its `shape` claims. Mend the "
-            "contest or its shape, or set continuous = false."
-        )
+    def check_shape(self, shape: str, faults: Bools) -> None:
+        """Raise if `faults` [..., component] shows a contest to lack the shape that it declares."""
+        if faults.any():
+            component = int(self.in_play[np.argwhere(faults)[0, -1]])
+            raise DadgameError(
+                f"The contest {self.game.contest_of(component)!r} of component "
+                f"{self.game.components[component]!r} is not {shape}, as its `shape` claims. Mend "
+                "the contest or its shape, or set continuous = false."
+            )

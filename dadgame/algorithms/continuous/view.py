@@ -57,15 +57,13 @@ class ContestView:
             starts = low + np.ceil(shares[:-1] * (high - low + 1) - 1e-9)
             units = np.minimum(starts, high)
             ends = np.concatenate([np.clip(starts[1:] - 1, units[:-1], high), units[-1:]])
-            return units, self._rising(self.signed_survival(ends, rivals))
+            return units, self._sampled(ends, rivals)
         units = low + shares * (high - low)
         if not self.problem.compiled:  # a user's formula may end at the cap
             units = np.minimum(units, self.region.high)
-        signed = self._rising(self.signed_survival(self.region.lift(units), rivals))
+        signed = self._sampled(self.region.lift(units), rivals)
         backwards = np.maximum(signed[:-2], 2 * signed[1:-1] - signed[2:])
         heights = np.where(self.problem.s_shaped, backwards, signed[1:-1])
-        if not self.problem.compiled:
-            self._check_s_shape(signed[:-1])
         return units[:-1], np.concatenate([heights, signed[-2:-1]])
 
     def line(self, low: Floats, high: Floats, rivals: Floats) -> tuple[Floats, Floats]:
@@ -83,17 +81,16 @@ class ContestView:
         lower = sum(ends[1]) < sum(ends[0])
         return np.where(lower, ends[1][0], ends[0][0]), np.where(lower, ends[1][1], ends[0][1])
 
-    def _rising(self, signed: Floats) -> Floats:
-        if not self.problem.compiled:
-            for *_, place in np.argwhere(np.diff(signed, axis=0) < -TIE)[:1]:
-                raise self.problem.shape_error(place, "monotone")
+    def _sampled(self, units: Floats, rivals: Floats) -> Floats:
+        """The signed survival at rising units, where a user's formula must show its shape."""
+        problem, signed = self.problem, self.signed_survival(units, rivals)
+        if not problem.compiled:
+            problem.check_shape("monotone", np.diff(signed, axis=0) < -TIE)
+            if not self.region.whole:
+                curvature = np.diff(signed[:-1], 2, axis=0)
+                convex_again = np.logical_or.accumulate(curvature < -TIE) & (curvature > TIE)
+                problem.check_shape("s-shaped", convex_again & problem.s_shaped)
         return signed
-
-    def _check_s_shape(self, signed: Floats) -> None:
-        bends = np.diff(signed, 2, axis=0)
-        convex_again = np.logical_or.accumulate(bends < -TIE) & (bends > TIE)
-        for *_, place in np.argwhere(convex_again & self.problem.s_shaped)[:1]:
-            raise self.problem.shape_error(place, "s-shaped")
 
 
 @attrs.frozen(eq=False)

@@ -102,7 +102,7 @@ class TreeProgram(ABC):
         return None
 
     def _callback(self, primal: Floats, bound: float) -> Rows | None:
-        """Separate within a solve. A solver may forget lazy rows, so the old ones are checked first."""
+        """Separate within a solve. A solver may forget lazy rows, so old ones come first."""
         self._note(bound)
         if (broken := self._broken(primal)) is None and not self.finished():
             self._check_solution(primal)
