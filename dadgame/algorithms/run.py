@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import attrs
 import numpy as np
 
 from dadgame.frozen import Units
@@ -15,6 +16,7 @@ from dadgame.uncertainty.summary import Summary
 Progress = Callable[[Bounds], None]
 
 
+@attrs.define(eq=False, repr=False, slots=False)
 class Run:
     """The limits of a solve, the best defense so far, and proven bounds on the best payoff.
 
@@ -22,35 +24,29 @@ class Run:
     lets `OutOfTime` and `KeyboardInterrupt` pass: the run always holds a result worth returning.
     """
 
-    def __init__(
-        self,
-        game: Game,
-        clock: Clock,
-        gap: float,
-        threads: int = 1,
-        progress: Progress | None = None,
-    ) -> None:
-        self.clock = clock
-        self.gap = gap
-        self.threads = threads
-        self.start: Units | None = None
-        """A feasible defense that the user suggests. A strategy is free to ignore it."""
-        self.floor = -math.inf
-        """The payoff that `defense` is proven to guarantee."""
-        self.ceiling = math.inf
-        """No defense guarantees more."""
-        self.defense: Units | None = None
-        self.attack: Units = np.zeros_like(game.attacks.most)
-        self.candidate: tuple[Units, Units, float] | None = None
-        """The defense that seems best, the worst attack found on it, and what that leaves."""
-        self.summary: Summary | None = None
-        """From a strategy that samples: what `defense` is estimated to be worth."""
-        self.estimated_gap: float | None = None
-        self.details: dict[str, Any] = {}
-        """The strategy's own counts, as plain JSON data."""
-        self.history: list[Bounds] = []
-        self._maximize = game.recourse.maximize
-        self._progress = progress
+    _game: Game
+    clock: Clock
+    gap: float
+    threads: int = 1
+    _progress: Progress | None = None
+    start: Units | None = None
+    """A feasible defense that the user suggests. A strategy is free to ignore it."""
+    floor: float = -math.inf
+    """The payoff that `defense` is proven to guarantee."""
+    ceiling: float = math.inf
+    """No defense guarantees more."""
+    defense: Units | None = None
+    attack: Units = attrs.Factory(
+        lambda run: np.zeros_like(run._game.attacks.most), takes_self=True
+    )
+    candidate: tuple[Units, Units, float] | None = None
+    """The defense that seems best, the worst attack found on it, and what that leaves."""
+    summary: Summary | None = None
+    """From a strategy that samples: what `defense` is estimated to be worth."""
+    estimated_gap: float | None = None
+    details: dict[str, Any] = attrs.Factory(dict)
+    """The strategy's own counts, as plain JSON data."""
+    history: list[Bounds] = attrs.Factory(list)
 
     def offer(self, defense: Units, attack: Units, guarantee: float) -> None:
         """Keep a defense, with the worst attack known, if its proven payoff is the best so far."""
@@ -78,7 +74,7 @@ class Run:
     def bounds(self) -> Bounds:
         """The bracket now, in the operator's own terms."""
         low, high = self.floor, max(self.floor, self.ceiling)
-        low, high = (low, high) if self._maximize else (-high, -low)
+        low, high = (low, high) if self._game.recourse.maximize else (-high, -low)
         return Bounds(self.clock.seconds, low + 0.0, high + 0.0)
 
     def _record(self) -> None:

@@ -83,8 +83,7 @@ def _search_or_sample(game: Game, run: Run, responder: MixtureResponder) -> None
             raise
     else:
         return
-    sampled = Run(game, run.clock, run.gap, run.threads)
-    sampled.start = run.start
+    sampled = Run(game, run.clock, run.gap, run.threads, start=run.start)
     try:
         with suppress(OutOfTime):
             SAA(replications=0).solve(game, sampled)

@@ -87,14 +87,14 @@ class AttackerProblem(TreeProgram):
             self.solve_once()
             rounds -= 1
 
-    def value(self, attack: Units) -> float:
+    def value(self, attack: Units) -> Valued:
         """The exact payoff of a feasible attack, which is kept if it is the worst so far."""
         if (key := attack.tobytes()) not in self.valued:
             payoff, used = self.context.value(self.defense, attack)
             self.valued[key] = Valued(attack, payoff, used)
             if payoff < self.payoff:
                 self.attack, self.payoff = attack, payoff
-        return self.valued[key].payoff
+        return self.valued[key]
 
     def run_heuristic(self) -> None:
         """Alternate between attacking the known cuts and finding the cuts under those attacks."""
@@ -124,10 +124,10 @@ class AttackerProblem(TreeProgram):
 
     def separate(self, plan: Units, estimate: float, repeated: bool) -> None:
         context, partition = self.context, self.partition
-        self.value(plan)
+        used = self.value(plan).used
         if self._remember_cut(plan):
             self.run_heuristic()
-        self.exclude(partition, plan, among=self.valued[plan.tobytes()].used)
+        self.exclude(partition, plan, among=used)
         if context.complete or self.finished():
             return
         leaves = refine(context, partition, plan, lambda lower, _: lower >= self.payoff)
