@@ -1,7 +1,7 @@
 """The attacker's problem: the best response to one defense, by successive refinement."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -10,12 +10,13 @@ from dadgame.algorithms.best_response import Response
 from dadgame.algorithms.refinement.builder import any_plan
 from dadgame.algorithms.refinement.context import RefinementContext
 from dadgame.algorithms.refinement.duals import PenaltyDual
+from dadgame.algorithms.refinement.splitting import refine
 from dadgame.algorithms.refinement.tree_program import TreeProgram
 from dadgame.frozen import Bools, Units
 from dadgame.game import Game
 from dadgame.players import AllocationSpace
 from dadgame.results import relative_gap
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, status_of
 from dadgame.runtime.tolerances import DEFAULT_GAP
 from dadgame.uncertainty.partition import Cell, Partition
 
@@ -86,14 +87,14 @@ class AttackerProblem(TreeProgram):
             self.solve_once()
             rounds -= 1
 
-    def value(self, attack: Units) -> float:
+    def value(self, attack: Units) -> Valued:
         """The exact payoff of a feasible attack, which is kept if it is the worst so far."""
         if (key := attack.tobytes()) not in self.valued:
             payoff, used = self.context.value(self.defense, attack)
             self.valued[key] = Valued(attack, payoff, used)
             if payoff < self.payoff:
                 self.attack, self.payoff = attack, payoff
-        return self.valued[key].payoff
+        return self.valued[key]
 
     def run_heuristic(self) -> None:
         """Alternate between attacking the known cuts and finding the cuts under those attacks."""
@@ -123,13 +124,13 @@ class AttackerProblem(TreeProgram):
 
     def separate(self, plan: Units, estimate: float, repeated: bool) -> None:
         context, partition = self.context, self.partition
-        self.value(plan)
+        used = self.value(plan).used
         if self._remember_cut(plan):
             self.run_heuristic()
-        self.exclude(partition, plan, among=self.valued[plan.tobytes()].used)
+        self.exclude(partition, plan, among=used)
         if context.complete or self.finished():
             return
-        leaves = context.refiner.refine(partition, plan, lambda lower, _: lower >= self.payoff)
+        leaves = refine(context, partition, plan, lambda lower, _: lower >= self.payoff)
         self.link(partition)
         for leaf in leaves:
             if context.callbacks and leaf.cell not in self._dualized:
@@ -139,8 +140,7 @@ class AttackerProblem(TreeProgram):
         """Give each new leaf its copy of the dual. In a callback, cuts stand in for the copy."""
         context, partition = self.context, self.partition
         if not self._dualized:
-            uncertain = partition.uncertain(partition.root) if context.complete else None
-            self.add_root(partition, uncertain)
+            self.add_root(partition, among=partition.uncertain())
             self.link(partition)
             self._dual = PenaltyDual(context.bounds.layers, self.builder)
         elif context.callbacks:
@@ -155,7 +155,7 @@ class AttackerProblem(TreeProgram):
         """Prove the floor again without the big-M, which may fail on states that were not met.
 
         More units on components that the operator does not use leave its solutions feasible, so
-        it is cutoff to branch on those that it uses.
+        it is enough to branch on those that it uses.
         """
         space = self.builder.space
         pending = [(space.least, space.most > space.least)]
@@ -180,19 +180,16 @@ class MipResponder:
         self._context = RefinementContext(game, DEFAULT_GAP if gap is None else gap)
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
-        context, space = self._context, self._context.game.attacks
-        if most is not None:
-            space = attrs.evolve(space, most=np.minimum(most, space.most))
+        context, space = self._context, self._context.game.attacks.capped(most)
         context.clock = Clock()
         problem = AttackerProblem(context, defense, space)
         problem.attack = any_plan(space, context.solver)
         context.clock = clock
-        stopped: Literal["time_limit", "interrupted"] | None = None
+        stopped = None
         try:
             problem.solve()
-        except OutOfTime:
-            stopped = "time_limit"
-        except KeyboardInterrupt:
-            stopped = "interrupted"
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            stopped = status_of(stop)
+        if stopped == "interrupted":
             self._context = attrs.evolve(context)  # fresh solvers: the old may still be at work
         return Response(problem.attack, problem.payoff, problem.floor, stopped)
