@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from dadgame.contests import Perfect, Tullock
+from dadgame.contests import Tullock
 from dadgame.contests.base import (
     Contest,
     ContestLike,
@@ -24,7 +24,7 @@ from dadgame.errors import DadgameError, unknown
 from dadgame.frozen import Allocation, Floats, FrozenDict, Ints, Units, Value
 from dadgame.hazard import Exposure, Hazard
 from dadgame.mistakes import likely_mistakes
-from dadgame.players import AllocationSpace, Attacker, AttackerType, Defender, Operator
+from dadgame.players import AllocationSpace, Attacker, Defender, Operator
 from dadgame.players.allocators import about_type
 from dadgame.players.columns import open_player, unusable_limits, without_closed
 from dadgame.players.risk import MEAN, CVaR
@@ -366,45 +366,9 @@ class Game:
 
         A hardened component is safe from the hazard too. The others keep their chances in it.
         """
-        names = self.components
-        # The network's own limits count real units, so the players' keys must override them.
-        limited = [names[at] for cells in self.recourse.components.limits.values() for at in cells]
+        from dadgame.derived_games import with_perfect_hardening
 
-        def all_or_nothing(player: Defender | Attacker, space: AllocationSpace) -> dict[str, Any]:
-            rows = [dict(zip(names, row.tolist(), strict=True)) for row in space.rows * space.caps]
-            sides = zip(player.constraints, rows[1:], strict=True)
-            return {
-                "budget": space.budget,
-                "unit_costs": rows[0],
-                "caps": dict.fromkeys(limited, 1),
-                "forbidden": [names[place] for place in np.flatnonzero(space.caps == 0)],
-                "constraints": [attrs.evolve(side, weights=row) for side, row in sides],
-            }
-
-        hardened = [names[place] for place in np.flatnonzero(self.defenses.in_place)]
-        required = [names[place] for place in np.flatnonzero(self.defenses.least)]
-        defender = Defender(
-            **all_or_nothing(self.defender, self.defenses),
-            required=dict.fromkeys(limited, 0) | dict.fromkeys(required, 1),
-            existing=dict.fromkeys(limited, 0),
-            risk=self.defender.risk if self.hazard else None,
-        )
-        types = [
-            AttackerType(name, probability, **all_or_nothing(game.attacker, game.attacks))
-            for name, probability, game in self._types
-        ]
-        limits = {"types": types} if types else all_or_nothing(self.attacker, self.attacks)
-        spared = self.defenses.in_place > 0
-        safe = dict.fromkeys(hardened, _UNTOUCHABLE)
-        return Game(
-            defender,
-            Attacker(**limits),
-            self.operator,
-            component_contests=dict.fromkeys(names, Perfect()) | safe,
-            hazard=self.hazard and self.hazard.fully_mitigated(self.recourse, spared),
-            name=self.name,
-            unread_limits=self.unread_limits,
-        )
+        return with_perfect_hardening(self)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -435,13 +399,6 @@ class Game:
         parts: tuple[object, ...] = (self.defender, self.attacker, self.recourse, self.contest)
         parts += (self.hazard,) if self.hazard else ()
         return f"Game({len(self.components):,} components, {', '.join(map(repr, parts))})"
-
-
-def _always_survives(defense: float, attack: float) -> float:
-    return 1.0
-
-
-_UNTOUCHABLE = as_contest(_always_survives)
 
 
 def _plain(units: float) -> float:

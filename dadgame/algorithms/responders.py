@@ -1,11 +1,16 @@
 """The attacker's best response to a defense, by the fastest method that is valid for the game."""
 
 import math
+from contextlib import suppress
+
+import numpy as np
 
 from dadgame.algorithms.best_response import Responder, Response
 from dadgame.algorithms.branch_and_bound.applicability import attacker_refusal
+from dadgame.algorithms.feasibility.states import rule_out_breakdown
 from dadgame.algorithms.mixture.attacker import MixtureResponder
 from dadgame.algorithms.sample_average.applicability import responses_need_samples
+from dadgame.derived_games import in_whole_units
 from dadgame.errors import UnsupportedGameError
 from dadgame.frozen import Units
 from dadgame.game import Game
@@ -22,8 +27,11 @@ def responder(game: Game, gap: float | None = None) -> Responder:
     if responses_need_samples(game):
         from dadgame.algorithms.sample_average.attacker import SampledResponder
 
-        return SampledResponder(game, exact_responder)
-    return exact_responder(game, gap)
+        chosen: Responder = SampledResponder(game, exact_responder)
+    else:
+        chosen = exact_responder(game, gap)
+    by_solutions = not game.extensions and attacker_refusal(game) is None
+    return _AfterCheck(game, chosen) if game.recourse.can_fail and not by_solutions else chosen
 
 
 def exact_responder(game: Game, gap: float | None = None) -> Responder:
@@ -37,8 +45,11 @@ def exact_responder(game: Game, gap: float | None = None) -> Responder:
         return MixtureResponder(game, lambda plain: exact_responder(plain, gap))
     if game.continuous:
         from dadgame.algorithms.continuous.attacker import ContinuousResponder
+        from dadgame.algorithms.continuous.problem import ReducedGame
 
-        return ContinuousResponder(game, gap)
+        problem = ReducedGame.of(game)
+        reason = problem.refusal()
+        return ContinuousResponder(problem, gap) if reason is None else _InWholeUnits(game, reason)
     few = game.recourse.flow_graph() is None and game.attacks.count(_FEW_ATTACKS) < _FEW_ATTACKS
     if not few and attacker_refusal(game) is None:
         from dadgame.algorithms.branch_and_bound.attacker.responder import SearchResponder
@@ -51,6 +62,43 @@ def exact_responder(game: Game, gap: float | None = None) -> Responder:
         if obstacle(game) is None:
             return MipResponder(game, gap)
     return Enumerator(game)
+
+
+class _AfterCheck:
+    """Believes a responder's floor only once `rule_out_breakdown` has finished."""
+
+    def __init__(self, game: Game, inner: Responder) -> None:
+        self._game, self._inner, self._checked = game, inner, False
+
+    def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
+        try:
+            if not self._checked:
+                rule_out_breakdown(self._game, clock)
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            response = self._inner.respond(defense, Clock(0), most)
+            return response._replace(floor=-math.inf, stopped=status_of(stop))
+        self._checked = True
+        return self._inner.respond(defense, clock, most)
+
+
+class _InWholeUnits:
+    """For a continuous game that allows no proof: the best whole attack on the rounded defense."""
+
+    def __init__(self, game: Game, reason: str) -> None:
+        self._game, self._reason = game, reason
+
+    def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
+        game = self._game
+        if clock.limit == math.inf or (whole := in_whole_units(game)) is None:
+            raise UnsupportedGameError(f"No best response can be proven: {self._reason}.")
+        rounded = np.clip(np.rint(defense), whole.defenses.least, whole.defenses.most).astype(int)
+        caps = None if most is None else most.astype(int)
+        found = exact_responder(whole).respond(rounded, Clock(0.8 * clock.remaining), caps)
+        attack, payoff = found.attack.astype(game.attacks.most.dtype), math.inf
+        with suppress(OutOfTime):
+            prospects = game.prospects(defense, attack)
+            payoff = expected_payoff(game.recourse.operation(), prospects, clock)
+        return Response(attack, payoff, -math.inf, found.stopped or "stalled")
 
 
 class Enumerator:

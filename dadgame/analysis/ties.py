@@ -40,8 +40,8 @@ class _Hardenings(NamedTuple):
     free: Group
     left: float
     """The budget not yet spent."""
-    threats: list[Group]
-    """Those of the first `known` threats that the parent left standing."""
+    critical_sets: list[Group]
+    """Those of the first `known` critical sets that the parent left standing."""
     known: int
     safe: bool = False
     """Whether it is known to be tied, as a plan is that adds to a tied one."""
@@ -50,9 +50,9 @@ class _Hardenings(NamedTuple):
 class TieFinder:
     """Finds the plans of a classic game that guarantee `payoff` and leave no hardening unused.
 
-    A *threat* is a set of components that the attacker can destroy, leaving less than `payoff`.
-    Every tied plan hardens a member of every threat, so the search branches on one threat's
-    members at a time, and asks the attacker for another only when none is left standing.
+    A *critical set* holds components that the attacker can destroy, leaving less than `payoff`.
+    Every tied plan hardens a member of each, so the search branches on the members of one at a
+    time, and asks the attacker for another only when none is left standing.
     """
 
     def __init__(self, classic: Game, payoff: float, clock: Clock) -> None:
@@ -65,7 +65,7 @@ class TieFinder:
         self._prices: list[float] = self._space.prices.tolist()
         open_prices = self._space.prices[self._space.most > self._space.least]
         self._cheapest = float(open_prices.min(initial=np.inf))
-        self._threats: list[Group] = []
+        self._critical_sets: list[Group] = []
         self._safe: set[Group] = set()
 
     def plans(self, order: Sequence[int]) -> Iterator[Units]:
@@ -81,7 +81,7 @@ class TieFinder:
                 pending.pop()
                 continue
             node = self._updated(node)
-            if (choices := self._narrowest_threat(node)) is None:
+            if (choices := self._smallest_critical_set(node)) is None:
                 # More hardening only takes options from an attacker who is free to hold back.
                 node = node._replace(safe=self._game.attacks.packing)
                 hardened = self._units(node.hardened)
@@ -93,9 +93,9 @@ class TieFinder:
             pending.append(self._children(node, sorted(_members(choices), key=rank.__getitem__)))
 
     def _updated(self, node: _Hardenings) -> _Hardenings:
-        threats = [*node.threats, *self._threats[node.known :]]
-        standing = [threat for threat in threats if not threat & node.hardened]
-        return node._replace(threats=standing, known=len(self._threats))
+        known = [*node.critical_sets, *self._critical_sets[node.known :]]
+        standing = [one for one in known if not one & node.hardened]
+        return node._replace(critical_sets=standing, known=len(self._critical_sets))
 
     def _children(self, node: _Hardenings, choices: list[int]) -> Iterator[_Hardenings]:
         free = node.free
@@ -105,36 +105,38 @@ class TieFinder:
                 node = self._updated(node)
                 yield node._replace(hardened=node.hardened | 1 << component, free=free, left=left)
 
-    def _narrowest_threat(self, node: _Hardenings) -> Group | None:
+    def _smallest_critical_set(self, node: _Hardenings) -> Group | None:
         """The fewest components of which one must be added; None if the node's plan is tied.
 
-        There are none if threats that share no free component need more than the budget left.
+        There are none if critical sets that share no free component need more than the budget left.
         """
-        if not node.threats:
-            return None if node.safe or node.hardened in self._safe else self._new_threat(node)
-        options = sorted((threat & node.free for threat in node.threats), key=int.bit_count)
+        if not node.critical_sets:
+            return (
+                None if node.safe or node.hardened in self._safe else self._new_critical_set(node)
+            )
+        options = sorted((one & node.free for one in node.critical_sets), key=int.bit_count)
         taken, needed = 0, 0.0
         for option in options:
             if not option & taken:
                 taken, needed = taken | option, needed + self._cheapest
                 if needed > node.left:
                     return 0
-        if 2 * self._cheapest > node.left:  # the last component must meet every threat
+        if 2 * self._cheapest > node.left:  # the last component must meet every critical set
             return reduce(and_, options)
         return options[0]
 
-    def _new_threat(self, node: _Hardenings) -> Group | None:
+    def _new_critical_set(self, node: _Hardenings) -> Group | None:
         hardened = self._units(node.hardened)
         response = finished(self._responder.respond(hardened, self._clock))
         if response.payoff >= self._target:
             self._safe.add(node.hardened)
             return None
         if not self._game.attacks.packing:
-            # An attacker who must spend cannot repeat just a part, so the threat is not kept.
+            # An attacker who must spend cannot repeat just a part, so the critical set is not kept.
             return _group(response.attack) & node.free
-        threat = _group(self._essential(hardened, response.attack))
-        self._threats.append(threat)
-        return threat & node.free
+        critical = _group(self._essential(hardened, response.attack))
+        self._critical_sets.append(critical)
+        return critical & node.free
 
     def _essential(self, hardened: Units, attack: Units) -> Bools:
         """The destroyed components, less those without which the harm is still enough."""

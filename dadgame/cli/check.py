@@ -29,7 +29,7 @@ def check(
     plugins: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say how a scenario was understood, and warn of likely slips."""
+    """Say how a scenario was understood, and warn of likely mistakes."""
     read = read_scenario(scenario, overrides, plugins)
     with redirect_stdout(sys.stderr):
         say_what_was_read(read)
@@ -67,7 +67,7 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
     import attrs
 
     from dadgame.algorithms.feasibility.checks import preflight
-    from dadgame.algorithms.feasibility.harmless_attacks import doubt_stakes
+    from dadgame.algorithms.feasibility.harmless_attacks import doubt_harmless_attacks
     from dadgame.cli.yardsticks import unattacked
     from dadgame.io.results import FORMAT
     from dadgame.recourse.network.operators import NetworkRecourse
@@ -77,7 +77,7 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
     warnings = scenario.doubts()
     with doubts_to(warnings.append):
         preflight(game)
-        doubt_stakes(game, thorough=True)
+        doubt_harmless_attacks(game, thorough=True)
     facts = {"format": FORMAT, "kind": "check", "name": game.name, "model": built.model}
     if isinstance(recourse, NetworkRecourse):
         network = recourse.network
@@ -133,7 +133,7 @@ def _show(facts: dict[str, Any], game: "Game") -> None:
     for warning in facts["warnings"]:
         say(f"Warning: {warning}", "yellow")
     if not facts["warnings"]:
-        say("No likely slips found.")
+        say("No likely mistakes found.")
 
 
 def _means(player: "Allocator") -> str:

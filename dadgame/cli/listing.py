@@ -24,7 +24,7 @@ def list_available(plugins: Plugins = None, as_json: AsJson = False) -> None:
 
     load_plugins(plugins)
     found = {kind: available(kind) for kind in KINDS}
-    auto = {"auto": "The fastest exact strategy that is valid for the game."}
+    auto = {"auto": "The fastest strategy that is valid for the game."}
     found["strategy"] = auto | found["strategy"]
     if as_json:
         print_json({"format": 1} | {plural: found[kind] for kind, (plural, _) in KINDS.items()})

@@ -8,6 +8,7 @@ import numpy as np
 
 from dadgame.algorithms.continuous.problem import ReducedGame
 from dadgame.algorithms.run import Run
+from dadgame.derived_games import in_whole_units
 from dadgame.errors import DadgameError, NoFeasiblePlanError, UnsupportedGameError
 from dadgame.game import Game
 from dadgame.runtime.clock import Clock, Stalled
@@ -67,13 +68,7 @@ def _bound_by_extremes(problem: ReducedGame, run: Run) -> None:
 
 def _solve_in_whole_units(game: Game, run: Run) -> None:
     """Fractions can only help a player, so the bound against one who has none still holds."""
-    try:
-        whole = attrs.evolve(
-            game,
-            defender=attrs.evolve(game.defender, continuous=False),
-            attacker=attrs.evolve(game.attacker, continuous=False),
-        )
-    except DadgameError:  # its limits admit no whole plans
+    if (whole := in_whole_units(game)) is None:
         return
     inner, strategy = Run(whole, run.clock, run.gap, run.threads), fastest(whole)
     assert strategy is not None

@@ -8,6 +8,7 @@ import attrs
 
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.algorithms.feasibility.resolution import check_resolution
+from dadgame.algorithms.feasibility.states import rule_out_breakdown
 from dadgame.algorithms.run import Progress, Run
 from dadgame.errors import DadgameError, UnsupportedGameError, number, whole
 from dadgame.evaluators.scoring import Scoring
@@ -19,6 +20,7 @@ from dadgame.runtime.clock import Clock, OutOfTime
 from dadgame.runtime.tolerances import CONTINUOUS_GAP, DEFAULT_GAP
 from dadgame.strategies.base import Strategy, feasible_plans
 from dadgame.strategies.registry import order_for, strategy_named
+from dadgame.strategies.search import Search
 
 
 def solve(
@@ -41,7 +43,7 @@ def solve(
 
     `start` is a defense or an earlier result to try first, less the units that no longer fit.
     """
-    preflight(game)
+    settled = preflight(game)
     chosen = _choose(game, strategy)
     usual = CONTINUOUS_GAP if game.continuous else DEFAULT_GAP
     gap = usual if gap is None else number(gap, "gap", most=1)
@@ -50,6 +52,8 @@ def solve(
     run.start = starting_defense(game.defenses, start)
     status: Status = "optimal"
     try:
+        if not settled and not _proves_by_solutions(chosen, game):
+            rule_out_breakdown(game, run.clock)
         chosen.solve(game, run)
         status = "optimal" if run.summary is None else "sampled"
     except OutOfTime as stop:
@@ -88,6 +92,11 @@ def solve(
         settings={"time_limit": time_limit, "gap": gap, "threads": threads, **options},
         fingerprint=game.fingerprint,
     )
+
+
+def _proves_by_solutions(strategy: Strategy, game: Game) -> bool:
+    """Does its guarantee show, on its own, that no attack on its plan breaks the operator?"""
+    return strategy.name in ("search", "enumerate", "perfect") and Search().obstacle(game) is None
 
 
 def _candidate(game: Game, run: Run) -> Candidate | None:

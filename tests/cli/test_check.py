@@ -25,7 +25,7 @@ def test_check_says_what_was_understood(check):
         "Unattacked flow 4",
         "Columns used tail = From, head = To, capacity = Capacity",
         "Columns ignored Owner",
-        "No likely slips found.",
+        "No likely mistakes found.",
     }
 
 

@@ -1,6 +1,7 @@
 import math
 import pickle
 
+import attrs
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -165,8 +166,39 @@ def test_infeasibility_matters_only_within_the_attackers_reach():
         dg.evaluate(game_on(dispatch(), attacks=3), {}, {})
     with pytest.raises(dg.DadgameError, match="infeasible"):
         dg.evaluate(game_on(dispatch(), attacks=0, contest=dg.Table([[0.999], [1]])), {})
-    with pytest.raises(dg.DadgameError, match="too many attacks"):
-        dg.solve(game_on(dispatch(plants=300, need=200), attacks=40))
+
+
+@pytest.fixture
+def no_quick_check(monkeypatch):
+    monkeypatch.setattr("dadgame.algorithms.feasibility.states.QUICK_TRIALS", 0)
+
+
+@pytest.mark.usefixtures("no_quick_check")
+@pytest.mark.parametrize("strategy", ["search", "enumerate", "mixture", "perfect"])
+def test_a_breakdown_that_the_quick_check_misses_is_never_called_optimal(strategy):
+    safe = game_on(dispatch(6, need=3), attacks=3)
+    exact = dg.solve(safe.with_perfect_hardening() if strategy == "perfect" else safe, "enumerate")
+    assert dg.solve(safe, strategy).value == pytest.approx(exact.value)
+    with pytest.raises(dg.DadgameError, match="infeasible"):
+        dg.solve(game_on(dispatch(6, need=3), attacks=6), strategy)
+
+
+@pytest.mark.usefixtures("no_quick_check")
+@pytest.mark.parametrize("continuous", [False, True])
+def test_a_response_meets_a_breakdown_that_the_quick_check_misses(continuous):
+    game = game_on(dispatch(14, need=10), attacks=5, contest=dg.Tullock(baseline=0.5))
+    game = attrs.evolve(game, defender=attrs.evolve(game.defender, continuous=continuous))
+    with pytest.raises(dg.DadgameError, match="infeasible"):
+        dg.evaluate(game, {})
+
+
+@pytest.mark.usefixtures("no_quick_check")
+@pytest.mark.parametrize("strategy", ["auto", "mixture"])
+def test_too_many_attacks_to_rule_out_a_breakdown_still_give_true_bounds(strategy):
+    game = game_on(dispatch(plants=60, need=30), attacks=15)
+    solution = dg.solve(game, strategy, time_limit=0.3)
+    assert solution.status == "time_limit"
+    assert solution.lower_bound <= sum(range(16, 46)) <= solution.upper_bound
 
 
 LP = "Maximize\n 5 output + 1\nSubject To\n c: 0.5 output - power <= 0\nBounds\n power <= 2\nEnd\n"

@@ -71,12 +71,14 @@ def test_the_shed_is_that_of_kirchhoffs_laws(dense_buses, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2])
-def test_screening_is_exact_and_needs_no_linear_program(seed):
+def test_screening_bounds_each_outage_closely_and_needs_no_linear_program(seed):
     grid = dg.DCPower(random_case(seed), EVERYTHING)
     operate, each = grid.operation(), np.arange(23)
     for states in np.random.default_rng(seed).choice([0, 0.3, 1], (10, 23), p=[0.1, 0.1, 0.8]):
         exact = [operate(states * (each != lost)).payoff for lost in each]
-        assert operate.screen(states, each) == pytest.approx(exact, rel=1e-9)
+        floors, kept = operate.screen(states, each), np.minimum(exact, operate(states).payoff)
+        assert (floors <= np.add(exact, 1e-8)).all()
+        assert (floors - kept).min() >= 0.15 * grid.payoff_range[0]
     assert "_program" not in vars(operate)
     dg.check_operator(grid, samples=4)
 

@@ -2,7 +2,7 @@
 
 Effort is counted in *steps* of about 10 ns and never in seconds, so that a result does not depend
 on the machine. A *probe* is the effort of a few of the attacker's nodes in the game at hand.
-The factors by which a step size adapts stand beside its rule.
+The factors by which a stride adapts stand beside its rule.
 """
 
 from typing import Literal
@@ -40,7 +40,7 @@ class Parameters:
     node_trials: int = 3
     """The most multipliers tried at a node, which starts from its parent's best."""
     multiplier_stride: int = 2
-    """The first step on the grid of multipliers. It doubles until it passes the best one."""
+    """The first stride on the grid of multipliers. It doubles until it passes the best one."""
     least_tangent: float = 0.3
     """Below this tangent point, the plain sum of losses is usually the better bound."""
     max_tangent: float = 1.6
@@ -88,6 +88,8 @@ class Parameters:
     """The pooled attacks that are scored on each defense."""
     min_cut_steps: int = 150_000
     """What the minimum cuts for one defense cost, apart from their flows."""
+    min_cut_arc_steps: int = 160
+    """What those flows are taken to cost per arc, until they have been found once."""
     min_cut_trials: int = 8
     """The minimum cuts that are found for a defense."""
     min_cut_noise: float = 0.2

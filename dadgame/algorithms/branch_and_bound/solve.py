@@ -40,15 +40,15 @@ def _take_turns(bounds: BoundSearch) -> None:
     """Share out the work by count and not by the clock, so that every run goes the same way."""
     run, parameters = bounds.run, bounds.problem.parameters
     neighborhoods, allowance, seen = None, 0.0, parameters.fallback_after
-    for _ in bounds.steps():
+    for _ in bounds.search():
         if bounds.work > seen and not bounds.in_proof:
             if neighborhoods is None:
                 neighborhoods = NeighborhoodSearch(bounds.shared)
-                steps = neighborhoods.steps()
+                slices = neighborhoods.search()
             share = parameters.neighborhood_share + bounds.round_cost / parameters.longest_round
             allowance += neighborhoods.weight * min(share, 1) * (bounds.work - seen)
             while neighborhoods.work < allowance and not run.closed and not bounds.in_proof:
-                next(steps)
+                next(slices)
         seen = max(seen, bounds.work)
     bounds.trim_attack()
 

@@ -12,9 +12,8 @@ from dadgame.algorithms.continuous.problem import ReducedGame
 from dadgame.algorithms.continuous.relaxation import BoxRelaxation, nearest_plan
 from dadgame.algorithms.continuous.tree import BoxTree, RivalPool
 from dadgame.algorithms.continuous.view import PlayerView
-from dadgame.errors import UnsupportedGameError, number
+from dadgame.errors import number
 from dadgame.frozen import Floats, Units
-from dadgame.game import Game
 from dadgame.players.region import Region
 from dadgame.results import relative_gap
 from dadgame.runtime.clock import Clock, OutOfTime, status_of
@@ -78,11 +77,9 @@ class AttackerSearch:
 class ContinuousResponder:
     """Branches on boxes of attacks until the floor is within the gap of the best one."""
 
-    def __init__(self, game: Game, gap: float | None = None) -> None:
-        self._problem = ReducedGame.of(game)
-        if (reason := self._problem.refusal()) is not None:
-            raise UnsupportedGameError(f"No best response can be proven: {reason}.")
-        default = CONTINUOUS_GAP if game.attacker.continuous else DEFAULT_GAP
+    def __init__(self, problem: ReducedGame, gap: float | None = None) -> None:
+        self._problem = problem
+        default = CONTINUOUS_GAP if problem.game.attacker.continuous else DEFAULT_GAP
         self._gap = default if gap is None else number(gap, "gap", most=1)
         self._polynomial: Polynomial | None = None
 

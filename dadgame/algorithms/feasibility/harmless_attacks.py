@@ -20,7 +20,7 @@ _checked: WeakValueDictionary[int, Recourse] = WeakValueDictionary()
 """By `id`, since an analysis solves many games that share one operator."""
 
 
-def doubt_stakes(game: Game, thorough: bool = False) -> None:
+def doubt_harmless_attacks(game: Game, thorough: bool = False) -> None:
     """Tell of a symptom of mistakes that the other checks miss, such as too low a penalty."""
     recourse, count = game.recourse, len(game.components)
     quick = isinstance(recourse, NetworkRecourse) and count <= QUICK_COMPONENTS

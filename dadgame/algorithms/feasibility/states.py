@@ -1,44 +1,59 @@
 """Refuses a game in which an attack can leave the operator without any solution."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
-from dadgame.errors import DadgameError
-from dadgame.frozen import Floats
+from dadgame.frozen import Bools, Floats, Units
 from dadgame.game import Game
+from dadgame.runtime.clock import Clock
 from dadgame.uncertainty.expectation import extreme_states
 
-MAX_TRIALS = 5_000
+QUICK_TRIALS = 5_000
 
 
-def rule_out_breakdown(game: Game, lowest: Floats) -> None:
+def breakdown_is_ruled_out(game: Game) -> bool:
+    """Try some attacks, and raise if one breaks the operator. True if that rules out all others."""
+    return not game.recourse.can_fail or sum(islice(_trials(game), QUICK_TRIALS)) < QUICK_TRIALS
+
+
+def rule_out_breakdown(game: Game, clock: Clock) -> None:
     """Meet a failing state if any pair of plans can lead to one, so that the operation raises.
 
-    A strategy may never visit that state, and would then call a finite value optimal. An attack
-    that breaks the problem must break each solution found on the way, so it is enough to branch
-    on the components that the current solution needs.
+    A method that rests on duals or samples may never visit that state, and would then call a finite
+    value optimal. The tree search needs no such check: its floors come from actual solutions.
     """
-    operate, attacks = game.recourse.operation(), game.attacks
-    everyone = np.arange(len(lowest))
-    pending, seen = [np.zeros(len(lowest), dtype=np.int64)], set()
-    while pending:
-        attack = pending.pop()
-        states = lowest[everyone, attack]
-        needs = operate(states).needs
-        breaks = lowest < (states if needs is None else needs)[:, None]
-        for component in np.flatnonzero(breaks.any(axis=1)):
-            more = attack.copy()
-            more[component] = breaks[component].argmax()
-            if not attacks.overspends(more) and more.tobytes() not in seen:
-                seen.add(more.tobytes())
-                pending.append(more)
-        if len(seen) > MAX_TRIALS:
-            raise DadgameError(
-                "The operator's problem is infeasible if every component fails, and there are too "
-                "many attacks to prove that none makes it so. Add a variable with a penalty for "
-                "each requirement that may go unmet."
-            )
+    for _ in _trials(game) if game.recourse.can_fail else ():
+        clock.check()
+
+
+def _trials(game: Game) -> Iterator[bool]:
+    """An attack that breaks the problem must break each solution found on the way, so it is enough
+    to branch on the components that the current solution needs."""
+    operate = game.recourse.operation()
+    for own, lowest in worst_cases(game):
+        nothing = np.zeros(len(lowest), dtype=np.int64)
+        stack = [iter([(nothing, nothing + lowest.shape[1] - 1)])]
+        while stack:
+            if (node := next(stack[-1], None)) is None:
+                stack.pop()
+            elif not own.attacks.overspends(node[0]):
+                states = lowest[np.arange(len(lowest)), node[0]]
+                needs = operate(states).needs
+                needs = states if needs is None else np.minimum(needs, states)
+                stack.append(_branches(lowest < needs[:, None], *node))
+                yield True
+
+
+def _branches(breaks: Bools, least: Units, most: Units) -> Iterator[tuple[Units, Units]]:
+    """Split the attacks from `least` to `most` by the first component whose use they break."""
+    most, enough = most.copy(), breaks.argmax(axis=1)
+    for component in np.flatnonzero(breaks.any(axis=1) & (least < enough) & (enough <= most)):
+        more = least.copy()
+        more[component] = enough[component]
+        yield more, most
+        most[component] = enough[component] - 1
 
 
 def worst_cases(game: Game) -> Iterator[tuple[Game, Floats]]:

@@ -1,4 +1,4 @@
-"""Turns a MATPOWER case's matrices into a network to name and draw, and a `Grid` to solve."""
+"""Turns a MATPOWER case's matrices into a network to name and draw, and a `PowerGrid` to solve."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -11,7 +11,7 @@ from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Floats, Ints
 from dadgame.recourse.base import node_name
 from dadgame.recourse.network.graph import Network
-from dadgame.recourse.power.grid import Grid
+from dadgame.recourse.power.grid import PowerGrid
 
 KINDS = ("branches", "generators", "buses")
 _COLUMNS = {
@@ -42,7 +42,7 @@ class _Matrix(NamedTuple):
         return _Matrix(self.name, self.cells[kept])
 
 
-def build_grid(case: Mapping[str, Any], vulnerable: Collection[str]) -> tuple[Network, Grid]:
+def build_grid(case: Mapping[str, Any], vulnerable: Collection[str]) -> tuple[Network, PowerGrid]:
     """`vulnerable` holds some of `KINDS`."""
     buses, generators, branches = _in_service(*(_matrix(case, name) for name in _COLUMNS))
     _doubt_omissions(case, buses, generators, branches)
@@ -60,7 +60,7 @@ def build_grid(case: Mapping[str, Any], vulnerable: Collection[str]) -> tuple[Ne
 
     sources, ratio, rating = np.flatnonzero(demand < 0), *map(branches.column, ("ratio", "rateA"))
     load = np.maximum(demand, 0)
-    grid = Grid(
+    grid = PowerGrid(
         load=load,
         bus_owner=np.zeros(0, dtype=np.int64),
         tail=places(branches, "fbus"),
@@ -159,7 +159,7 @@ def _labels(case: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _network(
-    grid: Grid, buses: list[str], labels: Mapping[str, str], plants: Ints,
+    grid: PowerGrid, buses: list[str], labels: Mapping[str, str], plants: Ints,
     vulnerable: Collection[str],
 ) -> Network:  # fmt: skip
     """Each of `plants`, the generators that are components, is a node beside its bus."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from dadgame.frozen import Floats, Ints
 
 
-class Grid(NamedTuple):
+class PowerGrid(NamedTuple):
     """Buses, branches and generators in service. An owner is a component, or −1. Power is in MW."""
 
     load: Floats

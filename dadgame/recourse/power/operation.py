@@ -10,9 +10,9 @@ from scipy.sparse import csgraph, diags_array, eye_array
 
 from dadgame.frozen import Floats, Ints
 from dadgame.recourse.base import Outcome
-from dadgame.recourse.power.grid import Grid
+from dadgame.recourse.power.grid import PowerGrid
 from dadgame.recourse.power.kernels.factors import Factors
-from dadgame.recourse.power.kernels.shedding import SHEDDING, Workspace, least_shed
+from dadgame.recourse.power.kernels.shedding import SHEDDING, SheddingWorkspace, least_shed
 from dadgame.recourse.power.kernels.simplex import SEGMENTS, Tableau
 from dadgame.recourse.power.program import SheddingProgram
 
@@ -28,7 +28,7 @@ _NONE = np.zeros(0, dtype=np.int64), np.zeros(0)
 class BaseCase(NamedTuple):
     """What all outages of one grid share."""
 
-    grid: Grid
+    grid: PowerGrid
     """With its islands joined by branches of limit 0."""
     inverse: Floats
     """Of the susceptance matrix, with the first bus as the reference."""
@@ -36,7 +36,7 @@ class BaseCase(NamedTuple):
     """Injections that load the branches lightly, and so stay feasible after most outages."""
 
 
-def base_case(grid: Grid, components: int) -> BaseCase | None:
+def base_case(grid: PowerGrid, components: int) -> BaseCase | None:
     """None if the compiled method does not suit the grid, and cannot solve it even when whole."""
     if len(grid.load) > MAX_DENSE_BUSES or not grid.reactance.all():
         return None
@@ -63,7 +63,7 @@ def base_case(grid: Grid, components: int) -> BaseCase | None:
     return None if feasible is None else base._replace(dispatch=feasible)
 
 
-def _joined(grid: Grid) -> Grid:
+def _joined(grid: PowerGrid) -> PowerGrid:
     buses = eye_array(len(grid.load)).tocsr()
     islands = csgraph.connected_components(buses[grid.tail].T @ buses[grid.head], directed=False)[1]
     others = np.unique(islands, return_index=True)[1][1:]
@@ -77,7 +77,7 @@ def _joined(grid: Grid) -> Grid:
     )
 
 
-def _sole_branches(grid: Grid, components: int) -> Ints:
+def _sole_branches(grid: PowerGrid, components: int) -> Ints:
     owners = np.concatenate([grid.branch_owner, grid.generator_owner, grid.bus_owner])
     branches = np.full(components + 1, -1)  # the last stands for no owner
     branches[grid.branch_owner] = np.arange(len(grid.tail))
@@ -87,7 +87,7 @@ def _sole_branches(grid: Grid, components: int) -> Ints:
 class PowerOperation:
     """Solves the linear program."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: PowerGrid) -> None:
         self._grid = grid
         # Rounding noise is cut off, so that outages which shed the same load tie exactly.
         self._decimals = 12 - math.ceil(math.log10(grid.load.sum()))
@@ -106,7 +106,7 @@ class PowerOperation:
 class CompiledPowerOperation(PowerOperation):
     """Redispatches from the base case, and solves the linear program if that proves nothing."""
 
-    def __init__(self, grid: Grid, base: BaseCase, components: int) -> None:
+    def __init__(self, grid: PowerGrid, base: BaseCase, components: int) -> None:
         super().__init__(grid)
         buses, branches = len(grid.load), len(base.grid.tail)
         rank, rows = min(2 * branches, _MAX_UPDATES), min(branches + 1, _MAX_ROWS)
@@ -124,7 +124,7 @@ class CompiledPowerOperation(PowerOperation):
             entries=np.zeros((rows, buses)),
             price=np.zeros(buses),
         )
-        work = Workspace(
+        work = SheddingWorkspace(
             start=base.dispatch,
             start_angles=base.inverse @ base.dispatch,
             total_load=float(grid.load.sum()),

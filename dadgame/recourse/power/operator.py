@@ -15,7 +15,7 @@ from dadgame.recourse.network.graph import Network
 from dadgame.recourse.network.metering import by_node
 from dadgame.recourse.network.operators import NetworkRecourse
 from dadgame.recourse.power.case import KINDS, build_grid
-from dadgame.recourse.power.grid import Grid
+from dadgame.recourse.power.grid import PowerGrid
 
 if TYPE_CHECKING:
     from dadgame.recourse.power.operation import BaseCase
@@ -43,7 +43,7 @@ class DCPower(NetworkRecourse):
     network: Network
     source: tuple[str, ...]
     sink: tuple[str, ...]
-    _grid: Grid
+    _grid: PowerGrid
     case: Mapping[str, Any]
     """A copy of the parts that the model reads."""
     vulnerable: tuple[str, ...]
@@ -122,7 +122,7 @@ def _kinds(vulnerable: Any) -> set[str]:
     return set(kinds)
 
 
-def _with_finite_supply(grid: Grid) -> Grid:
+def _with_finite_supply(grid: PowerGrid) -> PowerGrid:
     """A generator without a limit gets one that no state of a millionth or more can make bind."""
     ample = 1e6 * grid.load.sum()
     return grid._replace(capacity=np.minimum(grid.capacity, ample))

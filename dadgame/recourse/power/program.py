@@ -7,7 +7,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from dadgame import solvers
 from dadgame.frozen import Floats
-from dadgame.recourse.power.grid import Grid
+from dadgame.recourse.power.grid import PowerGrid
 
 
 class Dispatch(NamedTuple):
@@ -26,7 +26,7 @@ class SheddingProgram:
     A failed branch keeps its equation, in which a free variable then unties the two angles.
     """
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: PowerGrid) -> None:
         self._grid = grid
         loads, reactances = grid.load[grid.load > 0], np.abs(grid.reactance[grid.reactance != 0])
         self._unit = 2.0 ** np.round(np.log2(np.median(loads)))

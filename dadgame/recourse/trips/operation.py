@@ -6,7 +6,13 @@ from dadgame.errors import DadgameError
 from dadgame.frozen import Floats, Ints
 from dadgame.recourse.base import Components, Outcome, OutcomeWithLosses
 from dadgame.recourse.linear.operation import ANY_POSITIVE
-from dadgame.recourse.trips.kernels.paths import Forest, Groups, Workspace, grow_trees, route_trips
+from dadgame.recourse.trips.kernels.paths import (
+    Forest,
+    Groups,
+    PathWorkspace,
+    grow_trees,
+    route_trips,
+)
 from dadgame.recourse.trips.routing import SET_A_PENALTY, Routing
 
 _NONE = np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -31,13 +37,13 @@ def intact_forest(routing: Routing, components: int) -> Forest:
     return forest
 
 
-def _workspace(routing: Routing, components: int) -> Workspace:
+def _workspace(routing: Routing, components: int) -> PathWorkspace:
     nodes, arcs = routing.size, len(routing.tail)
     floats = dict.fromkeys(("distance", "old_distance"), nodes) | {"heap_key": nodes + arcs}
     floats |= dict.fromkeys(("length", "flow", "gain"), arcs) | {"unserved": len(routing.demand)}
     ints = dict.fromkeys(("parent", "cut", "old_parent", "first_to"), nodes)
     ints |= {"heap_node": nodes + arcs, "failed": arcs, "next_to": len(routing.demand)}
-    return Workspace(
+    return PathWorkspace(
         **{name: np.zeros(size) for name, size in floats.items()},
         **{name: np.zeros(size, dtype=np.int64) for name, size in ints.items()},
         used_by=np.zeros(components + 1, dtype=np.int64),  # the last stands for no owner
@@ -61,7 +67,7 @@ class PathOperation:
             raise DadgameError(
                 f"A trip has no route with {self._components.damage(states)}. {SET_A_PENALTY}"
             )
-        needs = ANY_POSITIVE * ((work.used_by[:-1] >= 0) & (states > 0))
+        needs = np.where((work.used_by[:-1] >= 0) & (states > 0), ANY_POSITIVE, 0.0)
         if not self._priced:
             return Outcome(-cost, needs)
         return OutcomeWithLosses(-cost, needs, work.losses[:-1].copy())

@@ -9,7 +9,7 @@ import dadgame as dg
 from dadgame.recourse.base import OutcomeWithLosses
 from tests.games import random_game
 
-KINDS = ("nothing", "screened", "monotone", "needs", "losses", "concave")
+KINDS = ("nothing", "screened", "monotone", "needs", "losses", "concave", "screened losses")
 
 
 class Declaring(dg.Recourse):
@@ -21,7 +21,7 @@ class Declaring(dg.Recourse):
         self.network, self.kind, self.solved = network, kind, []
 
     def operation(self):
-        return (_Screening if self.kind == "screened" else _Operation)(self)
+        return (_Screening if "screened" in self.kind else _Operation)(self)
 
 
 class _Operation:

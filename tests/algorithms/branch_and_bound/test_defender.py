@@ -9,7 +9,7 @@ import pytest
 from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
 from dadgame.algorithms.branch_and_bound.attacker.tree import AttackTree
 from dadgame.algorithms.branch_and_bound.defender.cut_pool import CutPool
-from dadgame.algorithms.branch_and_bound.defender.routes import hardened_routes
+from dadgame.algorithms.branch_and_bound.defender.hardened_routes import hardened_routes
 from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree, _Worker
 from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.algorithms.responders import Enumerator

@@ -50,9 +50,9 @@ def test_local_search_leaves_no_single_move_that_helps(seed, model):
     main.set_defense(problem.defenses.least)
     local.begin(problem.defenses.least, space.most, None)
     main.score(random.Random(seed).choice([plan for plan in space.plans() if plan.any()]))
-    local.step(main, -math.inf)
+    local.advance(main, -math.inf)
     while local.urgent:
-        local.step(main, -math.inf)
+        local.advance(main, -math.inf)
 
     def payoff(attack):
         prospects = game.prospects(game.defenses.least, problem.restore(attack))

@@ -37,7 +37,7 @@ class LocalSearch:
         self.urgent = False
         """Are single units of the incumbent still to be moved?"""
 
-    def step(self, main: AttackTree, stop_at: float) -> None:
+    def advance(self, main: AttackTree, stop_at: float) -> None:
         """Work for a moment, and give `main` any better attack."""
         tree, attack = self.tree, main.attack
         tree.keep(attack, main.payoff)

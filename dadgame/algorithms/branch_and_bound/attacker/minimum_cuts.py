@@ -25,8 +25,8 @@ class MinimumCuts:
         self._capacity = whole_capacities(self._graph, np.ones(len(self._graph.tail))).astype(float)
         self._random = np.random.default_rng(0)
         self._multiplier = np.median(self._capacity) / 2 / (problem.attacks.prices.max() or 1)
-        self._step, self._overspent = 2.0, False
-        self._flow_steps = problem.parameters.min_cut_trials * 20 * len(self._capacity)  # a guess
+        self._stride, self._overspent = 2.0, False
+        self._flow_steps = problem.parameters.min_cut_arc_steps * len(self._capacity)
 
     @property
     def cost(self) -> int:
@@ -63,7 +63,9 @@ class MinimumCuts:
         arcs = np.flatnonzero(beyond[graph.head] > beyond[graph.tail])
         spent = prices[relaxed[:, arcs].argmin(axis=0), arcs].sum()
         overspent = spent > self._problem.attacks.budget
-        self._step = np.clip(self._step ** (1.3 if overspent == self._overspent else 0.5), 1.1, 4)
-        self._multiplier *= self._step if overspent else 1 / self._step
+        self._stride = np.clip(
+            self._stride ** (1.3 if overspent == self._overspent else 0.5), 1.1, 4
+        )
+        self._multiplier *= self._stride if overspent else 1 / self._stride
         self._multiplier, self._overspent = np.clip(self._multiplier, 1e-30, 1e100), overspent
         return arcs

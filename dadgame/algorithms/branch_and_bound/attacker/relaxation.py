@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from dadgame.algorithms.branch_and_bound.attacker.flows.relaxation import FlowRelaxation
-from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack, Node
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState, Node
 from dadgame.algorithms.branch_and_bound.attacker.minimum_cuts import MinimumCuts
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.relaxation import OutcomeRelaxation
 from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree
@@ -20,10 +20,10 @@ class Relaxation(Protocol):
     counters: Counters
     cut: CutTree
 
-    def restart(self, attack: Attack) -> None:
+    def restart(self, attack: AttackState) -> None:
         """Forget the nodes of a search, which now begins on a new region."""
 
-    def search(self, attack: Attack, stop_at: float, until: int, record: bool) -> int:
+    def search(self, attack: AttackState, stop_at: float, until: int, record: bool) -> int:
         """Search on, until an attack leaves `stop_at` or less, or `counters.work` reaches `until`.
 
         Return PAUSED then, and FINISHED if no node is left. With `record`, only score the plan in

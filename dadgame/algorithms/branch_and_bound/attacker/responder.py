@@ -9,7 +9,7 @@ from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.algorithms.branch_and_bound.warm_start import WarmStart
 from dadgame.frozen import Units
 from dadgame.game import Game
-from dadgame.runtime.clock import Clock, OutOfTime
+from dadgame.runtime.clock import Clock, OutOfTime, status_of
 
 
 class SearchResponder:
@@ -27,10 +27,8 @@ class SearchResponder:
         self._solver.begin(defense[kept], most=self._most)
         try:
             problem.run(self._search, clock)
-        except OutOfTime:
-            return self._found._replace(stopped="time_limit")
-        except KeyboardInterrupt:
-            return self._found._replace(stopped="interrupted")
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            return self._found._replace(stopped=status_of(stop))
         return self._found
 
     def _search(self) -> None:

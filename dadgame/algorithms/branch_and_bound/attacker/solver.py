@@ -40,7 +40,9 @@ class BestResponseSolver:
         self._began = self.tree.work, self._local_search.tree.work
         self._tree_began: int | None = None
 
-    def advance(self, stop_at: float, effort: float, allowed_gap: float = 0.0) -> bool:
+    def advance(
+        self, stop_at: float, effort: float, allowed_gap: float = 0.0, graded: bool = True
+    ) -> bool:
         """Work on, for about `effort`.
 
         True once an attack leaves at most `stop_at`, or the gap is within `allowed_gap`.
@@ -54,7 +56,7 @@ class BestResponseSolver:
             elif self.work >= until:
                 return False
             elif self._heuristics_done and self._local_search_due():
-                self._local_search.step(tree, stop_at)
+                self._local_search.advance(tree, stop_at)
             elif self._tree_began is None:
                 cutoff = tree.payoff - allowed_gap
                 if self._problem.game.recourse.monotone:  # or else no cutoff shrinks the tree
@@ -63,7 +65,7 @@ class BestResponseSolver:
                 self._tree_began = tree.work
             else:
                 steps = min(until - self.work, 100 * self.probe, self._until_heuristics)
-                tree.advance(stop_at, steps)
+                tree.advance(stop_at, steps, graded)
                 self.floor = max(self.floor, tree.floor)
                 if tree.finished:
                     self._cutoffs.proved(tree.work - self._tree_began)

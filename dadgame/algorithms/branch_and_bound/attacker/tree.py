@@ -17,14 +17,14 @@ from dadgame.runtime.tolerances import ROUNDING, TIE
 
 
 class Cut(NamedTuple):
-    """An attack, what it leaves of the defense in hand, and its `CutTree`'s steps."""
+    """An attack, what it leaves of the defense in hand, and its `CutTree`'s vertices."""
 
     attack: Units
     payoff: float
-    steps: Array
+    vertices: Array
 
 
-class _Worker:
+class _AttackWorker:
     """One depth-first search."""
 
     def __init__(self, problem: Problem, relaxation: Relaxation, defense: Ints) -> None:
@@ -62,9 +62,10 @@ class AttackTree:
         self._problem, self._space, self._relaxations = problem, problem.attacks, relaxations
         self._defense = np.zeros(len(problem.components), dtype=np.int64)
         self._search = ParallelSearch(
-            lambda number: _Worker(problem, relaxations[number], self._defense), relaxations.workers
+            lambda number: _AttackWorker(problem, relaxations[number], self._defense),
+            relaxations.workers,
         )
-        self._scorer = _Worker(problem, relaxations[0], self._defense)
+        self._scorer = _AttackWorker(problem, relaxations[0], self._defense)
         self._scorer.enter((self._space.least, self._space.most), None)
         self._scorer.search(math.inf, 0)  # compile here, in the thread that Ctrl-C can reach
         self._cutoff, self._first_multiplier = math.inf, int(relaxations[0].root.multiplier)
@@ -72,8 +73,6 @@ class AttackTree:
         """The incumbent: the best attack found on the defense in hand."""
         self.payoff = math.inf
         """What it leaves."""
-        self.graded = True
-        """Use `graded_cutoff`? It finds better attacks sooner, and proves a low floor later."""
 
     def set_defense(self, defense: Units) -> None:
         """Take a new defense in hand, and forget the incumbent."""
@@ -84,8 +83,13 @@ class AttackTree:
         self._cutoff = cutoff
         self._search.start(region)
 
-    def advance(self, stop_at: float = -math.inf, effort: float = math.inf) -> None:
-        """Search on, for about `effort`, or until an attack leaves `stop_at` or less."""
+    def advance(
+        self, stop_at: float = -math.inf, effort: float = math.inf, graded: bool = True
+    ) -> None:
+        """Search on, for about `effort`, or until an attack leaves `stop_at` or less.
+
+        A `graded_cutoff` finds better attacks sooner, and proves a low floor later.
+        """
         search, work, nodes = self._search, self.work, self.nodes
         until = work + effort
         steps = min(self._problem.parameters.epoch, effort)
@@ -93,7 +97,7 @@ class AttackTree:
             for worker in search.busy:
                 progress = worker.attack.progress
                 progress.best = self.payoff
-                progress.cutoff = min(self._to_beat, math.inf if self.graded else self._cutoff)
+                progress.cutoff = min(self._to_beat, math.inf if graded else self._cutoff)
                 progress.goal, progress.grade = self._cutoff, self._problem.parameters.grade
             ends = self._problem.executor.map(lambda one: one.search(stop_at, steps), search.busy)
             for worker in search.busy:
@@ -129,11 +133,11 @@ class AttackTree:
         scorer.search(-math.inf, math.inf, with_cut)
         self._problem.executor.check()
         tree, payoff = scorer.relaxation.cut, float(progress.best)
-        if (length := tree.length.steps) > len(tree.steps):
+        if (length := tree.length.vertices) > len(tree.vertices):
             scorer.relaxation.cut = new_cut_tree(2 * length)
             return self.score(attack, with_cut)
         self.keep(attack, payoff)
-        return Cut(attack, payoff, tree.steps[:length].copy())
+        return Cut(attack, payoff, tree.vertices[:length].copy())
 
     def keep(self, attack: Units, payoff: float) -> None:
         """Make an attack whose payoff is known the incumbent, if none so far is better."""

@@ -18,7 +18,7 @@ class BoundSearch(CuttingPlanes):
     round_cost = 0
     """The defender's work in the latest round, so far."""
 
-    def steps(self) -> Iterator[None]:
+    def search(self) -> Iterator[None]:
         """Work until the run is closed."""
         parameters = self.problem.parameters
         stride, least_probes = parameters.stride, parameters.least_probes

@@ -5,13 +5,13 @@ import numpy as np
 from dadgame.algorithms.branch_and_bound.attacker.tree import Cut
 from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import (
     Cuts,
+    CutWorkspace,
     Extent,
     Member,
-    Workspace,
     new_workspace,
     reallocate_all,
 )
-from dadgame.algorithms.branch_and_bound.kernels.cut_tree import Step
+from dadgame.algorithms.branch_and_bound.kernels.cut_tree import Vertex
 from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.frozen import Units
 from dadgame.runtime.jit import grown
@@ -24,9 +24,9 @@ class CutPool:
     def __init__(self, problem: Problem) -> None:
         self._contests, self._count = problem.contests, 0
         relevant = np.zeros(0, dtype=np.uint32)
-        self.cuts = Cuts(zeros(Extent, 128), zeros(Member, 2048), zeros(Step, 8192), relevant)
+        self.cuts = Cuts(zeros(Extent, 128), zeros(Member, 2048), zeros(Vertex, 8192), relevant)
         self.longest = 1
-        """The most steps in one cut."""
+        """The most vertices in one cut."""
         self._workspace = new_workspace(problem.attacks, problem.contests)
         self.best_attacks(problem.defenses.least, 0)  # compile here, where Ctrl-C can reach
 
@@ -36,24 +36,24 @@ class CutPool:
     def add(self, cut: Cut) -> None:
         """Pool a cut, numbering its factors by member instead of by component."""
         width, cuts = self._contests.odds.shape[1], self.cuts
-        owners, states = np.divmod(cut.steps["factor"][1:], width)
+        owners, states = np.divmod(cut.vertices["factor"][1:], width)
         components, members = np.unique(owners, return_inverse=True)
-        first_member, first_step, _ = cuts.extents[self._count].tolist()
-        last_member, last_step = first_member + len(components), first_step + len(cut.steps)
+        first_member, first_vertex, _ = cuts.extents[self._count].tolist()
+        last_member, last_vertex = first_member + len(components), first_vertex + len(cut.vertices)
         cuts = self.cuts = Cuts(
             extents=grown(cuts.extents, self._count + 2),
             members=grown(cuts.members, last_member),
-            steps=grown(cuts.steps, last_step),
+            vertices=grown(cuts.vertices, last_vertex),
             relevant=np.union1d(cuts.relevant, components).astype(np.uint32),
         )
         cuts.members["component"][first_member:last_member] = components
         cuts.members["attack"][first_member:last_member] = cut.attack[components]
-        cuts.steps[first_step:last_step] = cut.steps
-        cuts.steps["factor"][first_step + 1 : last_step] = members * width + states
+        cuts.vertices[first_vertex:last_vertex] = cut.vertices
+        cuts.vertices["factor"][first_vertex + 1 : last_vertex] = members * width + states
         cuts.extents["linear"][self._count] = (states == width - 1).all()
         self._count += 1
-        cuts.extents[self._count] = last_member, last_step, False
-        self.longest = max(self.longest, len(cut.steps))
+        cuts.extents[self._count] = last_member, last_vertex, False
+        self.longest = max(self.longest, len(cut.vertices))
 
     def best_attacks(self, defense: Units, count: int) -> list[Units]:
         """The pooled attacks that promise the most against a defense, reallocated to suit it."""
@@ -69,7 +69,7 @@ class CutPool:
             attacks[-1][cuts.members["component"][members]] = units[members]
         return attacks
 
-    def fit(self, workspace: Workspace) -> Workspace:
+    def fit(self, workspace: CutWorkspace) -> CutWorkspace:
         """The workspace, with room for the longest cut."""
         worth, reach = grown(workspace.worth, self.longest), grown(workspace.reach, self.longest)
         return workspace._replace(worth=worth, reach=reach)

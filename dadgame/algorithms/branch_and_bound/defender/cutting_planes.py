@@ -1,4 +1,4 @@
-"""The cutting-plane step that both of the defender's searches take."""
+"""The separation and the proofs that both of the defender's searches use."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.solver import BestResponseSolver
-from dadgame.algorithms.branch_and_bound.defender.shared_state import Candidate, SharedState
+from dadgame.algorithms.branch_and_bound.defender.shared_state import CandidatePlans, SharedState
 from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree
 from dadgame.frozen import Units
 
@@ -36,8 +36,7 @@ class CuttingPlanes:
         """
         solver = self.solver
         solver.begin(defense, partial(self.shared.pool.best_attacks, defense))
-        solver.tree.graded = True
-        yield from self._attack(solver, cutoff, effort, 0.0)
+        yield from self._attack(solver, cutoff, effort, 0.0, graded=True)
         self._pool_cut(solver, withstood=solver.tree.payoff > cutoff)
         return solver.tree.payoff
 
@@ -55,14 +54,18 @@ class CuttingPlanes:
                 shared.proof.begin(defense, partial(shared.pool.best_attacks, defense))
         proof = shared.proof
         proof.tree.keep(attack, estimate)
-        proof.tree.graded = self.grades_proofs
         stop_at = -math.inf if to_the_end else shared.below(estimate)
-        yield from self._attack(proof, stop_at, effort, allowed_gap)
+        yield from self._attack(proof, stop_at, effort, allowed_gap, self.grades_proofs)
         if proof.tree.payoff < estimate:
             self._pool_cut(proof, withstood=False)
 
     def _attack(
-        self, solver: BestResponseSolver, stop_at: float, effort: float, allowed_gap: float
+        self,
+        solver: BestResponseSolver,
+        stop_at: float,
+        effort: float,
+        allowed_gap: float,
+        graded: bool,
     ) -> Iterator[None]:
         """Advance a solver, and pass each floor on to the run.
 
@@ -72,7 +75,8 @@ class CuttingPlanes:
         until = solver.work + effort
         while solver.defense is defense:
             before = solver.work
-            over = solver.advance(stop_at, min(until - before, 100 * solver.probe), allowed_gap)
+            steps = min(until - before, 100 * solver.probe)
+            over = solver.advance(stop_at, steps, allowed_gap, graded)
             self._attack_work += solver.work - before
             self.shared.offer(defense, tree.attack, solver.floor)
             if over or solver.work >= until or self.run.closed:
@@ -84,7 +88,7 @@ class CuttingPlanes:
         shared.pool.add(tree.score(tree.attack, with_cut=True))
         shared.warm_start.add_attack(tree.attack, solver.defense)
         if withstood or np.array_equal(solver.defense, shared.candidate.defense):
-            shared.propose(Candidate(solver.defense, tree.attack, tree.payoff))
+            shared.propose(CandidatePlans(solver.defense, tree.attack, tree.payoff))
 
     @property
     def work(self) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.defender.cutting_planes import CuttingPlanes
-from dadgame.algorithms.branch_and_bound.defender.routes import hardened_routes
+from dadgame.algorithms.branch_and_bound.defender.hardened_routes import hardened_routes
 from dadgame.algorithms.branch_and_bound.kernels.plan import Region
 
 
@@ -17,7 +17,7 @@ class NeighborhoodSearch(CuttingPlanes):
     weight = 1.0
     """Scales its share of the effort. It falls while the candidate is proven and none is better."""
 
-    def steps(self) -> Iterator[None]:
+    def search(self) -> Iterator[None]:
         """Work for good."""
         run, shared, parameters = self.run, self.shared, self.problem.parameters
         target_share, effort = parameters.target_share, float(parameters.first_effort)

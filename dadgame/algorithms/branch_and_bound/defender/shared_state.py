@@ -15,7 +15,7 @@ from dadgame.frozen import Units
 from dadgame.runtime.tolerances import ROUNDING, TIE
 
 
-class Candidate(NamedTuple):
+class CandidatePlans(NamedTuple):
     """A defense, the worst attack found on it so far, and what that leaves: an upper estimate."""
 
     defense: Units
@@ -30,7 +30,7 @@ class SharedState:
         self.problem, self.run = problem, run
         self.relaxations, self.pool = Relaxations(problem), CutPool(problem)
         self.warm_start = WarmStart(problem)
-        self.candidate = Candidate(problem.defenses.least, problem.attacks.least, -math.inf)
+        self.candidate = CandidatePlans(problem.defenses.least, problem.attacks.least, -math.inf)
         self.proof = BestResponseSolver(problem, self.relaxations)
         """Keeps the candidate's proof, so that it can go on after an interruption."""
         graph = problem.graph
@@ -39,7 +39,7 @@ class SharedState:
         )
         """Negative costs can cancel the rest, and leave a payoff that is all rounding."""
 
-    def propose(self, other: Candidate) -> None:
+    def propose(self, other: CandidatePlans) -> None:
         """Take a defense that seems better as the candidate, or lower the candidate's estimate."""
         known = self.candidate
         if np.array_equal(other.defense, known.defense) and known.payoff > -math.inf:

@@ -16,7 +16,7 @@ from dadgame.runtime.jit import grown
 from dadgame.runtime.records import new, zeros
 
 
-class _Worker:
+class _DefenseWorker:
     """One depth-first search."""
 
     def __init__(self, problem: Problem, pool: CutPool) -> None:
@@ -74,7 +74,9 @@ class DefenseTree:
 
     def __init__(self, problem: Problem, pool: CutPool) -> None:
         self._problem, self._pool = problem, pool
-        self._search = ParallelSearch(lambda _: _Worker(problem, pool), problem.parameters.workers)
+        self._search = ParallelSearch(
+            lambda _: _DefenseWorker(problem, pool), problem.parameters.workers
+        )
         self._waiting = self._search.workers[0]
         self._waiting.search(0, 0)  # compile here, in the thread that Ctrl-C can reach
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.recourse.power.grid import Grid
+from dadgame.recourse.power.grid import PowerGrid
 from dadgame.recourse.power.kernels.factors import Factors, add_multiple, transfer_angles, weaken
 from dadgame.recourse.power.kernels.simplex import Tableau, add_row, restore_feasibility
 from dadgame.runtime.jit import Array, entry, kernel, part, wide
@@ -22,7 +22,7 @@ _LEAST_SCALE = 0.85
 """Screening scales a dispatch down by at most this factor, and otherwise redispatches."""
 
 
-class Workspace(NamedTuple):
+class SheddingWorkspace(NamedTuple):
     """The dispatch to start from, the grid as the states leave it, and room to compute."""
 
     start: Array
@@ -45,7 +45,7 @@ class Workspace(NamedTuple):
 
 @entry
 def least_shed(
-    grid: Grid, factors: Factors, tableau: Tableau, work: Workspace, states: Array,
+    grid: PowerGrid, factors: Factors, tableau: Tableau, work: SheddingWorkspace, states: Array,
     components: Array, sheds: Array,
 ) -> float:  # fmt: skip
     """Set `sheds` to that of a feasible dispatch if each of `components` fails too, or to ∞.
@@ -88,7 +88,7 @@ def least_shed(
 
 @part
 def _keep_dispatch(
-    grid: Grid, factors: Factors, tableau: Tableau, work: Workspace, rank: int,
+    grid: PowerGrid, factors: Factors, tableau: Tableau, work: SheddingWorkspace, rank: int,
     components: Array, sheds: Array,
 ) -> None:  # fmt: skip
     """Screen each branch by the dispatch in hand, scaled down until it overloads nothing."""
@@ -111,7 +111,7 @@ def _keep_dispatch(
 
 
 @kernel
-def _damage_branches(grid: Grid, factors: Factors, work: Workspace, rank: int) -> int:
+def _damage_branches(grid: PowerGrid, factors: Factors, work: SheddingWorkspace, rank: int) -> int:
     """Lower the branches to their states. Returns the number of updates, or −1 for too many."""
     states = work.states
     for branch in range(len(grid.tail)):
@@ -129,7 +129,7 @@ def _damage_branches(grid: Grid, factors: Factors, work: Workspace, rank: int) -
 
 @kernel
 def _redispatch(
-    grid: Grid, factors: Factors, tableau: Tableau, work: Workspace, rank: int
+    grid: PowerGrid, factors: Factors, tableau: Tableau, work: SheddingWorkspace, rank: int
 ) -> tuple[float, int]:
     """Balance the grid, and relieve the worst overload until none is left.
 
@@ -156,7 +156,7 @@ def _redispatch(
 
 
 @part
-def _start_injections(grid: Grid, tableau: Tableau, work: Workspace) -> float:
+def _start_injections(grid: PowerGrid, tableau: Tableau, work: SheddingWorkspace) -> float:
     """Put each injection as near to the start as it can be without shedding. Returns their sum."""
     points, states, surplus = tableau.breakpoints, work.states, 0.0
     for bus in range(len(grid.load)):
@@ -175,7 +175,7 @@ def _start_injections(grid: Grid, tableau: Tableau, work: Workspace) -> float:
 
 
 @part
-def _find_angles(factors: Factors, tableau: Tableau, work: Workspace, rank: int) -> None:
+def _find_angles(factors: Factors, tableau: Tableau, work: SheddingWorkspace, rank: int) -> None:
     angles = work.angles
     for bus in range(len(angles)):
         angles[bus] = work.start_angles[bus]
@@ -190,7 +190,9 @@ def _find_angles(factors: Factors, tableau: Tableau, work: Workspace, rank: int)
 
 
 @part
-def _worst_overload(grid: Grid, factors: Factors, work: Workspace) -> tuple[int, float]:
+def _worst_overload(
+    grid: PowerGrid, factors: Factors, work: SheddingWorkspace
+) -> tuple[int, float]:
     """The branch that is farthest over its limit, or −1, and its flow."""
     worst, its_flow, excess = -1, 0.0, 10 * _OVERLOAD * work.total_load
     for branch in range(len(grid.tail)):
@@ -202,7 +204,9 @@ def _worst_overload(grid: Grid, factors: Factors, work: Workspace) -> tuple[int,
 
 
 @part
-def _checked_shed(grid: Grid, points: Array, work: Workspace, least_scale: float) -> float:
+def _checked_shed(
+    grid: PowerGrid, points: Array, work: SheddingWorkspace, least_scale: float
+) -> float:
     """The shed that the angles imply on the damaged grid, or ∞ if they break a limit.
 
     They may be scaled down to `least_scale` to relieve overloads, as every limit allows 0.
@@ -233,7 +237,12 @@ def _checked_shed(grid: Grid, points: Array, work: Workspace, least_scale: float
 
 @kernel
 def _dual_bound(
-    grid: Grid, factors: Factors, tableau: Tableau, work: Workspace, rank: int, rows: int
+    grid: PowerGrid,
+    factors: Factors,
+    tableau: Tableau,
+    work: SheddingWorkspace,
+    rank: int,
+    rows: int,
 ) -> float:
     """No dispatch sheds less than this Lagrangian bound, at the prices of the last basis.
 

@@ -27,7 +27,7 @@ class Forest(NamedTuple):
     """[origin, node]: the last arc of the path, or −1."""
 
 
-class Workspace(NamedTuple):
+class PathWorkspace(NamedTuple):
     """One origin's tree, and room to repair it."""
 
     length: Array
@@ -55,7 +55,7 @@ class Workspace(NamedTuple):
 
 
 @entry
-def grow_trees(routing: Routing, forest: Forest, work: Workspace) -> None:
+def grow_trees(routing: Routing, forest: Forest, work: PathWorkspace) -> None:
     """Fill in the intact trees."""
     for arc in range(len(routing.cost)):
         work.length[arc] = routing.cost[arc]
@@ -72,7 +72,7 @@ def grow_trees(routing: Routing, forest: Forest, work: Workspace) -> None:
 
 @entry
 def route_trips(
-    routing: Routing, forest: Forest, work: Workspace, states: Array, components: Array,
+    routing: Routing, forest: Forest, work: PathWorkspace, states: Array, components: Array,
     rises: Array,
 ) -> float:  # fmt: skip
     """The total cost at `states`. Sets each arc's `flow`, and each component's `losses`.
@@ -105,7 +105,7 @@ def route_trips(
 
 
 @part
-def _load_paths(routing: Routing, work: Workspace, tree: int) -> float:
+def _load_paths(routing: Routing, work: PathWorkspace, tree: int) -> float:
     """Send each of an origin's trips along its path, unless the penalty is no dearer."""
     total = 0.0
     for trip in range(routing.first_trip[tree], routing.first_trip[tree + 1]):
@@ -124,7 +124,9 @@ def _load_paths(routing: Routing, work: Workspace, tree: int) -> float:
 
 
 @part
-def _rise(routing: Routing, forest: Forest, work: Workspace, origin: int, component: int) -> float:
+def _rise(
+    routing: Routing, forest: Forest, work: PathWorkspace, origin: int, component: int
+) -> float:
     """What the failure of a component costs one origin's trips. The tree is left as it was."""
     arcs, rise = _group(forest.owned, component), 0.0
     for arc in arcs:
@@ -145,7 +147,7 @@ def _rise(routing: Routing, forest: Forest, work: Workspace, origin: int, compon
 
 
 @kernel
-def _repair(routing: Routing, forest: Forest, work: Workspace, origin: int, arcs: Array) -> int:
+def _repair(routing: Routing, forest: Forest, work: PathWorkspace, origin: int, arcs: Array) -> int:
     """Find new paths to the nodes below `arcs`, which have grown longer. Returns their number."""
     count, done, queued = wide(0), 0, wide(0)
     for arc in arcs:
@@ -164,7 +166,7 @@ def _repair(routing: Routing, forest: Forest, work: Workspace, origin: int, arcs
 
 
 @part
-def _cut_below(routing: Routing, work: Workspace, arc: int, count: int) -> int:
+def _cut_below(routing: Routing, work: PathWorkspace, arc: int, count: int) -> int:
     node = routing.head[arc]
     if work.parent[node] != arc:
         return count
@@ -178,7 +180,7 @@ def _cut_below(routing: Routing, work: Workspace, arc: int, count: int) -> int:
 
 
 @part
-def _relax(routing: Routing, work: Workspace, origin: int, arc: int) -> bool:
+def _relax(routing: Routing, work: PathWorkspace, origin: int, arc: int) -> bool:
     head, distance = routing.head[arc], work.distance[routing.tail[arc]] + work.length[arc]
     reserved = routing.reserved_for[arc]
     if distance >= work.distance[head] or (reserved >= 0 and reserved != origin):
@@ -188,7 +190,9 @@ def _relax(routing: Routing, work: Workspace, origin: int, arc: int) -> bool:
 
 
 @kernel
-def _settle(routing: Routing, forest: Forest, work: Workspace, origin: int, queued: int) -> None:
+def _settle(
+    routing: Routing, forest: Forest, work: PathWorkspace, origin: int, queued: int
+) -> None:
     """Dijkstra's algorithm, from the nodes in the heap."""
     while queued:
         key, node = work.heap_key[0], work.heap_node[0]
@@ -206,7 +210,7 @@ def _group(groups: Groups, group: int) -> Array:
 
 
 @part
-def _push(work: Workspace, size: int, key: float, node: int) -> int:
+def _push(work: PathWorkspace, size: int, key: float, node: int) -> int:
     place = size
     while place and work.heap_key[(place - 1) // 2] > key:
         above = (place - 1) // 2
@@ -217,7 +221,7 @@ def _push(work: Workspace, size: int, key: float, node: int) -> int:
 
 
 @part
-def _pop(work: Workspace, size: int) -> int:
+def _pop(work: PathWorkspace, size: int) -> int:
     last, place = size - 1, 0
     key, node = work.heap_key[last], work.heap_node[last]
     while 2 * place + 1 < last:

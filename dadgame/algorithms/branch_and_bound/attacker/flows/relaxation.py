@@ -12,7 +12,7 @@ from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.multiplier impor
 )
 from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import network_of
 from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.search import search
-from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack, Node
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState, Node
 from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import new_knapsack
 from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree, new_cut_tree
 from dadgame.algorithms.branch_and_bound.problem import Problem
@@ -58,8 +58,8 @@ class FlowRelaxation:
     def cut(self, cut: CutTree) -> None:
         self._state = self._state._replace(cells=self._state.cells._replace(cut=cut))
 
-    def search(self, attack: Attack, stop_at: float, until: int, record: bool) -> int:
+    def search(self, attack: AttackState, stop_at: float, until: int, record: bool) -> int:
         return search(self._state, self._contests, attack, stop_at, until, record)
 
-    def restart(self, attack: Attack) -> None:
+    def restart(self, attack: AttackState) -> None:
         """Nothing here belongs to one search."""

@@ -46,7 +46,7 @@ class AttackProgress:
     """Did the latest evaluation leave out any state?"""
 
 
-class Attack(NamedTuple):
+class AttackState(NamedTuple):
     plan: Plan
     defense: Array
     setting: Array
@@ -59,16 +59,16 @@ class Attack(NamedTuple):
     """A flag that another thread may raise."""
 
 
-def new_attack(plan: Plan, defense: Array, stop: Array) -> Attack:
+def new_attack(plan: Plan, defense: Array, stop: Array) -> AttackState:
     """A search over the plans of `plan`."""
     setting, incumbent = np.zeros(len(defense), dtype=np.uint32), np.zeros_like(plan.units)
-    return Attack(
+    return AttackState(
         plan, defense, setting, zeros(Node, len(plan.path)), incumbent, new(AttackProgress), stop
     )
 
 
 @part
-def update_settings(contests: Contests, attack: Attack) -> None:
+def update_settings(contests: Contests, attack: AttackState) -> None:
     """Catch up with a new defense or plan."""
     for component in range(len(attack.defense)):
         unattacked = contests.origin[component] + contests.stride * attack.defense[component]
@@ -76,7 +76,7 @@ def update_settings(contests: Contests, attack: Attack) -> None:
 
 
 @kernel
-def consider(attack: Attack, payoff: float) -> None:
+def consider(attack: AttackState, payoff: float) -> None:
     """Make the plan in hand the incumbent if it leaves less than any before."""
     progress = attack.progress
     if payoff < progress.best:
@@ -106,7 +106,7 @@ def finer(resolution: float) -> float:
 
 
 @kernel
-def move_on(attack: Attack, choice: int) -> bool:
+def move_on(attack: AttackState, choice: int) -> bool:
     """Branch on a component, PRUNE the node, or stay on it AGAIN. False if the search is over."""
     plan, depth = attack.plan, attack.plan.cursor.depth
     if choice >= 0:

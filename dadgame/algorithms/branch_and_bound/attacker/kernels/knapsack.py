@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.plan import FREE, close
 from dadgame.runtime.jit import Array, kernel, part, wide
@@ -69,7 +69,9 @@ def tangent_scale(tangent: float) -> float:
 
 
 @part
-def _select_items(contests: Contests, attack: Attack, knapsack: Knapsack, tangent: float) -> int:
+def _select_items(
+    contests: Contests, attack: AttackState, knapsack: Knapsack, tangent: float
+) -> int:
     """Keep the units with the most damage per price, until they use up the budget."""
     plan, items, left = attack.plan, knapsack.items, attack.plan.left[0]
     count, paid = 0, 0.0
@@ -98,7 +100,7 @@ def _select_items(contests: Contests, attack: Attack, knapsack: Knapsack, tangen
 @kernel
 def knapsack_floor(
     contests: Contests,
-    attack: Attack,
+    attack: AttackState,
     knapsack: Knapsack,
     payoff: float,
     tangent: float,

@@ -8,15 +8,15 @@ from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import n
 from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
     PAUSED,
     WAITING,
-    Attack,
+    AttackState,
     Node,
 )
 from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import new_knapsack
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels import (
     cache,
-    cells,
     oracle,
     solution_pool,
+    workspace,
 )
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
     Row,
@@ -57,18 +57,18 @@ class OutcomeRelaxation:
         if not pooling:
             source.status.largest = _largest_outcome(problem)
         source.status.look_ahead = parameters.look_ahead
-        marks = zeros(cells.Mark, count)
+        marks = zeros(workspace.Mark, count)
         marks["hazard"] = problem.unreliable
-        self._cells = cells.OutcomeCells(
+        self._cells = workspace.OutcomeCells(
             cache=cache.new_cache(source.parts["top"], problem.contests.states.shape[1]),
             oracle=source,
             pool=solution_pool.new_pool(count, room, parameters.rows_near_leaves),
             knapsack=new_knapsack(count, self._depth),
-            stack=zeros(cells.OpenCell, self._at_risk + 1),
+            stack=zeros(workspace.OpenCell, self._at_risk + 1),
             marks=marks,
             fixed=np.zeros(count, dtype=np.uint32),
-            settings=new(
-                cells.Settings, monotone=recourse.monotone, drops=not (problem.graph and pooling)
+            options=new(
+                workspace.Options, monotone=recourse.monotone, drops=not (problem.graph and pooling)
             ),
             cut=new_cut_tree(),
         )
@@ -105,7 +105,7 @@ class OutcomeRelaxation:
             applied=np.zeros(count, dtype=np.uint32),
             requests=zeros(oracle.Request, batch),
             requested=np.zeros((batch, count), dtype=np.uint8),
-            status=new(oracle.Status, is_flow=bool(problem.graph), largest=count + 1),
+            status=new(oracle.OracleState, is_flow=bool(problem.graph), largest=count + 1),
         )
 
     @property
@@ -116,7 +116,7 @@ class OutcomeRelaxation:
     def cut(self, cut: CutTree) -> None:
         self._cells = self._cells._replace(cut=cut)
 
-    def restart(self, attack: Attack) -> None:
+    def restart(self, attack: AttackState) -> None:
         if id(attack) not in self._scratch:
             rows = zeros(Row, self._depth, len(self._cells.pool.solutions) + 1)
             last_units = np.zeros(len(attack.defense), dtype=np.uint32)
@@ -131,10 +131,10 @@ class OutcomeRelaxation:
         scratch = self._scratch[id(attack)]
         scratch.rows.lists["generation"], scratch.queue.depth, scratch.parent.depth = 0, -1, -1
 
-    def search(self, attack: Attack, stop_at: float, until: int, record: bool) -> int:
+    def search(self, attack: AttackState, stop_at: float, until: int, record: bool) -> int:
         problem = self._problem
         if record:
-            self._cells.settings.detours = self._detours(int(np.count_nonzero(attack.plan.units)))
+            self._cells.options.detours = self._detours(int(np.count_nonzero(attack.plan.units)))
         while True:
             self._supply(attack)
             status = search(
@@ -157,7 +157,7 @@ class OutcomeRelaxation:
                 return detours
         return problem.defenses.most_components()
 
-    def _supply(self, attack: Attack) -> None:
+    def _supply(self, attack: AttackState) -> None:
         """Give the kernel what it was missing: answers from the operator, or room."""
         state, status = self._cells, self._cells.oracle.status
         if not status.missing:

@@ -2,7 +2,7 @@
 
 from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import (
     Cuts,
-    Workspace,
+    CutWorkspace,
     add_attack_unit,
     cut_value,
     effect,
@@ -37,32 +37,36 @@ def _matters(contests: Contests, setting: int, attack: int, spare: int) -> bool:
 
 @part
 def _one_unit_suffices(
-    contests: Contests, cuts: Cuts, work: Workspace,
+    contests: Contests, cuts: Cuts, workspace: CutWorkspace,
     cut: int, size: int, member: int, value: float, cutoff: float,
 ) -> bool:  # fmt: skip
     """Does one defense unit lift the bound over the cutoff, even if the attacker follows it?"""
-    setting = wide(work.members[member].setting)
-    value += effect(contests, work, member, contests.stride)
+    setting = wide(workspace.members[member].setting)
+    value += effect(contests, workspace, member, contests.stride)
     if value <= cutoff:
         return False
-    place(contests, work, member, setting + contests.stride)
+    place(contests, workspace, member, setting + contests.stride)
     moves, change = wide(0), -1.0
     while value > cutoff and change < 0:
-        moves, change = add_attack_unit(contests, work, size, member, moves)
+        moves, change = add_attack_unit(contests, workspace, size, member, moves)
         value += change
-    suffices = value > cutoff or cut_value(cuts, work, cut) > cutoff
-    undo_moves(contests, work, moves)
-    place(contests, work, member, setting)
+    suffices = value > cutoff or cut_value(cuts, workspace, cut) > cutoff
+    undo_moves(contests, workspace, moves)
+    place(contests, workspace, member, setting)
     return suffices
 
 
 @part
 def _gain_per_unit(
-    contests: Contests, work: Workspace, member: int, spare: int, linear: bool
+    contests: Contests, workspace: CutWorkspace, member: int, spare: int, linear: bool
 ) -> float:
     """The most that a defense unit on a member adds, whatever is added elsewhere."""
-    placed, odds, mean = work.members[member], contests.odds, contests.odds.shape[1] - 1
-    stake = work.slopes[member * (mean + 1) + mean] if linear else contests.stakes[placed.component]
+    placed, odds, mean = workspace.members[member], contests.odds, contests.odds.shape[1] - 1
+    stake = (
+        workspace.slopes[member * (mean + 1) + mean]
+        if linear
+        else contests.stakes[placed.component]
+    )
     rise, now = 0.0, odds[placed.setting, mean]
     for more in range(1, spare + 1):
         rise = max(rise, (odds[placed.setting + more * contests.stride, mean] - now) / more)
@@ -71,7 +75,7 @@ def _gain_per_unit(
 
 @part
 def derive_row(
-    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan,
+    contests: Contests, cuts: Cuts, workspace: CutWorkspace, plan: Plan,
     cut: int, cutoff: float, violated: bool, terms: Array,
 ) -> int:  # fmt: skip
     """Write the cut's row and return its length, or SATISFIED if the defense already beats it.
@@ -80,20 +84,20 @@ def derive_row(
     share is 1/n: any set that does then has shares that sum to 1 or more. `violated` vouches that
     the cut holds the defense to the cutoff, whatever rounding says.
     """
-    size = load_cut(contests, cuts, work, cut, plan.units)
-    value = reallocate(contests, cuts, work, cut, size)
+    size = load_cut(contests, cuts, workspace, cut, plan.units)
+    value = reallocate(contests, cuts, workspace, cut, size)
     if value > cutoff and not violated:
         return SATISFIED
     value, length, best_gain = min(value, cutoff), 0, 0.0
     for member in range(size):
-        placed = work.members[member]
+        placed = workspace.members[member]
         spare = wide(plan.most[placed.component] - plan.units[placed.component])
         if is_open(plan, placed.component) and _matters(
             contests, placed.setting, placed.attack, spare
         ):
             gain = -1.0
-            if not _one_unit_suffices(contests, cuts, work, cut, size, member, value, cutoff):
-                gain = _gain_per_unit(contests, work, member, spare, cuts.extents[cut].linear)
+            if not _one_unit_suffices(contests, cuts, workspace, cut, size, member, value, cutoff):
+                gain = _gain_per_unit(contests, workspace, member, spare, cuts.extents[cut].linear)
             terms[length].component, terms[length].share = placed.component, gain
             length, best_gain = length + 1, max(best_gain, gain)
     for item in range(length):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import Cuts, Workspace
+from dadgame.algorithms.branch_and_bound.defender.kernels.cuts import Cuts, CutWorkspace
 from dadgame.algorithms.branch_and_bound.defender.kernels.rows import SATISFIED, derive_row
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.plan import Plan, backtrack, branch, close, is_open
@@ -97,7 +97,7 @@ def _reset_prices(plan: Plan, rows: CoveringRows, relevant: Array) -> float:
 
 @part
 def _update_rows(
-    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan, rows: CoveringRows,
+    contests: Contests, cuts: Cuts, workspace: CutWorkspace, plan: Plan, rows: CoveringRows,
     pooled: int, cutoff: float,
 ) -> bool:  # fmt: skip
     """Bring this node's rows up to date, packing them as they come. False if they cost too much.
@@ -122,10 +122,10 @@ def _update_rows(
         if share > 0:
             extent = cuts.extents[cut]
             length = derive_row(
-                contests, cuts, work, plan, cut, cutoff, cut == progress.violated,
+                contests, cuts, workspace, plan, cut, cutoff, cut == progress.violated,
                 rows.terms[depth, extent.members :],
             )  # fmt: skip
-            progress.work += 100 + 3 * (cuts.extents[cut + 1].steps - extent.steps)
+            progress.work += 100 + 3 * (cuts.extents[cut + 1].vertices - extent.vertices)
             if length == SATISFIED:
                 continue
             rows.lengths[depth, cut] = length
@@ -206,7 +206,7 @@ def _choose(cuts: Cuts, rows: CoveringRows, depth: int) -> int:
 
 @entry
 def search(
-    contests: Contests, cuts: Cuts, work: Workspace, plan: Plan, rows: CoveringRows,
+    contests: Contests, cuts: Cuts, workspace: CutWorkspace, plan: Plan, rows: CoveringRows,
     pooled: int, cutoff: float, effort: int,
 ) -> int:  # fmt: skip
     """Search on, until the plan is a CANDIDATE, no plan is left, or the `effort` is spent."""
@@ -219,7 +219,7 @@ def search(
         progress.nodes += 1
         progress.work += 20 + len(cuts.relevant) // 3
         thorough = progress.added < 0 and rows.counts[depth].seen == 0
-        alive = _update_rows(contests, cuts, work, plan, rows, pooled, cutoff)
+        alive = _update_rows(contests, cuts, workspace, plan, rows, pooled, cutoff)
         progress.added = progress.violated = -1
         if alive and rows.counts[depth].live == 0:
             if thorough:

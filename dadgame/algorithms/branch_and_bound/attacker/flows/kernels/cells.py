@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import ArcData, set_state
-from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
-from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree, add_step, set_value
+from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree, add_vertex, set_value
 from dadgame.recourse.flow_graph import SINK, SOURCE
 from dadgame.recourse.network.kernels.flows import (
     payoff_of,
@@ -35,7 +35,7 @@ class OpenSplit:
     changed: bool
     """Does the flow hold a checkpoint for the state in hand?"""
     chance: float
-    step: int
+    vertex: int
 
 
 class Mean:
@@ -59,7 +59,7 @@ class FlowCells(NamedTuple):
     fixed: Array
     """[component]: has the cell in hand fixed its state?"""
     splits: Array
-    """[level]"""
+    """[height]"""
     counts: Counts
     cut: CutTree
 
@@ -77,7 +77,7 @@ def _best_case(
     graph: Graph,
     network: ArcData,
     contests: Contests,
-    attack: Attack,
+    attack: AttackState,
     cells: FlowCells,
     bound: bool,
 ) -> None:
@@ -100,7 +100,12 @@ def _best_case(
 
 @part
 def _choose_split(
-    network: ArcData, contests: Contests, attack: Attack, cells: FlowCells, flow: Flow, bound: bool
+    network: ArcData,
+    contests: Contests,
+    attack: AttackState,
+    cells: FlowCells,
+    flow: Flow,
+    bound: bool,
 ) -> tuple[int, float]:
     """The component with the most flow beyond its worst state, or −1; and the cell's linear loss.
 
@@ -127,8 +132,8 @@ def _choose_split(
 
 @part
 def _record_leaf(
-    graph: Graph, network: ArcData, contests: Contests, attack: Attack, cells: FlowCells,
-    flow: Flow, step: int,
+    graph: Graph, network: ArcData, contests: Contests, attack: AttackState, cells: FlowCells,
+    flow: Flow, vertex: int,
 ) -> None:  # fmt: skip
     """Write a leaf's dual cut, as a linear function of the mean states of its unfixed components.
 
@@ -149,9 +154,9 @@ def _record_leaf(
             setting, steepest = attack.setting[owner], network.steepest[number]
             line = steepest * contests.states[setting, contests.settings[setting].highest]
             if arc.flow < network.capacity[number, -1] or line <= arc.flow * (1 + ROUNDING):
-                add_step(cells.cut, step, owner * width + width - 1, price * steepest)
+                add_vertex(cells.cut, vertex, owner * width + width - 1, price * steepest)
                 payoff -= price * arc.flow
-    set_value(cells.cut, step, payoff)
+    set_value(cells.cut, vertex, payoff)
 
 
 @part
@@ -186,7 +191,7 @@ def _next_state(
 
 @kernel
 def expected_flow(
-    graph: Graph, network: ArcData, contests: Contests, attack: Attack, cells: FlowCells,
+    graph: Graph, network: ArcData, contests: Contests, attack: AttackState, cells: FlowCells,
     kept: int, resolution: float, purpose: int,
 ) -> float:  # fmt: skip
     """The expected payoff, starting from one of the graph's flows. NaN if stopped.
@@ -200,15 +205,20 @@ def expected_flow(
     flow, bound, record = flow_at(graph, kept), purpose == BOUND, purpose == RECORD
     _best_case(graph, network, contests, attack, cells, bound)
     refit(graph, flow)
-    cells.cut.length.steps, cells.cut.steps[0].value = 1, 0.0
-    expected, chance, step, level = 0.0, 1.0, wide(0), 0
+    cells.cut.length.vertices, cells.cut.vertices[0].value = 1, 0.0
+    expected, chance, vertex, height = 0.0, 1.0, wide(0), 0
     while True:
         component, loss = _choose_split(network, contests, attack, cells, flow, bound)
         if component >= 0:
-            split, setting = cells.splits[level], contests.settings[attack.setting[component]]
+            split, setting = cells.splits[height], contests.settings[attack.setting[component]]
             split.component, split.next_state, split.changed = component, setting.bottom, False
             split.coarse = chance < resolution and setting.highest > setting.lowest + 1
-            split.chance, split.step, cells.fixed[component], level = chance, step, True, level + 1
+            split.chance, split.vertex, cells.fixed[component], height = (
+                chance,
+                vertex,
+                True,
+                height + 1,
+            )
             attack.progress.approximate |= split.coarse
         else:
             expected += chance * (payoff_of(graph, flow) - loss * graph.unit)
@@ -217,22 +227,24 @@ def expected_flow(
             if bound:
                 _add_to_means(cells, flow, chance)
             if record:
-                _record_leaf(graph, network, contests, attack, cells, flow, step)
+                _record_leaf(graph, network, contests, attack, cells, flow, vertex)
         state, share = wide(-1), 0.0
         while state < 0:
-            if level == 0:
+            if height == 0:
                 return np.nan if attack.stop[0] else expected
-            split = cells.splits[level - 1]
+            split = cells.splits[height - 1]
             if split.changed:
                 rollback(graph, flow)
             component = wide(split.component)
             state, share = _next_state(contests, attack.setting[component], split, record)
             if state < 0 or attack.stop[0]:
-                state, cells.fixed[component], level = wide(-1), False, level - 1
-        split = cells.splits[level - 1]
+                state, cells.fixed[component], height = wide(-1), False, height - 1
+        split = cells.splits[height - 1]
         chance = split.chance * share
         split.changed = state != contests.settings[attack.setting[component]].highest
         if split.changed:
             set_state(graph, network, flow, component, state)
         if record:
-            step = add_step(cells.cut, split.step, component * contests.odds.shape[1] + state, 0.0)
+            vertex = add_vertex(
+                cells.cut, split.vertex, component * contests.odds.shape[1] + state, 0.0
+            )

@@ -1,7 +1,7 @@
 """A primal heuristic: spend the rest of the budget greedily against the shadow prices."""
 
 from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.lagrangian import Lagrangian
-from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.plan import (
     FREE,
@@ -14,7 +14,7 @@ from dadgame.runtime.jit import kernel, part, wide
 
 
 @kernel
-def try_units(attack: Attack, component: int, units: int) -> None:
+def try_units(attack: AttackState, component: int, units: int) -> None:
     """Add attack units for a trial, or take them back."""
     spend(attack.plan, component, units)
     attack.setting[component] += units
@@ -22,7 +22,7 @@ def try_units(attack: Attack, component: int, units: int) -> None:
 
 @part
 def complete_greedily(
-    relaxation: Lagrangian, contests: Contests, attack: Attack, needed: float
+    relaxation: Lagrangian, contests: Contests, attack: AttackState, needed: float
 ) -> float:
     """Return the damage that the prices predict, and keep the completion if it passes `needed`."""
     plan, targets, stakes = attack.plan, relaxation.knapsack.targets, relaxation.stakes

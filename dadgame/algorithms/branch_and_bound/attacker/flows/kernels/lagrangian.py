@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.cells import FlowCells
 from dadgame.algorithms.branch_and_bound.attacker.flows.kernels.network import ArcData
-from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import Attack
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState
 from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import Knapsack, share
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.plan import FREE, is_open
@@ -54,7 +54,11 @@ class Lagrangian(NamedTuple):
 
 @part
 def set_surcharges(
-    relaxation: Lagrangian, contests: Contests, attack: Attack, multiplier: float, tangent: float
+    relaxation: Lagrangian,
+    contests: Contests,
+    attack: AttackState,
+    multiplier: float,
+    tangent: float,
 ) -> None:
     """List the components that further attack can hurt, and give their arcs a surcharge."""
     graph, network, plan, count = relaxation.graph, relaxation.network, attack.plan, 0
@@ -95,7 +99,7 @@ def set_exposures(relaxation: Lagrangian) -> None:
 
 @part
 def read_duals(
-    relaxation: Lagrangian, attack: Attack, multiplier: float
+    relaxation: Lagrangian, attack: AttackState, multiplier: float
 ) -> tuple[int, float, float]:
     """From the shadow prices: the target to branch on, or −1 if none carries flow; the payoff that
     the surcharges withhold; and the budget that the relaxation's fractional attack spends.

@@ -30,7 +30,7 @@ from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
     FINISHED,
     PAUSED,
     PRUNE,
-    Attack,
+    AttackState,
     consider,
     finer,
     graded_cutoff,
@@ -50,7 +50,7 @@ _UNEXPOSED = -3
 
 
 @part
-def _bound(relaxation: Lagrangian, contests: Contests, attack: Attack, stop_at: float) -> int:
+def _bound(relaxation: Lagrangian, contests: Contests, attack: AttackState, stop_at: float) -> int:
     """Raise the node's floor. Return the component to branch on, PRUNE, AGAIN or _UNEXPOSED."""
     graph, knapsack, tuning = relaxation.graph, relaxation.knapsack, relaxation.tuning
     plan, progress, packing = attack.plan, attack.progress, knapsack.packing
@@ -106,7 +106,7 @@ def _bound(relaxation: Lagrangian, contests: Contests, attack: Attack, stop_at: 
 
 
 @part
-def _score(relaxation: Lagrangian, contests: Contests, attack: Attack, record: bool) -> None:
+def _score(relaxation: Lagrangian, contests: Contests, attack: AttackState, record: bool) -> None:
     """Evaluate the plan in hand ever more finely, until it is exact or reaches the cutoff."""
     progress, purpose = attack.progress, RECORD if record else SCORE
     resolution = EXACT if record or progress.cutoff == np.inf else COARSE
@@ -124,7 +124,7 @@ def _score(relaxation: Lagrangian, contests: Contests, attack: Attack, record: b
 
 @part
 def _evaluate_node(
-    relaxation: Lagrangian, contests: Contests, attack: Attack, stop_at: float, record: bool
+    relaxation: Lagrangian, contests: Contests, attack: AttackState, stop_at: float, record: bool
 ) -> int:
     """Bound the node, and score it or a completion. Return a component, PRUNE or AGAIN."""
     plan, completion, choice = attack.plan, relaxation.completions[0], wide(PRUNE)
@@ -150,7 +150,7 @@ def _evaluate_node(
 
 @entry
 def search(
-    relaxation: Lagrangian, contests: Contests, attack: Attack,
+    relaxation: Lagrangian, contests: Contests, attack: AttackState,
     stop_at: float, until: int, record: bool,
 ) -> int:  # fmt: skip
     """Search on, until an attack leaves `stop_at` or less, none is left, or the work is `until`.

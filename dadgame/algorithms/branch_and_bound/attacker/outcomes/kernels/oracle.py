@@ -41,7 +41,7 @@ class Request:
     """Is it solved already, and are floors wanted for its uses that are marked SCREENING?"""
 
 
-class Status:
+class OracleState:
     is_flow: bool
     rough_scans: int
     """The `scan_limit` of a rough repair; 0 if none is made."""
@@ -72,7 +72,7 @@ class Oracle(NamedTuple):
     requests: Array
     requested: Array
     """[request, component]: the states."""
-    status: Status
+    status: OracleState
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AGAIN, PRUNE, Attack
+from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AGAIN, PRUNE, AttackState
 from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import Knapsack, knapsack_floor
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import Cache
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import SolutionPool
@@ -71,7 +71,7 @@ def _extend(
     pool: SolutionPool,
     rows: SolutionRows,
     contests: Contests,
-    attack: Attack,
+    attack: AttackState,
     at_risk: Array,
     wanted: int,
 ) -> int:
@@ -107,7 +107,7 @@ def _extend(
 
 @part
 def _close_dominated(
-    pool: SolutionPool, rows: SolutionRows, contests: Contests, attack: Attack
+    pool: SolutionPool, rows: SolutionRows, contests: Contests, attack: AttackState
 ) -> int:
     """Close the components that can do no more than the one whose branch is finished.
 
@@ -141,7 +141,7 @@ def _close_dominated(
 
 @part
 def _list_targets(
-    pool: SolutionPool, cache: Cache, contests: Contests, attack: Attack, knapsack: Knapsack,
+    pool: SolutionPool, cache: Cache, contests: Contests, attack: AttackState, knapsack: Knapsack,
     row: Row, last: bool,
 ) -> None:  # fmt: skip
     """List a row's open components. For the `last` unit, only those that are enough alone."""
@@ -173,7 +173,7 @@ def _keep_enough(pool: SolutionPool, knapsack: Knapsack, row: Row, cutoff: float
 
 @part
 def _tightest_row(
-    pool: SolutionPool, cache: Cache, contests: Contests, attack: Attack, listed: Array
+    pool: SolutionPool, cache: Cache, contests: Contests, attack: AttackState, listed: Array
 ) -> tuple[int, int]:
     """Size the rows up, and move the tight ones to the front. Return the tightest, and the work."""
     plan, least, work = attack.plan, np.inf, 0
@@ -199,7 +199,7 @@ def _tightest_row(
 
 
 @part
-def _most_wanted(pool: SolutionPool, attack: Attack, knapsack: Knapsack, listed: Array) -> int:
+def _most_wanted(pool: SolutionPool, attack: AttackState, knapsack: Knapsack, listed: Array) -> int:
     """The open target that does the most to these rows, per price; AGAIN if none is left."""
     chosen, top = wide(AGAIN), -1.0
     for place in range(knapsack.packing.targets):
@@ -218,7 +218,7 @@ def _most_wanted(pool: SolutionPool, attack: Attack, knapsack: Knapsack, listed:
 
 @kernel
 def bound_by_rows(
-    pool: SolutionPool, rows: SolutionRows, cache: Cache, contests: Contests, attack: Attack,
+    pool: SolutionPool, rows: SolutionRows, cache: Cache, contests: Contests, attack: AttackState,
     knapsack: Knapsack, at_risk: Array,
 ) -> tuple[int, int]:  # fmt: skip
     """Return a component to branch on, PRUNE, AGAIN or NO_ROWS; and the work done.

@@ -11,7 +11,7 @@ from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import (
     PAUSED,
     PRUNE,
     WAITING,
-    Attack,
+    AttackState,
     consider,
     finer,
     move_on,
@@ -23,16 +23,16 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cells import 
     GAINS,
     RECORD,
     SCORE,
-    OutcomeCells,
     expected_payoff,
 )
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import Status
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import OracleState
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.rows import (
     NO_ROWS,
     SolutionRows,
     bound_by_rows,
     enter_child,
 )
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.workspace import OutcomeCells
 from dadgame.algorithms.branch_and_bound.kernels.contests import Contests
 from dadgame.algorithms.branch_and_bound.kernels.plan import FREE, Plan, is_open, reopen
 from dadgame.runtime.jit import Array, entry, kernel, part, wide
@@ -55,7 +55,7 @@ class Parent:
 
 
 class Scratch(NamedTuple):
-    """What one search keeps from call to call, besides its `Attack`."""
+    """What one search keeps from call to call, besides its `AttackState`."""
 
     rows: SolutionRows
     last_units: Array
@@ -65,7 +65,9 @@ class Scratch(NamedTuple):
 
 
 @kernel
-def _list_at_risk(status: Status, at_risk: Array, marks: Array, plan: Plan, afresh: bool) -> None:
+def _list_at_risk(
+    status: OracleState, at_risk: Array, marks: Array, plan: Plan, afresh: bool
+) -> None:
     """List the components with a hazard or units: first those of the region, then the path's."""
     while status.at_risk > 0:
         mark = marks[at_risk[status.at_risk - 1]]
@@ -100,7 +102,7 @@ def _unsettled_targets(cells: OutcomeCells, scratch: Scratch, needed: float) -> 
 
 
 @part
-def _most_exposed(targets: Array, attack: Attack) -> int:
+def _most_exposed(targets: Array, attack: AttackState) -> int:
     """The open target with the best gain per price, or AGAIN if none is left.
 
     One that has units goes first, so that the nodes after it need not try it again.
@@ -121,7 +123,7 @@ def _bound_by_outcomes(
     cells: OutcomeCells,
     scratch: Scratch,
     contests: Contests,
-    attack: Attack,
+    attack: AttackState,
     concave: bool,
     record: bool,
 ) -> int:
@@ -131,16 +133,16 @@ def _bound_by_outcomes(
     only those are targets. For the last unit, drops are solved only while a target is unsettled,
     and those of the larger outcomes last, since fewer attacks share them.
     """
-    plan, progress, settings = attack.plan, attack.progress, cells.settings
+    plan, progress, options = attack.plan, attack.progress, cells.options
     node, cheapest = attack.nodes[plan.cursor.depth], plan.cursor.cheapest
     knapsack, parent = cells.knapsack, scratch.parent
     purpose = GAINS if plan.left[0] < 2 * cheapest else EXPOSURES
     purpose = RECORD if record else SCORE if plan.left[0] < cheapest else purpose
     if record or not concave or (purpose == SCORE and progress.cutoff == np.inf):
         node.resolution = EXACT
-    settings.solve_up_to = -1
+    options.solve_up_to = -1
     while True:
-        settings.unsolved, pooled = len(plan.units), cells.pool.state.solutions
+        options.unsolved, pooled = len(plan.units), cells.pool.state.solutions
         payoff = expected_payoff(cells, contests, attack, node.resolution, purpose)
         if np.isnan(payoff):
             return AGAIN
@@ -168,17 +170,17 @@ def _bound_by_outcomes(
         elif payoff < progress.cutoff and progress.approximate:
             node.resolution = finer(node.resolution)
         else:
-            settings.needed = payoff - progress.cutoff - ROUNDING * abs(payoff)
-            scratch.queue.waiting = _unsettled_targets(cells, scratch, settings.needed)
-            if scratch.queue.waiting == 0 or settings.unsolved == len(plan.units):
+            options.needed = payoff - progress.cutoff - ROUNDING * abs(payoff)
+            scratch.queue.waiting = _unsettled_targets(cells, scratch, options.needed)
+            if scratch.queue.waiting == 0 or options.unsolved == len(plan.units):
                 scratch.queue.depth = plan.cursor.depth
                 return AGAIN
-            settings.solve_up_to = max(settings.unsolved, cells.oracle.status.at_risk - 1)
+            options.solve_up_to = max(options.unsolved, cells.oracle.status.at_risk - 1)
 
 
 @kernel
 def _next_sibling(
-    parent: Parent, siblings: Array, contests: Contests, attack: Attack, knapsack: Knapsack
+    parent: Parent, siblings: Array, contests: Contests, attack: AttackState, knapsack: Knapsack
 ) -> tuple[int, float]:
     """Back at the parent, return its next choice and its floor, without a new evaluation."""
     count, cutoff = 0, attack.progress.cutoff
@@ -194,13 +196,13 @@ def _next_sibling(
 
 @part
 def _look_ahead(
-    cells: OutcomeCells, scratch: Scratch, contests: Contests, attack: Attack, concave: bool
+    cells: OutcomeCells, scratch: Scratch, contests: Contests, attack: AttackState, concave: bool
 ) -> None:
     """Fill the batch with what the next siblings of a waiting node will request, and come back.
 
     Nothing is pruned by this: the siblings are visited again once their outcomes are there.
     """
-    plan, status, no = attack.plan, cells.oracle.status, np.bool_(False)
+    plan, status, no = attack.plan, cells.oracle.status, bool(wide(0))  # not a literal
     taken = plan.path[plan.cursor.depth - 1]
     own, closings = wide(taken.component), wide(taken.closings)
     move_on(attack, wide(PRUNE))
@@ -223,7 +225,7 @@ def _look_ahead(
 
 @entry
 def search(
-    cells: OutcomeCells, scratch: Scratch, contests: Contests, attack: Attack,
+    cells: OutcomeCells, scratch: Scratch, contests: Contests, attack: AttackState,
     concave: bool, stop_at: float, until: int, record: bool,
 ) -> int:  # fmt: skip
     """Search on, until an attack leaves `stop_at` or less, none is left, or the work is `until`.
