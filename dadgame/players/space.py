@@ -187,10 +187,12 @@ class AllocationSpace:
         limits = self.tolerated[1]
         return np.where((self.rows % 1 == 0).all(axis=1), np.floor(limits), limits)
 
+    @cached_property
     def most_units(self) -> int:
         """No plan has more units in all."""
         return self._most_of(self.most)
 
+    @cached_property
     def most_components(self) -> int:
         """No plan has units on more components."""
         return self._most_of(np.minimum(self.most, 1))

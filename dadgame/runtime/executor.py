@@ -26,7 +26,7 @@ class Executor:
         """Run a task in another thread, since neither the clock nor Ctrl-C reaches a kernel.
 
         A task that calls a user's code stays `in_place`, as that code may be tied to this thread.
-        It must then call `check` often.
+        So may one whose kernels are all quick. Either must call `check` often.
         """
         clock.check()
         self.stop[0], self.clock = 0, clock if in_place else Clock()

@@ -23,6 +23,8 @@ class Parameters:
     """The steps that a worker takes before the workers exchange their results."""
     call: int = 2_000
     """The steps charged for calling a kernel, so that no loop of calls is free."""
+    quick_node: int = 2_000_000
+    """Up to so many outcomes times arcs in one evaluation, a search needs no thread of its own."""
 
     # The choice of the attacker's relaxation
     relaxation: Literal["auto", "flows", "outcomes"] = "auto"

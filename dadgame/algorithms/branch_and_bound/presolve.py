@@ -22,7 +22,7 @@ def useful_arcs(game: Game, graph: FlowGraph) -> FlowGraph:
     """
     if not is_single_route(graph) or (game.odds.means[:, :, 0] < 1).any():
         return graph
-    reach = game.attacks.most_components()
+    reach = game.attacks.most_components
     through = graph.distances(graph.cost, SOURCE)[graph.tail] + graph.cost
     through += graph.distances(graph.cost, SINK)[graph.head]
     route = graph.shortest_route(graph.cost)

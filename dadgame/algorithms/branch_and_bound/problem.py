@@ -47,7 +47,14 @@ class Problem:
 
     def run(self, task: Callable[[], object], clock: Clock) -> None:
         """Run a search until it ends, or the clock or Ctrl-C ends it."""
-        self.executor.run(task, clock, in_place=self.graph is None)
+        self.executor.run(task, clock, in_place=self.graph is None or self._has_quick_nodes())
+
+    def _has_quick_nodes(self) -> bool:
+        """Is even the largest evaluation so short that it can wait for the clock and Ctrl-C?"""
+        assert self.graph is not None
+        at_risk = min(self.attacks.most_components + int(self.unreliable.sum()), 64)
+        outcomes = self.contests.states.shape[1] ** at_risk
+        return bool(outcomes * len(self.graph.tail) <= self.parameters.quick_node)
 
     def restore(self, units: Units) -> Units:
         """A plan over all of the game's components."""

@@ -3,6 +3,7 @@
 import random
 from collections import deque
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -23,12 +24,18 @@ class LocalSearch:
     """
 
     def __init__(self, problem: Problem, relaxations: Relaxations) -> None:
-        self.tree, self._parameters = AttackTree(problem, relaxations), problem.parameters
+        self._problem, self._parameters = problem, problem.parameters
         self._relaxations, self._random = relaxations, random.Random(0)
+        self.work = 0
+        """The steps taken so far."""
+
+    @cached_property
+    def _tree(self) -> AttackTree:
+        return AttackTree(self._problem, self._relaxations)
 
     def begin(self, defense: Units, most: Units, starts: Starts | None) -> None:
         """Take on a defense, and the attacker's caps."""
-        self.tree.set_defense(defense)
+        self._defense = defense
         self._most, self._starts, self._starts_tried, self._freed = most, starts, 0, 2
         self._waiting: deque[Units] = deque()
         self._seen: set[bytes] = set()
@@ -39,7 +46,9 @@ class LocalSearch:
 
     def advance(self, main: AttackTree, stop_at: float) -> None:
         """Work for a moment, and give `main` any better attack."""
-        tree, attack = self.tree, main.attack
+        tree, attack = self._tree, main.attack
+        if self._incumbent is None:
+            tree.set_defense(self._defense)
         tree.keep(attack, main.payoff)
         if not self._moving_one:
             tree.start((self._next_kept(attack), self._most))
@@ -48,6 +57,7 @@ class LocalSearch:
             self._freed = self._freed + 1 if tree.finished else max(self._freed - 2, 2)
         self._moving_one &= not tree.finished  # only those neighborhoods are searched to the end
         main.keep(tree.attack, tree.payoff)
+        self.work = tree.work
         self.urgent &= self._moving_one or bool(self._waiting)
         self.urgent |= main.attack is not attack
 

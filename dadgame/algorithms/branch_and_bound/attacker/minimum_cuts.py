@@ -21,17 +21,13 @@ class MinimumCuts:
 
     def __init__(self, problem: Problem) -> None:
         assert problem.graph is not None
-        self._problem, self._graph, self._flows = problem, problem.graph, lay_out(problem.graph)
+        self._problem, self._graph = problem, problem.graph
         self._capacity = whole_capacities(self._graph, np.ones(len(self._graph.tail))).astype(float)
-        self._random = np.random.default_rng(0)
+        self._flows, self._random = lay_out(self._graph), np.random.default_rng(0)
         self._multiplier = np.median(self._capacity) / 2 / (problem.attacks.prices.max() or 1)
         self._stride, self._overspent = 2.0, False
-        self._flow_steps = problem.parameters.min_cut_arc_steps * len(self._capacity)
-
-    @property
-    def cost(self) -> int:
-        """About the steps that a call of `attacks` takes."""
-        return self._problem.parameters.min_cut_steps + self._flow_steps
+        self.flow_steps = 0
+        """What the flows of the latest call of `attacks` took."""
 
     def attacks(self, defense: Units, most: Units) -> list[Units]:
         """Some attacks within the caps `most`, the one with the lowest cut first."""
@@ -45,7 +41,7 @@ class MinimumCuts:
         for _ in range(problem.parameters.min_cut_trials):
             arcs = self._minimum_cut(capacities, prices)
             cuts[arcs.tobytes()] = np.bincount(owner[arcs] + 1, self._capacity[arcs], len(most) + 1)
-        self._flow_steps = int(self._flows.counters.work) - began
+        self.flow_steps = int(self._flows.counters.work) - began
         stakes = np.array(list(cuts.values()))  # [cut, 1 + component], after what is invulnerable
         attacks = greedy_plans(space, stakes[:, 1:], -means.T)
         left = stakes[:, 0] + (stakes[:, 1:] * means[attacks, np.arange(len(most))]).sum(axis=1)

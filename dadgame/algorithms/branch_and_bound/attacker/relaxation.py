@@ -9,6 +9,7 @@ from dadgame.algorithms.branch_and_bound.attacker.outcomes.relaxation import Out
 from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree
 from dadgame.algorithms.branch_and_bound.presolve import is_single_route
 from dadgame.algorithms.branch_and_bound.problem import Problem
+from dadgame.frozen import Units
 from dadgame.recourse.network.kernels.residual import Counters
 
 
@@ -43,10 +44,12 @@ class Relaxations:
         self.workers = (
             parameters.workers if self._kind is FlowRelaxation else parameters.cache_workers
         )
-        maximum_flow = problem.graph is not None and not problem.graph.priced
-        self.minimum_cuts = (
-            MinimumCuts(problem) if maximum_flow and problem.attacks.most.any() else None
-        )
+        self._minimum_cuts: MinimumCuts | None = None
+        self.heuristic_cost = 0
+        """About the steps that `heuristic_attacks` takes."""
+        if problem.graph is not None and not problem.graph.priced and problem.attacks.most.any():
+            flows = parameters.min_cut_arc_steps * len(problem.graph.tail)
+            self.heuristic_cost = parameters.min_cut_steps + flows
         if problem.graph is None:
             self.workers = 1  # one cache, so that no outcome is solved twice
 
@@ -57,6 +60,15 @@ class Relaxations:
         size = len(problem.components if problem.graph is None else problem.graph.tail)
         least = parameters.probe_steps * (min(size, parameters.probe_size) + 100)
         return max(least, parameters.probe_nodes * self.work / (self.nodes + 1))
+
+    def heuristic_attacks(self, defense: Units, most: Units) -> list[Units]:
+        """Those on some minimum cuts, if the operator is a maximum flow."""
+        if not self.heuristic_cost:
+            return []
+        cuts = self._minimum_cuts = self._minimum_cuts or MinimumCuts(self._problem)
+        attacks = cuts.attacks(defense, most)
+        self.heuristic_cost = self._problem.parameters.min_cut_steps + max(cuts.flow_steps, 1)
+        return attacks
 
     def __getitem__(self, worker: int) -> Relaxation:
         while len(self._built) <= worker:

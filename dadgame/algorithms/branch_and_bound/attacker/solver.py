@@ -37,7 +37,7 @@ class BestResponseSolver:
         self._cutoffs = CutoffSchedule(problem.parameters, 10 * self.probe)
         self._local_search.begin(defense, self._region[1], starts)
         self._starts, self._looked, self._heuristics_done = starts, False, False
-        self._began = self.tree.work, self._local_search.tree.work
+        self._began = self.tree.work, self._local_search.work
         self._tree_began: int | None = None
 
     def advance(
@@ -80,7 +80,7 @@ class BestResponseSolver:
     @property
     def work(self) -> int:
         """The steps taken so far."""
-        return self.tree.work + self._local_search.tree.work
+        return self.tree.work + self._local_search.work
 
     def _initial_search(self, stop_at: float) -> None:
         """A short search for the best attack, which settles most small games."""
@@ -99,19 +99,18 @@ class BestResponseSolver:
         """The steps left until the tree has cost as much as the heuristics will. They run once."""
         if self._heuristics_done:
             return math.inf
-        cuts = self._relaxations.minimum_cuts
-        return (0 if cuts is None else cuts.cost) - (self.tree.work - self._began[0])
+        return self._relaxations.heuristic_cost - (self.tree.work - self._began[0])
 
     def _run_heuristics(self, stop_at: float) -> None:
         """Score the most promising pooled attacks, and those on some minimum cuts."""
-        tree, cuts, self._heuristics_done = self.tree, self._relaxations.minimum_cuts, True
+        tree, self._heuristics_done = self.tree, True
         for start in self._starts(self._problem.parameters.first_starts) if self._starts else ():
             tree.score(start)
-        if cuts is not None and tree.payoff > stop_at:
-            for attack in cuts.attacks(self.defense, self._region[1]):
+        if tree.payoff > stop_at:
+            for attack in self._relaxations.heuristic_attacks(self.defense, self._region[1]):
                 tree.score(attack)
 
     def _local_search_due(self) -> bool:
         local, parameters = self._local_search, self._problem.parameters
         share = parameters.urgent_share if local.urgent else parameters.local_share
-        return local.tree.work - self._began[1] < share * (self.tree.work - self._began[0])
+        return local.work - self._began[1] < share * (self.tree.work - self._began[0])

@@ -30,7 +30,8 @@ class _AttackWorker:
     def __init__(self, problem: Problem, relaxation: Relaxation, defense: Ints) -> None:
         self._problem, self.relaxation, self.plan = problem, relaxation, new_plan(problem.attacks)
         self.attack = new_attack(self.plan, defense, problem.executor.stop)
-        self.work, self.attack.progress.goal = 0, math.inf
+        self.work = self.nodes = 0
+        """Of its latest `search`."""
 
     def enter(self, region: Region, parent: Any) -> None:
         restart(self.plan, self._problem.attacks, region)
@@ -43,10 +44,11 @@ class _AttackWorker:
 
     def search(self, stop_at: float, effort: float, record: bool = False) -> int:
         counters = self.relaxation.counters
-        before = int(counters.work)
+        before, self.attack.progress.nodes = int(counters.work), 0
         until = before + math.ceil(min(effort, 2**60))
         status = self.relaxation.search(self.attack, float(stop_at), until, record)
-        self.work += int(counters.work) - before + self._problem.parameters.call
+        self.work = int(counters.work) - before + self._problem.parameters.call
+        self.nodes = int(self.attack.progress.nodes)
         return status
 
     def floor(self) -> float:
@@ -67,12 +69,15 @@ class AttackTree:
         )
         self._scorer = _AttackWorker(problem, relaxations[0], self._defense)
         self._scorer.enter((self._space.least, self._space.most), None)
+        self._scorer.attack.progress.goal = math.inf
         self._scorer.search(math.inf, 0)  # compile here, in the thread that Ctrl-C can reach
         self._cutoff, self._first_multiplier = math.inf, int(relaxations[0].root.multiplier)
         self.attack: Units = self._space.least
         """The incumbent: the best attack found on the defense in hand."""
         self.payoff = math.inf
         """What it leaves."""
+        self.work = self.nodes = 0
+        """The steps taken, and the nodes examined, so far."""
 
     def set_defense(self, defense: Units) -> None:
         """Take a new defense in hand, and forget the incumbent."""
@@ -101,6 +106,7 @@ class AttackTree:
                 progress.goal, progress.grade = self._cutoff, self._problem.parameters.grade
             ends = self._problem.executor.map(lambda one: one.search(stop_at, steps), search.busy)
             for worker in search.busy:
+                self.work, self.nodes = self.work + worker.work, self.nodes + worker.nodes
                 if worker.attack.progress.best < self.payoff:
                     self.payoff = float(worker.attack.progress.best)
                     self.attack = worker.attack.incumbent.astype(np.int64)
@@ -132,6 +138,7 @@ class AttackTree:
         progress.best, progress.cutoff = math.inf, math.inf if with_cut else self.payoff
         scorer.search(-math.inf, math.inf, with_cut)
         self._problem.executor.check()
+        self.work += scorer.work
         tree, payoff = scorer.relaxation.cut, float(progress.best)
         if (length := tree.length.vertices) > len(tree.vertices):
             scorer.relaxation.cut = new_cut_tree(2 * length)
@@ -167,13 +174,3 @@ class AttackTree:
         """No attack in the region of the search leaves less."""
         settled = self.payoff if self._to_beat <= self._cutoff else self._cutoff
         return min([settled, *(worker.floor() for worker in self._search.busy)])
-
-    @property
-    def work(self) -> int:
-        """The steps taken so far."""
-        return sum(worker.work for worker in (self._scorer, *self._search.workers))
-
-    @property
-    def nodes(self) -> int:
-        """The nodes examined so far."""
-        return sum(int(worker.attack.progress.nodes) for worker in self._search.workers)

@@ -25,6 +25,7 @@ class CutPool:
         self._contests, self._count = problem.contests, 0
         relevant = np.zeros(0, dtype=np.uint32)
         self.cuts = Cuts(zeros(Extent, 128), zeros(Member, 2048), zeros(Vertex, 8192), relevant)
+        self._is_member = np.zeros(len(problem.components), dtype=bool)
         self.longest = 1
         """The most vertices in one cut."""
         self._workspace = new_workspace(problem.attacks, problem.contests)
@@ -37,14 +38,15 @@ class CutPool:
         """Pool a cut, numbering its factors by member instead of by component."""
         width, cuts = self._contests.odds.shape[1], self.cuts
         owners, states = np.divmod(cut.vertices["factor"][1:], width)
-        components, members = np.unique(owners, return_inverse=True)
+        components = np.bincount(owners).nonzero()[0]
+        members, self._is_member[components] = components.searchsorted(owners), True
         first_member, first_vertex, _ = cuts.extents[self._count].tolist()
         last_member, last_vertex = first_member + len(components), first_vertex + len(cut.vertices)
         cuts = self.cuts = Cuts(
             extents=grown(cuts.extents, self._count + 2),
             members=grown(cuts.members, last_member),
             vertices=grown(cuts.vertices, last_vertex),
-            relevant=np.union1d(cuts.relevant, components).astype(np.uint32),
+            relevant=self._is_member.nonzero()[0].astype(np.uint32),
         )
         cuts.members["component"][first_member:last_member] = components
         cuts.members["attack"][first_member:last_member] = cut.attack[components]

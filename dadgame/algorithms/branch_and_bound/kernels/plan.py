@@ -61,7 +61,7 @@ def new_plan(space: AllocationSpace) -> Plan:
         most=np.zeros(count, dtype=np.int32),
         prices=np.ascontiguousarray(space.rows.T),
         left=np.zeros(len(space.rows)),
-        path=zeros(Branch, space.most_units() + 2),
+        path=zeros(Branch, space.most_units + 2),
         closings=zeros(Closing, count),
         cursor=new(Cursor, cheapest=space.prices.min(where=space.most > 0, initial=np.inf)),
     )

@@ -26,7 +26,7 @@ class FlowRelaxation:
     def __init__(self, problem: Problem) -> None:
         graph, count, odds = problem.graph, len(problem.components), problem.game.odds
         assert graph is not None
-        self._contests, depth = problem.contests, problem.attacks.most_units() + 2
+        self._contests, depth = problem.contests, problem.attacks.most_units + 2
         network = network_of(graph, odds.states[odds.kind[problem.components]])
         kept = int(np.clip(200_000 // (len(graph.tail) + 1), 2, 33))  # one exact, the rest by λ
         tuning = {

@@ -47,7 +47,7 @@ class OutcomeRelaxation:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, count, parameters = problem, len(problem.components), problem.parameters
-        self._depth, recourse = problem.attacks.most_units() + 2, problem.game.recourse
+        self._depth, recourse = problem.attacks.most_units + 2, problem.game.recourse
         self._at_risk = min(count, self._depth + int(problem.unreliable.sum()))
         source = self._new_oracle()
         self._calls = None if problem.graph else OperatorCalls(problem, source)
@@ -152,10 +152,10 @@ class OutcomeRelaxation:
         if not problem.game.recourse.monotone:
             return 2**62
         allowed, solves = problem.parameters.cut_solves[problem.graph is None], 1
-        for detours in range(problem.defenses.most_components()):
+        for detours in range(problem.defenses.most_components):
             if (solves := solves + math.comb(attacked, detours + 1)) > allowed:
                 return detours
-        return problem.defenses.most_components()
+        return problem.defenses.most_components
 
     def _supply(self, attack: AttackState) -> None:
         """Give the kernel what it was missing: answers from the operator, or room."""
