@@ -90,7 +90,10 @@ class _InWholeUnits:
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
         game = self._game
         if clock.limit == math.inf or (whole := in_whole_units(game)) is None:
-            raise UnsupportedGameError(f"No best response can be proven: {self._reason}.")
+            raise UnsupportedGameError(
+                f"No best response can be proven: {self._reason}. Set a time_limit to get the best "
+                "attack in whole units."
+            )
         rounded = np.clip(np.rint(defense), whole.defenses.least, whole.defenses.most).astype(int)
         caps = None if most is None else most.astype(int)
         found = exact_responder(whole).respond(rounded, Clock(0.8 * clock.remaining), caps)

@@ -103,7 +103,7 @@ def test_without_a_penalty_every_trip_must_keep_a_route(capacity):
         dg.solve(dg.Game(dg.Defender(0), dg.Attacker(2), roads))
 
 
-def test_slips_in_the_network_are_named():
+def test_mistakes_in_the_network_are_named():
     street = nx.DiGraph([("a", "b", {"cost": 1})])
     with pytest.warns(dg.DadgameWarning, match="from 'b' to 'a' has no route"):
         dg.MultiCommodity(street, {("b", "a"): 1}, 9)

@@ -100,7 +100,13 @@ def test_a_large_continuous_game_gets_a_whole_plan_and_true_bounds(fractions, mo
     with pytest.raises(dg.UnsupportedGameError, match="With a time_limit"):
         dg.solve(game)
     found = dg.solve(game, time_limit=60)
+    with pytest.raises(dg.UnsupportedGameError, match="Set a time_limit"):
+        dg.evaluate(game, best.defense)
+    scored = dg.evaluate(game, best.defense, time_limit=60)
     monkeypatch.undo()
+    assert scored.status == "stalled"
+    assert scored.lower_bound <= best.lower_bound <= scored.value < 4
+    assert scored.value == pytest.approx(dg.evaluate(game, best.defense, scored.attack).value)
     assert (found.status, found.defense) == ("stalled", {"a": 2})
     assert found.lower_bound <= dg.evaluate(game, found.defense).upper_bound + 1e-9
     assert found.upper_bound >= best.lower_bound - 1e-9

@@ -10,7 +10,7 @@ from dadgame.algorithms.branch_and_bound.attacker.relaxation import Relaxations
 from dadgame.algorithms.branch_and_bound.attacker.tree import AttackTree
 from dadgame.algorithms.branch_and_bound.defender.cut_pool import CutPool
 from dadgame.algorithms.branch_and_bound.defender.hardened_routes import hardened_routes
-from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree, _Worker
+from dadgame.algorithms.branch_and_bound.defender.tree import DefenseTree, _DefenseWorker
 from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.algorithms.responders import Enumerator
 from dadgame.io.grid import Grid
@@ -32,7 +32,7 @@ def test_cuts_spare_every_defense_that_beats_the_cutoff(seed):
     guarantees, tree = np.array([each.payoff for each in responses]), DefenseTree(problem, pool)
     for cutoff in np.quantile(guarantees, [0.3, 0.7, 0.95]):
         better = defenses[guarantees > cutoff + 1e-9 * abs(cutoff)]
-        cutoff, worker = cutoff + 1e-10 * abs(cutoff), _Worker(problem, pool)
+        cutoff, worker = cutoff + 1e-10 * abs(cutoff), _DefenseWorker(problem, pool)
         worker.enter(region, None)
         worker.search(cutoff, 1)
         for cut in worker.rows.order[0, : worker.rows.counts[0].live]:

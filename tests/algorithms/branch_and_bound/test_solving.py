@@ -65,6 +65,16 @@ def test_any_operator_equals_enumeration(seed, kind, request):
     assert_solved(game, dg.solve(game, "search"), dg.solve(game, "enumerate").value)
 
 
+@pytest.mark.parametrize("kind", ["screened", "screened losses"])
+@pytest.mark.parametrize("seed", range(10))
+def test_looking_ahead_at_siblings_changes_no_value(seed, kind, tune):
+    game = declaring_game(300 + seed, kind, arcs=9, budget=4)
+    tune(look_ahead=0, max_solutions=0)
+    value = dg.solve(game, "search").value
+    tune(look_ahead=64, batch=2 if seed % 2 else 256)
+    assert_solved(game, dg.solve(game, "search"), value)
+
+
 @pytest.mark.parametrize("kind", ["nothing", "screened"])
 def test_no_outcome_is_solved_twice(kind):
     game = declaring_game(3, kind, arcs=8, budget=4)

@@ -4,7 +4,6 @@ import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import (
-    ESTIMATED,
     KNOWN,
     SCREENING,
     Cache,
@@ -55,9 +54,8 @@ def _tighten_drops(
             before = _amount(mark, use, True)
             use.drop, use.status = rounded_up(entry.payoff - cache.entries[place].payoff), KNOWN
             mark.gain -= cell.chance * (before - _amount(mark, use, True))
-    if screen and not request(oracle, cell.place, SCREEN):
-        for use in uses:
-            use.status = ESTIMATED if use.status == SCREENING else use.status
+    if screen:
+        request(oracle, cell.place, SCREEN)
 
 
 @part
