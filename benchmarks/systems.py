@@ -1,9 +1,9 @@
 """Time the search on power grids, trips and a black box, beside plain enumeration.
 
-The plain run is the same search on the same operator, stripped of every property that a bound could
-use. It therefore solves each outcome once, and scores every attack from the cache. It keeps the
-compiled solve of one outcome. For a grid, the `plain-highs` run gives that up too, and solves each
-outcome as a warm linear program.
+The `plain` run has the same game, on an operator that declares nothing and solves each outcome as a
+warm linear program. It therefore enumerates the attacks, and scores them from cached outcomes. The
+`plain-compiled` run borrows the operator's compiled solve of one outcome, and so shows how much of
+the gain is due to the bounds and the screening alone.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import numpy as np
 import dadgame as dg
 from benchmarks import harness
 from dadgame.recourse.base import Operation
+from dadgame.recourse.linear.operation import ProgramOperation
 from dadgame.recourse.power.operation import PowerOperation
 
 SOFT = dg.Tullock(baseline=0.5)
@@ -27,14 +28,17 @@ BOX_WEIGHTS = np.random.default_rng(1).uniform(1, 10, (6, 60)) ** 3
 class Undeclared(dg.Recourse):
     """An operator's payoffs, and nothing else."""
 
-    def __init__(self, recourse: dg.Recourse, highs: bool) -> None:
-        self._recourse, self._highs, self.concurrency = recourse, highs, recourse.concurrency
+    def __init__(self, recourse: dg.Recourse, compiled: bool) -> None:
+        self._recourse, self._compiled, self.concurrency = recourse, compiled, recourse.concurrency
         self.maximize, self.components = recourse.maximize, recourse.components
 
     def operation(self) -> Operation:
-        operate = (
-            PowerOperation(self._recourse._grid) if self._highs else self._recourse.operation()
-        )
+        if self._compiled:
+            operate = self._recourse.operation()
+        elif isinstance(self._recourse, dg.DCPower):
+            operate = PowerOperation(self._recourse._grid)
+        else:
+            operate = ProgramOperation(self._recourse._model)
         return lambda states: dg.Outcome(operate(states).payoff)
 
 
@@ -68,10 +72,10 @@ def black_box() -> dg.Game:
     return game_of(dg.BlackBox(slow_simulation, range(60), maximize=True), 5, 3, SOFT)
 
 
-def plain(build: partial[dg.Game], highs: bool = False) -> dg.Game:
+def plain(build: partial[dg.Game], compiled: bool) -> dg.Game:
     """The same game, with an operator that declares nothing."""
     game = build()
-    return attrs.evolve(game, operator=dg.Operator(Undeclared(game.recourse, highs)))
+    return attrs.evolve(game, operator=dg.Operator(Undeclared(game.recourse, compiled)))
 
 
 def main() -> None:
@@ -91,9 +95,9 @@ def main() -> None:
         builds["sioux-falls-6-4"] = partial(trips, *options.sioux_falls)
     instances = {}
     for name, build in builds.items():
-        instances |= {name: build, f"{name}-plain": partial(plain, build)}
-        if build.func is power:
-            instances[f"{name}-plain-highs"] = partial(plain, build, highs=True)
+        instances[name] = build
+        instances[f"{name}-plain"] = partial(plain, build, compiled=False)
+        instances[f"{name}-plain-compiled"] = partial(plain, build, compiled=True)
     instances["black-box-60-5-3"] = black_box
     harness.show(harness.run(harness.trials_of(instances, options)))
 

@@ -17,6 +17,7 @@ from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 from dadgame.runtime import compilation
+from dadgame.runtime.records import as_bytes
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -138,5 +139,5 @@ def grown(array: Array, *sizes: int) -> Array:
         return array
     shape = [now if size <= now else max(size, 2 * now) for size, now in axes]
     larger = np.zeros((*shape, *array.shape[len(shape) :]), array.dtype)
-    larger[tuple(map(slice, array.shape))] = array
+    as_bytes(larger)[tuple(map(slice, array.shape))] = as_bytes(array)
     return larger

@@ -37,6 +37,11 @@ def zeros(struct: type, *shape: int) -> NDArray[Any]:
     return np.zeros(shape, _dtype(struct))
 
 
+def as_bytes(array: NDArray[Any]) -> NDArray[Any]:
+    """A view to copy structs through. NumPy would copy them field by field, 25 times as slowly."""
+    return array.view(f"V{array.itemsize}")
+
+
 def new(struct: type[Struct], **fields: float) -> Struct:
     """One struct, which a kernel changes in place. Fields that are not given are 0."""
     made = zeros(struct, 1)[0]

@@ -3,18 +3,17 @@
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import (
+    ESTIMATED,
     SCREENED,
     SCREENING,
     SOLVED,
     Cache,
-    Use,
 )
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import Oracle
 from dadgame.algorithms.branch_and_bound.problem import Problem
 from dadgame.frozen import Floats
 from dadgame.recourse.base import OutcomeWithLosses
 from dadgame.runtime.jit import Array, grown
-from dadgame.runtime.records import zeros
 from dadgame.uncertainty.batch import BatchSolver
 
 
@@ -64,12 +63,12 @@ class OperatorCalls:
             (needs > self._bottoms) & (losses > 0) & (fallen < self._oracle.status.largest)[:, None]
         )
         self.has_losses &= bool(np.isfinite(losses[used]).all())
-        uses, counts, first = zeros(Use, used.sum()), used.sum(axis=1), cache.usage.uses
-        self.most_used = max(self.most_used, int(counts.max()))
-        uses["component"], uses["loss"] = used.nonzero()[1], _rounded_up(losses[used])
-        uses["drop"] = uses["loss"]
-        cache = cache._replace(uses=grown(cache.uses, first + len(uses) + len(self._states)))
-        cache.uses[first : first + len(uses)], cache.usage.uses = uses, first + len(uses)
+        counts, first = used.sum(axis=1), cache.usage.uses
+        self.most_used, last = max(self.most_used, int(counts.max())), first + counts.sum()
+        cache = cache._replace(uses=grown(cache.uses, last + len(self._states)))
+        uses, cache.usage.uses = cache.uses[first:last], last
+        uses["component"], uses["status"] = used.nonzero()[1], ESTIMATED
+        uses["loss"] = uses["drop"] = _rounded_up(losses[used])
         entries = cache.entries
         entries["payoff"][places] = [outcome.payoff for outcome in outcomes]
         entries["first"][places], entries["count"][places] = (

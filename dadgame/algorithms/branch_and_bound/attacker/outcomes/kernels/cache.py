@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dadgame.runtime.jit import Array, kernel, part, wide
-from dadgame.runtime.records import Byte, Index, Single, new, zeros
+from dadgame.runtime.records import Byte, Index, Single, as_bytes, new, zeros
 
 EMPTY, REQUESTED, SOLVED, POOLED = range(4)
 """The status of an entry."""
@@ -68,11 +68,12 @@ def new_cache(tops: Array, states: int, buckets: int = 1024) -> Cache:
 
 def with_entries_doubled(cache: Cache) -> Cache:
     """The same outcomes in a larger table, each at the first free place from its bucket on."""
-    held, buckets = cache.entries[cache.entries["status"] != EMPTY], len(cache.entries) // 3 * 4
-    homes = held["key"] & (buckets - 1)
+    held, buckets = np.flatnonzero(cache.entries["status"] != EMPTY), len(cache.entries) // 3 * 4
+    homes = cache.entries["key"][held] & (buckets - 1)
     order, ranks = np.argsort(homes), np.arange(len(held))
     entries = zeros(Entry, 2 * len(cache.entries))
-    entries[np.maximum.accumulate(homes[order] - ranks) + ranks] = held[order]
+    places = np.maximum.accumulate(homes[order] - ranks) + ranks
+    as_bytes(entries)[places] = as_bytes(cache.entries)[held[order]]
     return cache._replace(entries=entries)
 
 
