@@ -1,8 +1,11 @@
 """Refuses a network game in which an attack can leave a demand unmet that has no penalty."""
 
+from collections.abc import Iterator
+
 import attrs
 import numpy as np
 
+from dadgame.algorithms.best_response import Response
 from dadgame.algorithms.branch_and_bound.attacker.responder import SearchResponder
 from dadgame.errors import DadgameError
 from dadgame.frozen import Bools, Floats
@@ -14,6 +17,9 @@ from dadgame.recourse.network.operation import FlowOperation
 from dadgame.runtime.clock import Clock
 from dadgame.runtime.tolerances import FEASIBILITY
 from dadgame.uncertainty.certainty import certain_game
+
+_SECONDS_PER_CASE = 0.01
+"""About the least that one of the `_cases` takes. The undivided problem gets as long as all."""
 
 
 def rule_out_shortage(game: Game, graph: FlowGraph, lowest: Floats) -> None:
@@ -36,22 +42,66 @@ def _require_delivery(game: Game, graph: FlowGraph, hard: Bools, lowest: Floats)
     remains = delivery.keep(np.append(least, 1)[delivery.owner] > 0)
     if FlowOperation(remains, len(least))(least).payoff >= enough:
         return  # even with all components hit at once, as where an attack only delays
-    recourse = _Delivery(game.recourse.components, delivery)
     attacker = Attacker(0)
     if not game.attacker.continuous:
         sides = game.attacker.constraints if game.attacks.packing else ()
         attacker = attrs.evolve(game.attacker, constraints=sides)
-    worst_case = certain_game(recourse, attacker, lowest)
-    response = SearchResponder(worst_case).respond(worst_case.defenses.least, Clock())
-    if response.stopped:
-        raise KeyboardInterrupt
+
+    def respond(flows: FlowGraph, seconds: float | None = None) -> Response:
+        worst_case = certain_game(_Delivery(game.recourse.components, flows), attacker, lowest)
+        found = SearchResponder(worst_case, enough).respond(
+            worst_case.defenses.least, Clock(seconds)
+        )
+        if found.stopped == "interrupted":
+            raise KeyboardInterrupt
+        return found
+
+    terminals = np.count_nonzero((delivery.tail == SOURCE) | (delivery.head == SINK))
+    response = respond(delivery, _SECONDS_PER_CASE * (terminals + 1) * (1 + len(hard) / 1000))
+    if response.floor < enough <= response.payoff:
+        short = (one for one in map(respond, _cases(delivery)) if one.payoff < enough)
+        response = next(short, response)
     if response.payoff < enough:
         states = lowest[np.arange(len(lowest)), response.attack]
+        delivered = FlowOperation(delivery, len(states))(states).payoff
         raise DadgameError(
-            f"With {recourse.components.damage(states)}, only {response.payoff:.6g} of "
+            f"With {game.recourse.components.damage(states)}, only {delivered:.6g} of "
             f"{wanted:.6g} units can be delivered, and the rest has no price. Set "
             "`operator.penalty`, the cost of each unit that is not delivered."
         )
+
+
+def _cases(graph: FlowGraph) -> Iterator[FlowGraph]:
+    """Problems with more flow. An attack leaves `graph` short if and only if it leaves one short.
+
+    A flow that only just meets the demand loses by any attack, so its bounds prune nothing. But a
+    cut that is short has a first demand on the sink's side. If that is the very first, the cut also
+    has a first supply on the source's side, or none. Each case ties these terminals to their sides,
+    which keeps the cut and frees the capacity that is to spare.
+    """
+    supplies = np.unique(graph.head[graph.tail == SOURCE]).tolist()
+    demands = np.unique(graph.tail[graph.head == SINK]).tolist()
+    for first in range(len(supplies) + 1):
+        yield _tied(graph, supplies[first : first + 1], [demands[0], *supplies[:first]])
+    for first in range(1, len(demands)):
+        yield _tied(graph, demands[:first], [demands[first]])
+
+
+def _tied(graph: FlowGraph, sources: list[int], sinks: list[int]) -> FlowGraph:
+    """The graph with twice the volume, and unlimited arcs to these sources and from these sinks."""
+    volume, added = 2 * graph.volume, len(sources) + len(sinks)
+    return attrs.evolve(
+        graph,
+        tail=np.append(graph.tail, [SOURCE] * len(sources) + sinks),
+        head=np.append(graph.head, sources + [SINK] * len(sinks)),
+        capacity=np.append(np.where(graph.unlimited, volume, graph.capacity), [volume] * added),
+        unlimited=np.append(graph.unlimited, [True] * added),
+        cost=np.append(graph.cost, [0.0] * added),
+        owner=np.append(graph.owner, [-1] * added),
+        worth=np.append(graph.worth, [1.0] * added),
+        shortage=np.append(graph.shortage, [False] * added),
+        volume=volume,
+    )
 
 
 @attrs.frozen(eq=False)

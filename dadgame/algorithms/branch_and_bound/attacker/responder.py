@@ -13,10 +13,13 @@ from dadgame.runtime.clock import Clock, OutOfTime, status_of
 
 
 class SearchResponder:
-    """A `Responder` for the games that `attacker_refusal` accepts."""
+    """A `Responder` for the games that `attacker_refusal` accepts.
 
-    def __init__(self, game: Game) -> None:
-        self._problem = Problem(game)
+    With a `threshold`, it may stop once it knows whether any attack leaves less than that.
+    """
+
+    def __init__(self, game: Game, threshold: float | None = None) -> None:
+        self._problem, self._threshold = Problem(game), threshold
         self._solver = BestResponseSolver(self._problem, Relaxations(self._problem))
         self._warm_start = WarmStart(self._problem)
 
@@ -36,6 +39,8 @@ class SearchResponder:
         self._warm_start.find_incumbent(tree, self._most)
         while not solver.advance(-math.inf, 20 * solver.probe):
             self._found = Response(problem.restore(tree.attack), tree.payoff, solver.floor)
+            if self._threshold is not None and not solver.floor < self._threshold <= tree.payoff:
+                return
         tree.trim()
         self._warm_start.add_attack(tree.attack, solver.defense)
         self._found = Response(problem.restore(tree.attack), tree.payoff, tree.payoff)
