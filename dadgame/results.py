@@ -180,7 +180,10 @@ class Solution(Result):
     details: FrozenDict[str, Any] = attrs.field(default={}, converter=_frozen)
 
     def __repr__(self) -> str:
-        return self._summary(f"{self.status} by {self.strategy} in {self.seconds:.3g} s")
+        text = self._summary(f"{self.status} by {self.strategy} in {self.seconds:.3g} s")
+        if self.candidate is None:
+            return text
+        return f"{text[:-1]}, candidate.value={self.candidate.value:.6g} unproven)"
 
 
 @attrs.frozen(kw_only=True, repr=False)

@@ -54,6 +54,17 @@ def at_least_as_good(optimum: Solution, plans: Iterable[Evaluation]) -> Solution
     return optimum
 
 
+def under_worst_of(plan: Evaluation, others: Iterable[Evaluation]) -> Evaluation:
+    """An evaluation that was cut short, under the worst of its own attack and those of `others`."""
+    for other in () if plan.status in ("exact", "sampled") else others:
+        worse = other.value < plan.value if plan.maximize else other.value > plan.value
+        if worse and other.status == "exact":
+            guarantee = plan.lower_bound if plan.maximize else plan.upper_bound
+            low, high = sorted([guarantee, other.value])
+            plan = attrs.evolve(other, status=plan.status, lower_bound=low, upper_bound=high)
+    return plan
+
+
 def require_real_model(strategy: str | Strategy) -> None:
     """Refuse the strategy whose value is a promise, and so no yardstick for real plans."""
     if getattr(strategy, "name", strategy) == "perfect":

@@ -12,7 +12,7 @@ from dadgame.cli.service import labeled, show_shortfalls, show_worst_case
 from dadgame.cli.terminal import amount, note, percent, say, show_table
 from dadgame.errors import DadgameError
 from dadgame.evaluators.impact import impact_of
-from dadgame.evaluators.worst_outcome import worst_case
+from dadgame.evaluators.worst_outcome import worst_case_of
 from dadgame.frozen import Allocation
 from dadgame.game import Game
 from dadgame.report.plan_entries import PlanEntry, plan_entries, plans_of
@@ -110,7 +110,7 @@ def _show_consequences(game: Game, result: Solution | Evaluation, clock: Clock) 
         impact = impact_of(game, defense, attack, Clock(clock.remaining / 2))
         if impact is not None and impact.status == "interrupted":
             raise KeyboardInterrupt
-        worst = worst_case(game, result.defense, time_limit=clock.remaining)
+        worst = worst_case_of(game, defense, attack, clock.remaining)
     if impact is not None:
         show_shortfalls(game, impact)
     show_worst_case(game, worst)
@@ -138,7 +138,8 @@ def _verdict(game: Game, solution: Solution) -> list[str]:
         sentences = [f"This defense is optimal{within} ({took})."]
     else:
         sentences = [f"{STOPPED[solution.status]} ({took}), with the best defense so far."]
-    if not math.isfinite(solution.value):
+    trivial = game.recourse.sign * solution.value <= game.recourse.payoff_range[0]
+    if trivial and solution.status != "optimal":
         sentences = [f"{STOPPED[solution.status]} ({took}), before any guarantee was proven."]
     elif solution.strategy == "perfect":
         sentences.append(f"If hardening never fails, it guarantees {promise}.")

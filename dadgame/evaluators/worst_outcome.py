@@ -21,6 +21,8 @@ from dadgame.uncertainty.outcome_cache import remembering
 
 MAX_LISTED = 200_000
 """The most outcomes that are tried one by one, where damage can help the operator."""
+_MAX_KNOWN = 16
+"""The same for a known attack, after the time is up. Its lowest states come first."""
 
 
 _Given = Callable[[Units], Prospects]
@@ -47,9 +49,19 @@ def worst_case(
     `attack` is that of the type which makes it possible.
     """
     preflight(game)
-    units, scoring = game.defenses.encode(defense), Scoring(Clock(time_limit))
-    events = range(len(game.exposure.names))
-    found = [[_search(one.game, units, at, scoring) for at in events] for one in game.opponents]
+    return worst_case_of(game, game.defenses.encode(defense), None, time_limit)
+
+
+def worst_case_of(
+    game: Game, units: Units, attack: Units | None, time_limit: float | None
+) -> Evaluation:
+    """`worst_case` on arrays. If it is cut short, it also tries the outcomes of a known attack."""
+    scoring, events = Scoring(Clock(time_limit)), range(len(game.exposure.names))
+    known = [None] * len(game.opponents) if attack is None else np.atleast_2d(attack)
+    found = [
+        [_search(one.game, units, at, own, scoring) for at in events]
+        for one, own in zip(game.opponents, known, strict=True)
+    ]
     by_type = [min(row, key=lambda one: one.payoff) for row in found]
     kind = int(np.argmin([one.payoff for one in by_type]))
     worst = by_type[kind]._replace(floor=min(one.floor for row in found for one in row))
@@ -79,13 +91,21 @@ def worst_case(
     )
 
 
-def _search(game: Game, defense: Units, event: int, scoring: Scoring) -> _Worst:
+def _search(
+    game: Game, defense: Units, event: int, known: Units | None, scoring: Scoring
+) -> _Worst:
     def given(attack: Units) -> Prospects:
         return game.events(defense, attack)[event]
 
     if game.attacker.continuous:
         return _by_fractions(game, defense, given, scoring)
-    return _by_whole_units(game, given, scoring)
+    worst = _by_whole_units(game, given, scoring)
+    if known is not None and worst.floor < worst.payoff and game.attacks.allows(known):
+        operate = game.recourse.operation()
+        for states in islice(_possible(given(known)), 1 if game.recourse.monotone else _MAX_KNOWN):
+            if (payoff := operate(states).payoff) < worst.payoff:
+                worst = _Worst(payoff, states, known, worst.floor)
+    return worst
 
 
 def _by_whole_units(game: Game, given: _Given, scoring: Scoring) -> _Worst:

@@ -111,7 +111,8 @@ def _matrix(name: str, first_line: int, literal: str) -> Floats:
 
 
 def _computed(name: str, line: int, text: str) -> DadgameError:
+    words = " ".join(text[:200].split())
     return DadgameError(
-        f"{name}, line {line}: {' '.join(text[:200].split())!r:.70} is not plain data. The case "
-        f"computes its data in MATLAB code, which is never run. {_REMEDY}"
+        f"{name}, line {line}: {words[:65] + '...' * (len(words) > 65)!r} is not plain data. The "
+        f"case computes its data in MATLAB code, which is never run. {_REMEDY}"
     )

@@ -234,7 +234,7 @@ class Recourse(ABC):
         return None
 
     def flow_graph(self) -> FlowGraph | None:
-        """The problem as a network flow, which the compiled search needs."""
+        """The problem as a network flow, with which the search repairs flows in compiled code."""
         return None
 
     def chance_column(self, header: str) -> Floats:

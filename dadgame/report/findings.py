@@ -9,12 +9,12 @@ import numpy as np
 from dadgame.algorithms.feasibility.checks import preflight
 from dadgame.analysis.compare import compare
 from dadgame.analysis.comparison import Comparison
-from dadgame.analysis.regret import at_least_as_good
+from dadgame.analysis.regret import at_least_as_good, under_worst_of
 from dadgame.analysis.stages import Stages
 from dadgame.errors import DadgameError
 from dadgame.evaluators.evaluation import evaluate, score
 from dadgame.evaluators.impact import Impact, impact_of
-from dadgame.evaluators.worst_outcome import worst_case
+from dadgame.evaluators.worst_outcome import worst_case_of
 from dadgame.frozen import Units
 from dadgame.game import Game
 from dadgame.report.budget_curve import BudgetPoint, budget_curve
@@ -110,6 +110,13 @@ def investigate(
     outcome = scored(*plans_of(game, solution), 1 / 4)
     no_attack = np.zeros_like(game.attacks.least)
     unattacked, undefended = scored(least, no_attack, 1 / 4), played(game.defenses.decode(least))
+    rivals = [one for one in (outcome, own, comparison and comparison.perfect_plan) if one]
+    known = [plans_of(game, one)[1] for one in (*rivals, undefended)]
+
+    def assessed(found: Evaluation, metered: bool = True) -> Assessment:
+        """Each plan meets every known attack, or the one searched least would look the best."""
+        others = (scored(plans_of(game, found)[0], attack, 1 / 4) for attack in known)
+        return _assessed(game, under_worst_of(found, others), extra, metered)
 
     def spare(share: float) -> Stages:
         """For what the report can do without, and so need not call it cut short."""
@@ -117,11 +124,9 @@ def investigate(
         return Stages(seconds if limit is None else min(limit, seconds))
 
     extra = spare(1 / 2)
-    plan, yours, bare = (
-        None if one is None else _assessed(game, one, extra) for one in (outcome, own, undefended)
-    )
-    assert plan is not None and bare is not None
-    perfect = None if comparison is None else _assessed(game, comparison.perfect_plan, extra, False)
+    plan = _assessed(game, outcome, extra)
+    yours, bare = None if own is None else assessed(own), assessed(undefended)
+    perfect = None if comparison is None else assessed(comparison.perfect_plan, metered=False)
     calm = None
     with extra.optional() as clock:
         calm = impact_of(game, least, no_attack, clock)
@@ -139,7 +144,7 @@ def _assessed(game: Game, outcome: Evaluation, stages: Stages, metered: bool = T
     found, (defense, attack) = Assessment(outcome), plans_of(game, outcome)
     if stages.limit() == 0 or not game.defenses.allows(defense):
         return found
-    worst = stages.needed(lambda limit: worst_case(game, outcome.defense, time_limit=limit), 1 / 5)
+    worst = stages.needed(lambda limit: worst_case_of(game, defense, attack, limit), 1 / 5)
     found = found._replace(worst=worst)
     with stages.optional(1 / 4) as clock:
         if metered and (impact := impact_of(game, defense, attack, clock)) is not None:

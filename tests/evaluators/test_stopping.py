@@ -81,3 +81,12 @@ def test_a_report_keeps_the_limit_and_survives_ctrl_c(plant, call, stopped):
     findings = investigate(hazard(plant), time_limit=4)
     assert (findings.stopped, findings.unattacked.status) == (stopped, "sampled")
     assert plant.calls < 550
+
+
+def test_a_stopped_search_keeps_the_best_attack_that_it_met(plant):
+    parts = [f"part {number}" for number in range(60)]
+    box = dg.BlackBox(plant, parts, maximize=True)
+    game = dg.Game(dg.Defender(1), dg.Attacker(3, max_units=1), dg.Operator(box))
+    found = dg.evaluate(game, {}, time_limit=8)
+    assert found.status == "time_limit"
+    assert found.value == found.upper_bound == 60 - len(found.attack) == 57

@@ -69,3 +69,12 @@ def test_one_event_and_one_type_strike_together():
     game = dg.Game(dg.Defender(1), dg.Attacker(types=types), operator, hazard=dg.Hazard(events))
     found = dg.worst_case(game, {8: 1})
     assert (found.status, found.value, found.attack) == ("exact", 3, {"8": 1})
+
+
+def test_without_time_it_is_no_milder_than_a_known_attack():
+    parts = [f"part {number}" for number in range(30)]
+    box = dg.BlackBox(lambda states: sum(states.values()), parts, maximize=True)
+    game = dg.Game(dg.Defender(2), dg.Attacker(3, max_units=1), dg.Operator(box))
+    known = game.attacks.encode(dict.fromkeys(parts[:3], 1))
+    worst = worst_outcome.worst_case_of(game, game.defenses.encode({"part 0": 1}), known, 0)
+    assert (worst.status, worst.value, worst.upper_bound) == ("time_limit", 27, 27)

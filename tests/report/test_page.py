@@ -9,6 +9,7 @@ import pytest
 
 import dadgame as dg
 from dadgame.evaluators import evaluation, scoring
+from dadgame.report.findings import investigate
 from dadgame.results import Candidate
 from tests.games import flow_game
 from tests.report.reading import report_text
@@ -191,3 +192,16 @@ def test_the_table_of_shortfalls_names_whom_the_plan_spares(tmp_path):
         graph.add_edge("works", place, capacity=100 if place == "city" else 1)
     game = dg.Game(dg.Defender(1), dg.Attacker(1), dg.Operator(dg.MaxFlow(graph)), dg.Perfect())
     assert "city 100 – – 100" in report_text(tmp_path, game).lower()
+
+
+def test_a_plan_that_was_searched_less_does_not_look_better():
+    parts = [f"part {number}" for number in range(30)]
+    box = dg.BlackBox(lambda states: sum(states.values()), parts, maximize=True)
+    game = dg.Game(dg.Defender(2), dg.Attacker(3, max_units=1), dg.Operator(box))
+    stopped = attrs.evolve(
+        dg.solve(game, time_limit=0), defense={"part 0": 1}, attack=dict.fromkeys(parts[:3], 1)
+    )
+    findings = investigate(game, stopped, time_limit=0)
+    assert findings.plan.outcome.value == 27.5
+    assert findings.bare.outcome.value == findings.bare.outcome.upper_bound == 27
+    assert findings.bare.outcome.status == "time_limit"

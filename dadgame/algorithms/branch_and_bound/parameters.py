@@ -2,7 +2,7 @@
 
 Effort is counted in *steps* of about 10 ns and never in seconds, so that a result does not depend
 on the machine. A *probe* is the effort of a few of the attacker's nodes in the game at hand.
-The factors by which a stride adapts stand beside its rule.
+The factors by which a stride adapts, and constants that kernels compile in, stand beside their use.
 """
 
 from typing import Literal
@@ -58,6 +58,8 @@ class Parameters:
     """A worker forgets its cache of flows at this size, or at eight times as many uses."""
     rough_scans: int = 3
     """A rough repair scans so many nodes, and then takes the best path that it has seen."""
+    dense: float = 0.7
+    """A solution that uses more than this share of the components is not worth pooling."""
     max_solutions: int = 32_768
     """The size of the solution pool."""
     rows_near_leaves: int = 16
@@ -107,7 +109,7 @@ class Parameters:
     neighborhood_probes: float = 0.5
     """The probes for placing several units anew. Their number adapts to this."""
 
-    # The defender's bound search
+    # The defender's search at falling cutoffs
     stride: float = 0.2
     """A round's cutoff lies this share of the way from the ceiling to the candidate, or more."""
     near: float = 0.1
@@ -123,7 +125,7 @@ class Parameters:
     fallback_after: int = 60_000_000
     """The steps after which a plan to fall back on is worth its cost."""
     neighborhood_share: float = 0.25
-    """Of the bound search's effort. It grows to 1 as a round nears `longest_round` steps."""
+    """Of the main search's effort. It grows to 1 as a round nears `longest_round` steps."""
     longest_round: int = 1_000_000_000
     target_share: float = 0.3
     """It aims at most this share of the way from the candidate to the ceiling."""

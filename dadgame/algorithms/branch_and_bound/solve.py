@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from dadgame.algorithms.branch_and_bound.defender.bound_search import BoundSearch
+from dadgame.algorithms.branch_and_bound.defender.main_search import MainSearch
 from dadgame.algorithms.branch_and_bound.defender.neighborhood_search import NeighborhoodSearch
 from dadgame.algorithms.branch_and_bound.defender.shared_state import SharedState
 from dadgame.algorithms.branch_and_bound.precompile import compile_on_two_cores
@@ -22,35 +22,35 @@ def solve(game: Game, run: Run) -> None:
         compile_on_two_cores(problem)
     _bracket(problem, run)
     any_plan_guarantees, shared = run.floor, SharedState(problem, run)
-    bounds = BoundSearch(shared)
+    main = MainSearch(shared)
     try:
-        problem.run(partial(_take_turns, bounds), run.clock)
+        problem.run(partial(_take_turns, main), run.clock)
     finally:
         if run.floor == any_plan_guarantees and run.candidate and not run.closed:
             run.defense, run.attack, _ = run.candidate
         shared.warm_start.keep_defense(run.candidate[0] if run.candidate else run.defense)
         run.details |= {
             "attacks": len(shared.pool),
-            "defender_nodes": bounds.tree.nodes,
-            "attacker_nodes": bounds.solver.tree.nodes + shared.proof.tree.nodes,
+            "defender_nodes": main.tree.nodes,
+            "attacker_nodes": main.solver.tree.nodes + shared.proof.tree.nodes,
         }
 
 
-def _take_turns(bounds: BoundSearch) -> None:
+def _take_turns(main: MainSearch) -> None:
     """Share out the work by count and not by the clock, so that every run goes the same way."""
-    run, parameters = bounds.run, bounds.problem.parameters
+    run, parameters = main.run, main.problem.parameters
     neighborhoods, allowance, seen = None, 0.0, parameters.fallback_after
-    for _ in bounds.search():
-        if bounds.work > seen and not bounds.in_proof:
+    for _ in main.search():
+        if main.work > seen and not main.in_proof:
             if neighborhoods is None:
-                neighborhoods = NeighborhoodSearch(bounds.shared)
+                neighborhoods = NeighborhoodSearch(main.shared)
                 slices = neighborhoods.search()
-            share = parameters.neighborhood_share + bounds.round_cost / parameters.longest_round
-            allowance += neighborhoods.weight * min(share, 1) * (bounds.work - seen)
-            while neighborhoods.work < allowance and not run.closed and not bounds.in_proof:
+            share = parameters.neighborhood_share + main.round_cost / parameters.longest_round
+            allowance += neighborhoods.weight * min(share, 1) * (main.work - seen)
+            while neighborhoods.work < allowance and not run.closed and not main.in_proof:
                 next(slices)
-        seen = max(seen, bounds.work)
-    bounds.trim_attack()
+        seen = max(seen, main.work)
+    main.trim_attack()
 
 
 def _bracket(problem: Problem, run: Run) -> None:

@@ -58,7 +58,10 @@ def obstacle(game: Game) -> str | None:
         return "it needs whole units"
     form = game.recourse.linear_form(game.least_state)
     if form is None:
-        return "the operator is not a linear program"
+        return (
+            "the operator is not a linear program with no integer variables, in which the states "
+            "scale only bounds"
+        )
     for variable in np.flatnonzero(np.isinf(form.worth) & (form.high > 0)):
         return (
             f"no bound is known on what a unit of {game.components[form.owner[variable]]!r} is "

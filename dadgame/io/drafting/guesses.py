@@ -81,6 +81,8 @@ def _direction(read: DescribedNetwork, senders: Ints, receivers: Ints) -> list[K
 
 def chance_columns(read: DescribedNetwork) -> list[str]:
     """The unread columns of the links that could hold chances of failing."""
+    if read.contents.format == "TNTP":
+        return []  # the format fixes its columns, and `b` is a coefficient of congestion
     return [
         header
         for header in read.accounts[0].ignored

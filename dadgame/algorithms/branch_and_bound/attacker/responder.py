@@ -25,22 +25,22 @@ class SearchResponder:
 
     def respond(self, defense: Units, clock: Clock, most: Units | None = None) -> Response:
         problem, kept = self._problem, self._problem.components
-        self._found = Response(problem.game.attacks.least, math.inf, -math.inf)
-        self._most = None if most is None else most[kept]
+        self._floor, self._most = -math.inf, None if most is None else most[kept]
         self._solver.begin(defense[kept], most=self._most)
+        tree, stopped = self._solver.tree, None
         try:
             problem.run(self._search, clock)
         except (OutOfTime, KeyboardInterrupt) as stop:
-            return self._found._replace(stopped=status_of(stop))
-        return self._found
+            stopped = status_of(stop)
+        return Response(problem.restore(tree.attack), tree.payoff, self._floor, stopped)
 
     def _search(self) -> None:
-        problem, solver, tree = self._problem, self._solver, self._solver.tree
+        solver, tree = self._solver, self._solver.tree
         self._warm_start.find_incumbent(tree, self._most)
         while not solver.advance(-math.inf, 20 * solver.probe):
-            self._found = Response(problem.restore(tree.attack), tree.payoff, solver.floor)
+            self._floor = solver.floor
             if self._threshold is not None and not solver.floor < self._threshold <= tree.payoff:
                 return
         tree.trim()
         self._warm_start.add_attack(tree.attack, solver.defense)
-        self._found = Response(problem.restore(tree.attack), tree.payoff, tree.payoff)
+        self._floor = tree.payoff

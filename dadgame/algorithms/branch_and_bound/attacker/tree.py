@@ -107,9 +107,8 @@ class AttackTree:
             ends = self._problem.executor.map(lambda one: one.search(stop_at, steps), search.busy)
             for worker in search.busy:
                 self.work, self.nodes = self.work + worker.work, self.nodes + worker.nodes
-                if worker.attack.progress.best < self.payoff:
-                    self.payoff = float(worker.attack.progress.best)
-                    self.attack = worker.attack.incumbent.astype(np.int64)
+                if (best := float(worker.attack.progress.best)) < self.payoff:
+                    self.keep(worker.attack.incumbent.astype(np.int64), best)
             search.busy = [
                 one for one, end in zip(search.busy, ends, strict=True) if end != FINISHED
             ]

@@ -38,9 +38,6 @@ from dadgame.recourse.network.kernels.residual import lay_out
 from dadgame.runtime.jit import grown
 from dadgame.runtime.records import new, zeros
 
-_DENSE = 0.7
-"""A solution that uses more than this share of the components is of no use in other outcomes."""
-
 
 class OutcomeRelaxation:
     """A `Relaxation` for any operator. It suits flows that use few components, or have few."""
@@ -51,7 +48,8 @@ class OutcomeRelaxation:
         self._at_risk = min(count, self._depth + int(problem.unreliable.sum()))
         source = self._new_oracle()
         self._calls = None if problem.graph else OperatorCalls(problem, source)
-        pooling = len(source.intact_uses) <= _DENSE * count if problem.graph else recourse.monotone
+        self._most_uses = parameters.dense * count
+        pooling = len(source.intact_uses) <= self._most_uses if problem.graph else recourse.monotone
         room = parameters.max_solutions if pooling else 0
         source.status.rough_scans = parameters.rough_scans if problem.graph and not pooling else 0
         if not pooling:
@@ -168,7 +166,7 @@ class OutcomeRelaxation:
             self.counters.work += status.requests * self._problem.parameters.solve_steps
             held = self._calls.answer(held)
             # Branching on dense pooled solutions would solve the outcomes that screening settles.
-            dense = status.screens and self._calls.most_used > _DENSE * len(state.marks)
+            dense = status.screens and self._calls.most_used > self._most_uses
             if (dense or not self._calls.has_losses) and len(state.pool.solutions):
                 state = state._replace(pool=solution_pool.new_pool(len(state.marks), 0, 0))
         if state.pool.state.full:

@@ -79,7 +79,8 @@ def expected_payoff(
     """The expected payoff. NaN if stopped, or if any outcome is missing.
 
     A cell with less chance than `resolution` splits into the two extreme states only, with the
-    same mean. That can only lower a concave payoff, and the caller allows it for no other.
+    same mean. That can only lower a concave payoff (Edmundson and Madansky), and the caller allows
+    it for no other.
     Such a cell also makes do with a rough solution.
 
     A cut follows a limited number of branches that have no chance under this defense. For the

@@ -7,7 +7,7 @@ from dadgame.algorithms.branch_and_bound.defender.cutting_planes import CuttingP
 from dadgame.runtime.tolerances import DEFAULT_GAP
 
 
-class BoundSearch(CuttingPlanes):
+class MainSearch(CuttingPlanes):
     """Proving what a defense guarantees costs far more than finding a good attack on it.
 
     So each defense faces a limited effort only, and is estimated to be worth what that leaves. An
