@@ -255,3 +255,21 @@ def test_the_callers_arrays_are_copied():
     recourse = factory(objective=objective, upper=upper)
     objective[:] = upper[:] = 0
     assert game_on(recourse).fingerprint == game_on(factory()).fingerprint
+
+
+@pytest.mark.usefixtures("no_quick_check")
+@pytest.mark.parametrize("ask", [dg.solve, lambda game: dg.evaluate(game, {})])
+def test_no_bound_prunes_the_attack_that_leaves_no_solution(ask):
+    """The pumps earn nothing, but one must run."""
+    names = [*(f"plant {number}" for number in range(15)), "pump A", "pump B"]
+    program = dg.LinearProgram(
+        [1] * 15 + [0, 0],
+        [[0] * 15 + [1, 1]],
+        at_least=[1],
+        upper=[100] * 15 + [1, 1],
+        components={name: [place] for place, name in enumerate(names)},
+        maximize=True,
+    )
+    attacker = dg.Attacker(4, 1, unit_costs={"pump A": 2, "pump B": 2})
+    with pytest.raises(dg.DadgameError, match=r"pump A.*pump B"):
+        ask(dg.Game(dg.Defender(1, 1), attacker, dg.Operator(program)))

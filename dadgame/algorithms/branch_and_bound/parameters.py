@@ -24,7 +24,9 @@ class Parameters:
     call: int = 2_000
     """The steps charged for calling a kernel, so that no loop of calls is free."""
     quick_node: int = 2_000_000
-    """Up to so many outcomes times arcs in one evaluation, a search needs no thread of its own."""
+    quick_arcs: int = 1_000
+    """Up to so many outcomes times arcs in one evaluation, and so many arcs, a search needs no
+    thread of its own."""
 
     # The choice of the attacker's relaxation
     relaxation: Literal["auto", "flows", "outcomes"] = "auto"

@@ -53,8 +53,10 @@ class Problem:
         """Is even the largest evaluation so short that it can wait for the clock and Ctrl-C?"""
         assert self.graph is not None
         at_risk = min(self.attacks.most_components + int(self.unreliable.sum()), 64)
-        outcomes = self.contests.states.shape[1] ** at_risk
-        return bool(outcomes * len(self.graph.tail) <= self.parameters.quick_node)
+        outcomes, arcs = self.contests.states.shape[1] ** at_risk, len(self.graph.tail)
+        return bool(
+            arcs <= self.parameters.quick_arcs and outcomes * arcs <= self.parameters.quick_node
+        )
 
     def restore(self, units: Units) -> Units:
         """A plan over all of the game's components."""

@@ -28,6 +28,8 @@ class OperatorCalls:
         oracle.status.screens = self._solver.screens
         self._states, self._everyone = odds.states[odds.kind], np.arange(len(odds.kind))
         self._bottoms = self._states[self._everyone, oracle.parts["bottom"]]
+        self._can_fail = recourse.can_fail
+        """If so, losses are ignored: they could prune the attack that leaves no solution."""
         self.has_losses = True
         """Has every solution so far come with its losses?"""
         self.most_used = 0
@@ -51,11 +53,12 @@ class OperatorCalls:
     def _solve(self, cache: Cache, places: Array, states: Floats, fallen: Array) -> Cache:
         outcomes = self._solver.solve(list(states), self._executor.clock)
         needs, losses = states, np.full(states.shape, np.inf)
+        unknown = losses[0].copy()
         if self._monotone:
-            unknown = losses[0].copy()
             needs = np.minimum(
                 [unknown if one.needs is None else one.needs for one in outcomes], needs
             )
+        if self._monotone and not self._can_fail:
             losses = np.array(
                 [one.losses if isinstance(one, OutcomeWithLosses) else unknown for one in outcomes]
             )
