@@ -59,8 +59,8 @@ def obstacle(game: Game) -> str | None:
     form = game.recourse.linear_form(game.least_state)
     if form is None:
         return (
-            "the operator is not a linear program with no integer variables, in which the states "
-            "scale only bounds"
+            "it needs a linear program without integer variables, in which the states scale only "
+            "bounds"
         )
     for variable in np.flatnonzero(np.isinf(form.worth) & (form.high > 0)):
         return (
