@@ -20,7 +20,7 @@ _UNTOUCHABLE = as_contest(_always_survives)
 
 
 def with_perfect_hardening(game: Game) -> Game:
-    """See the method of that name."""
+    """The body of `Game.with_perfect_hardening`."""
     names = game.components
     # The network's own limits count real units, so the players' keys must override them.
     limited = [names[at] for cells in game.recourse.components.limits.values() for at in cells]

@@ -31,7 +31,9 @@ def responder(game: Game, gap: float | None = None) -> Responder:
     else:
         chosen = exact_responder(game, gap)
     by_solutions = not game.extensions and attacker_refusal(game) is None
-    return _AfterCheck(game, chosen) if game.recourse.can_fail and not by_solutions else chosen
+    return (
+        _BreakdownChecked(game, chosen) if game.recourse.can_fail and not by_solutions else chosen
+    )
 
 
 def exact_responder(game: Game, gap: float | None = None) -> Responder:
@@ -64,8 +66,8 @@ def exact_responder(game: Game, gap: float | None = None) -> Responder:
     return Enumerator(game)
 
 
-class _AfterCheck:
-    """Believes a responder's floor only once `rule_out_breakdown` has finished."""
+class _BreakdownChecked:
+    """Reports a responder's floor only once `rule_out_breakdown` has finished."""
 
     def __init__(self, game: Game, inner: Responder) -> None:
         self._game, self._inner, self._checked = game, inner, False

@@ -41,9 +41,9 @@ def evaluate(
     import dadgame as dg
     from dadgame.cli.readout import show_evaluation
     from dadgame.cli.risk import Risk
-    from dadgame.cli.yardsticks import MOMENT
+    from dadgame.cli.yardsticks import clock_after
     from dadgame.io.plans import read_plan
-    from dadgame.runtime.clock import EXTRA_SECONDS, Clock
+    from dadgame.runtime.clock import Clock
 
     _check_numbers(seed, threshold, tail, time_limit, gap)
     check_output(output)
@@ -54,7 +54,7 @@ def evaluate(
         evaluation = dg.evaluate(
             game, *plans, samples=samples, seed=seed, time_limit=time_limit, gap=gap
         )
-    spare = Clock(max(min(clock.remaining, max(clock.seconds, EXTRA_SECONDS)), MOMENT))
+    spare = clock_after(clock.seconds, clock.remaining)
     risk = Risk.of(evaluation.distribution, tail, threshold)
     deliver(
         evaluation,

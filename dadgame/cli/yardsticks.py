@@ -21,11 +21,15 @@ Row = tuple[str, float | str]
 
 
 def spare_time(solution: Solution) -> Clock:
-    """What is left of the time limit, and never much more than the solve itself took."""
+    """The `clock_after` a solve, which has no time left if it was interrupted."""
     limit = solution.settings.get("time_limit")
     left = math.inf if limit is None else limit - solution.seconds
-    left = 0 if solution.status == "interrupted" else left
-    return Clock(max(min(left, max(solution.seconds, EXTRA_SECONDS)), MOMENT))
+    return clock_after(solution.seconds, 0 if solution.status == "interrupted" else left)
+
+
+def clock_after(seconds: float, left: float) -> Clock:
+    """What is `left` of the time limit, and never much more than the `seconds` already used."""
+    return Clock(max(min(left, max(seconds, EXTRA_SECONDS)), MOMENT))
 
 
 def unattacked(game: Game, defense: Units) -> Row:

@@ -110,8 +110,8 @@ def investigate(
     outcome = scored(*plans_of(game, solution), 1 / 4)
     no_attack = np.zeros_like(game.attacks.least)
     unattacked, undefended = scored(least, no_attack, 1 / 4), played(game.defenses.decode(least))
-    rivals = [one for one in (outcome, own, comparison and comparison.perfect_plan) if one]
-    known = [plans_of(game, one)[1] for one in (*rivals, undefended)]
+    perfect_plan = None if comparison is None else comparison.perfect_plan
+    known = [plans_of(game, one)[1] for one in (outcome, own, perfect_plan, undefended) if one]
 
     def assessed(found: Evaluation, metered: bool = True) -> Assessment:
         """Each plan meets every known attack, or the one searched least would look the best."""
@@ -126,7 +126,7 @@ def investigate(
     extra = spare(1 / 2)
     plan = _assessed(game, outcome, extra)
     yours, bare = None if own is None else assessed(own), assessed(undefended)
-    perfect = None if comparison is None else assessed(comparison.perfect_plan, metered=False)
+    perfect = None if perfect_plan is None else assessed(perfect_plan, metered=False)
     calm = None
     with extra.optional() as clock:
         calm = impact_of(game, least, no_attack, clock)

@@ -69,7 +69,8 @@ class Parameters:
     batch: int = 256
     """The most outcomes sent to the operator at a time."""
     look_ahead: int = 64
-    """An operator that screens is sent about so many, since a call costs more than its outcome."""
+    """The requests collected before an operator that screens is called. Each call has a fixed cost
+    that exceeds the cost of one outcome."""
     solve_steps: int = 300
     """The steps charged for each outcome."""
     cut_solves: tuple[int, int] = (200, 20)
@@ -111,7 +112,7 @@ class Parameters:
     neighborhood_probes: float = 0.5
     """The probes for placing several units anew. Their number adapts to this."""
 
-    # The defender's search at falling cutoffs
+    # The defender's main search
     stride: float = 0.2
     """A round's cutoff lies this share of the way from the ceiling to the candidate, or more."""
     near: float = 0.1

@@ -19,7 +19,8 @@ from dadgame.runtime.tolerances import FEASIBILITY
 from dadgame.uncertainty.certainty import certain_game
 
 _SECONDS_PER_CASE = 0.01
-"""About the least that one of the `_cases` takes. The undivided problem gets as long as all."""
+"""About the least that one of the `_cases` takes, and as much again per 1,000 arcs. The original
+problem is first tried for as long as all cases would take. The verdict does not depend on this."""
 
 
 def rule_out_shortage(game: Game, graph: FlowGraph, lowest: Floats) -> None:
@@ -72,22 +73,23 @@ def _require_delivery(game: Game, graph: FlowGraph, hard: Bools, lowest: Floats)
 
 
 def _cases(graph: FlowGraph) -> Iterator[FlowGraph]:
-    """Problems with more flow. An attack leaves `graph` short if and only if it leaves one short.
+    """Subproblems such that an attack leaves demand unmet if and only if it does so in one of them.
 
-    A flow that only just meets the demand loses by any attack, so its bounds prune nothing. But a
-    cut that is short has a first demand on the sink's side. If that is the very first, the cut also
-    has a first supply on the source's side, or none. Each case ties these terminals to their sides,
-    which keeps the cut and frees the capacity that is to spare.
+    Where the flow is capped at the demand, the knapsack bound is below the demand at every node and
+    prunes nothing. So the cuts are partitioned by the first demand node on the sink's side. Those
+    for the very first are partitioned again by the first supply node, if any, on the source's side.
+    A subproblem fixes those nodes to their sides. Its cuts keep their capacities, and its maximum
+    flow can exceed the demand.
     """
     supplies = np.unique(graph.head[graph.tail == SOURCE]).tolist()
     demands = np.unique(graph.tail[graph.head == SINK]).tolist()
     for first in range(len(supplies) + 1):
-        yield _tied(graph, supplies[first : first + 1], [demands[0], *supplies[:first]])
+        yield _with_fixed_sides(graph, supplies[first : first + 1], [demands[0], *supplies[:first]])
     for first in range(1, len(demands)):
-        yield _tied(graph, demands[:first], [demands[first]])
+        yield _with_fixed_sides(graph, demands[:first], [demands[first]])
 
 
-def _tied(graph: FlowGraph, sources: list[int], sinks: list[int]) -> FlowGraph:
+def _with_fixed_sides(graph: FlowGraph, sources: list[int], sinks: list[int]) -> FlowGraph:
     """The graph with twice the volume, and unlimited arcs to these sources and from these sinks."""
     volume, added = 2 * graph.volume, len(sources) + len(sinks)
     return attrs.evolve(

@@ -29,8 +29,11 @@ def rule_out_breakdown(game: Game, clock: Clock) -> None:
 
 
 def _trials(game: Game) -> Iterator[bool]:
-    """An attack that breaks the problem must break each solution found on the way, so it is enough
-    to branch on the components that the current solution needs."""
+    """Solve one attack's lowest states at a time, and yield after each.
+
+    An attack that breaks the problem must break each solution found on the way, so it is enough to
+    branch on the components that the current solution needs.
+    """
     operate = game.recourse.operation()
     for own, lowest in worst_cases(game):
         nothing = np.zeros(len(lowest), dtype=np.int64)

@@ -93,7 +93,8 @@ class AttackTree:
     ) -> None:
         """Search on, for about `effort`, or until an attack leaves `stop_at` or less.
 
-        A `graded_cutoff` finds better attacks sooner, and proves a low floor later.
+        With `graded`, a node's cutoff rises with the damage done (see `graded_cutoff`). That finds
+        better attacks sooner, but takes longer to prove a floor.
         """
         search, work, nodes = self._search, self.work, self.nodes
         until = work + effort

@@ -53,7 +53,7 @@ class OperatorCalls:
     def _solve(self, cache: Cache, places: Array, states: Floats, fallen: Array) -> Cache:
         outcomes = self._solver.solve(list(states), self._executor.clock)
         needs, losses = states, np.full(states.shape, np.inf)
-        unknown = losses[0].copy()
+        unknown = np.full(states.shape[1], np.inf)
         if self._monotone:
             needs = np.minimum(
                 [unknown if one.needs is None else one.needs for one in outcomes], needs

@@ -114,10 +114,8 @@ def load_cut(
 @kernel
 def cut_value(cuts: Cuts, workspace: CutWorkspace, cut: int) -> float:
     """The cut's bound on the payoff, at the factors in the workspace."""
-    vertices, worth = (
-        cuts.vertices[cuts.extents[cut].vertices : cuts.extents[cut + 1].vertices],
-        workspace.worth,
-    )
+    vertices = cuts.vertices[cuts.extents[cut].vertices : cuts.extents[cut + 1].vertices]
+    worth = workspace.worth
     for vertex in range(len(vertices)):
         worth[vertex] = vertices[vertex].value
     for vertex in range(len(vertices) - 1, 0, -1):
@@ -167,9 +165,8 @@ def add_attack_unit(
     attack left infeasible, if the unit cannot be paid for.
     """
     members = workspace.members
-    if members[member].attack >= workspace.most[members[member].component] or moves >= len(
-        workspace.moves
-    ):
+    at_cap = members[member].attack >= workspace.most[members[member].component]
+    if at_cap or moves >= len(workspace.moves):
         return moves, np.inf
     change = effect(contests, workspace, member, ONE_MORE)
     _move(contests, workspace, member, ONE_MORE)

@@ -213,12 +213,8 @@ def expected_flow(
             split, setting = cells.splits[height], contests.settings[attack.setting[component]]
             split.component, split.next_state, split.changed = component, setting.bottom, False
             split.coarse = chance < resolution and setting.highest > setting.lowest + 1
-            split.chance, split.vertex, cells.fixed[component], height = (
-                chance,
-                vertex,
-                True,
-                height + 1,
-            )
+            split.chance, split.vertex = chance, vertex
+            cells.fixed[component], height = True, height + 1
             attack.progress.approximate |= split.coarse
         else:
             expected += chance * (payoff_of(graph, flow) - loss * graph.unit)

@@ -8,18 +8,10 @@ operator that is not monotone counts as using every component.
 import numpy as np
 
 from dadgame.algorithms.branch_and_bound.attacker.kernels.attack import AttackState
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import (
-    SOLVED,
-    locate,
-)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import SOLVED, locate
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.exposures import expose
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import (
-    MISSING,
-    find,
-)
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import (
-    add_solution,
-)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import MISSING, find
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import add_solution
 from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.workspace import (
     OpenCell,
     OutcomeCells,

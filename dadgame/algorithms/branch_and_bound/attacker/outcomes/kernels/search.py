@@ -202,7 +202,8 @@ def _look_ahead(
 
     Nothing is pruned by this: the siblings are visited again once their outcomes are there.
     """
-    plan, status, no = attack.plan, cells.oracle.status, bool(wide(0))  # not a literal
+    plan, status = attack.plan, cells.oracle.status
+    afresh = record = bool(wide(0))  # a literal False would compile each callee once more
     taken = plan.path[plan.cursor.depth - 1]
     own, closings = wide(taken.component), wide(taken.closings)
     move_on(attack, wide(PRUNE))
@@ -212,11 +213,11 @@ def _look_ahead(
         )
         if sibling < 0 or plan.left[0] - plan.prices[sibling, 0] >= 2 * plan.cursor.cheapest:
             break
-        _list_at_risk(status, cells.oracle.at_risk, cells.marks, plan, no)
+        _list_at_risk(status, cells.oracle.at_risk, cells.marks, plan, afresh)
         move_on(attack, sibling)
-        _list_at_risk(status, cells.oracle.at_risk, cells.marks, plan, no)
+        _list_at_risk(status, cells.oracle.at_risk, cells.marks, plan, afresh)
         status.missing = False
-        _bound_by_outcomes(cells, scratch, contests, attack, concave, no)
+        _bound_by_outcomes(cells, scratch, contests, attack, concave, record)
         move_on(attack, wide(PRUNE))
     reopen(plan, closings)
     move_on(attack, own)

@@ -3,15 +3,9 @@
 from typing import NamedTuple
 
 from dadgame.algorithms.branch_and_bound.attacker.kernels.knapsack import Knapsack
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import (
-    Cache,
-)
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import (
-    Oracle,
-)
-from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import (
-    SolutionPool,
-)
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.cache import Cache
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.oracle import Oracle
+from dadgame.algorithms.branch_and_bound.attacker.outcomes.kernels.solution_pool import SolutionPool
 from dadgame.algorithms.branch_and_bound.kernels.cut_tree import CutTree
 from dadgame.runtime.jit import Array
 from dadgame.runtime.records import Index
